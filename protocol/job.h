@@ -1,0 +1,75 @@
+/* What the server asks of a renderer, and what comes back.
+ *
+ * A job names its inputs by digest and carries none. A renderer that lacks one asks for that blob and is
+ * handed it as a sealed memfd, so a warm renderer is sent nothing twice and any renderer can take any job. */
+#pragma once
+
+#include <cjson/cJSON.h>
+
+#include "protocol/scene.h"
+
+enum job_kind {
+    JOB_PICTURE,  /* the scene's output: a still, an animation or a ZIP */
+    JOB_FRAME,    /* one frame of a live view */
+    JOB_PICK,     /* `info` is {node, point, normal, distance, part, instance} */
+    JOB_CHECK,    /* loads all that the scene names and draws nothing */
+    JOB_DESCRIBE, /* `info` describes the asset `files`, and lists under `files` the entries that it uses */
+    JOB_UNPACK,   /* the body is the ZIP archive `files` as a pack */
+    JOB_DRAKE,    /* a picture by the rules of Drake's protocol */
+};
+
+enum codec { CODEC_PNG, CODEC_JPEG, CODEC_H264 };
+
+struct job_frame {
+    uint64_t viewer;   /* names the video encoder */
+    uint64_t sequence; /* counts this viewer's H.264 frames; after a gap the encoder makes a key frame */
+    enum codec codec;
+    int width, height; /* as drawn and encoded; the options hold the view's own size, which sets the camera */
+    int quality;       /* 1 to 100, for either lossy codec */
+    bool antialias;    /* false overrides the scene */
+    float background[3]; /* linear; shown where the scene is transparent */
+};
+
+struct job_drake {
+    enum pass pass;
+    double min_depth, max_depth;
+};
+
+/* Borrows its JSON. */
+struct job {
+    enum job_kind kind;
+    struct digest scene;  /* the blob of the scene's JSON; zero for DESCRIBE and UNPACK */
+    struct digest files;  /* the blob of the request's files, a pack or one bare file; zero if none */
+    const cJSON *options; /* picture options, or NULL */
+    const cJSON *camera;  /* replaces the scene's camera, or NULL */
+    struct job_frame frame;
+    struct job_drake drake;
+    double pick[2]; /* from 0 to 1, from the top left */
+};
+
+/* A camera with nothing left to fit. */
+struct pose {
+    double position[3], target[3], up[3];
+    enum projection projection;
+    double fov;    /* perspective */
+    double height; /* orthographic */
+};
+
+enum media { MEDIA_NONE, MEDIA_PNG, MEDIA_JPEG, MEDIA_WEBP, MEDIA_NPY, MEDIA_ZIP, MEDIA_H264, MEDIA_PACK };
+
+/* The body, if there is one, travels beside this as a sealed memfd. */
+struct job_result {
+    struct problem problem; /* its status is 0 on success */
+    struct warnings warnings;
+    enum media media;
+    double load_ms, draw_ms, encode_ms;
+    unsigned cache_hits, cache_misses;
+    unsigned models_parsed;
+    cJSON *info; /* owned; or NULL */
+
+    /* Frames only. */
+    bool key, animated;
+    struct pose pose;
+    double view_projection[16];
+    double scene_radius;
+};

@@ -1,0 +1,41 @@
+/* Every limit of the service, each with its reason. Each is checked before the memory or time is spent. */
+#pragma once
+
+#include <stddef.h>
+
+#define KIB ((size_t)1 << 10)
+#define MIB ((size_t)1 << 20)
+#define GIB ((size_t)1 << 30)
+
+/* A request body is held in memory until it is answered. --max-upload changes this one. */
+#define LIMIT_UPLOAD_BYTES (256 * MIB)
+
+/* An archive can be a thousand times smaller than what it holds. */
+#define LIMIT_UNPACKED_BYTES (1 * GIB)
+#define LIMIT_ARCHIVE_ENTRIES 10000
+
+/* A parsed JSON number takes 80 bytes, and the readers recurse once for each level. */
+#define LIMIT_SCENE_BYTES (16 * MIB)
+#define LIMIT_JSON_DEPTH 256
+
+/* Instancing multiplies: a small file can name a drawing that would never finish. */
+#define LIMIT_NODES 100000
+#define LIMIT_INSTANCES 1000000
+#define LIMIT_TRIANGLES 50000000
+
+/* Every light is unrolled into every shader, and each shadow is a pass over the scene. */
+#define LIMIT_LIGHTS 32
+#define LIMIT_SHADOW_LIGHTS 8
+#define LIMIT_SHADOW_SIDE 4096
+
+/* The pixels of a request are summed over its views, passes and frames. */
+#define LIMIT_PICTURE_SIDE 8192
+#define LIMIT_REQUEST_PIXELS 256000000
+
+/* An image's header is believed only this far. */
+#define LIMIT_TEXTURE_SIDE 16384
+#define LIMIT_TEXTURE_BYTES (2 * GIB)
+
+/* The defaults of --timeout and --queue. */
+#define LIMIT_JOB_SECONDS 30
+#define LIMIT_QUEUED_JOBS 256

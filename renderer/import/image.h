@@ -1,0 +1,32 @@
+/* Image files to pixels. Safe on any thread. */
+#pragma once
+
+#include "protocol/buffer.h"
+#include "protocol/digest.h"
+#include "protocol/problem.h"
+
+/* A file whose header has been read. It is decoded only if it is drawn, and only as large as needed. */
+struct image_file {
+    struct digest key;
+    struct span bytes;
+    const char *name;    /* for messages */
+    const char *pointer; /* where the scene names it; NULL in a model, where a bad image is only a warning */
+    int width, height;
+    bool hdr;
+    bool has_alpha; /* the format has the channel; it may still be 255 everywhere */
+};
+
+/* Rows run from the top down with no padding. Exactly one of `rgba` and `radiance` is set. */
+struct image {
+    int width, height;
+    uint8_t *rgba;
+    float *radiance; /* linear RGB */
+};
+
+/* Fills in all but `key`, `name` and `pointer` from `bytes`, and refuses a size past the limit. */
+bool image_probe(struct image_file *file, struct problem *problem);
+
+/* `halvings` (0 to 3) allows a result that many times halved where the decoder gets it for less, as JPEG's
+ * does. The caller reads the size that it got. */
+bool image_decode(const struct image_file *file, int halvings, struct image *image, struct problem *problem);
+void image_destroy(struct image *image);

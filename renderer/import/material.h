@@ -1,0 +1,75 @@
+/* How a surface looks, whether a scene or a model described it. The terms are glTF's, and colours are linear.
+ */
+#pragma once
+
+#include "protocol/scene.h"
+#include "renderer/import/image.h"
+
+enum map_slot {
+    MAP_COLOR,
+    MAP_METALLIC_ROUGHNESS, /* or specular and glossiness */
+    MAP_NORMAL,
+    MAP_OCCLUSION,
+    MAP_EMISSIVE,
+    MAP_SPECULAR,
+    MAP_SPECULAR_COLOR,
+    MAP_CLEARCOAT,
+    MAP_CLEARCOAT_ROUGHNESS,
+    MAP_CLEARCOAT_NORMAL,
+    MAP_SHEEN_COLOR,
+    MAP_SHEEN_ROUGHNESS,
+    MAP_TRANSMISSION,
+    MAP_THICKNESS,
+    MAP_IRIDESCENCE,
+    MAP_IRIDESCENCE_THICKNESS,
+    MAP_ANISOTROPY,
+    MAP_OPACITY, /* a grey image, as OBJ's map_d */
+    MAP_SLOT_COUNT,
+};
+
+/* Absent when it has neither an image nor a camera. */
+struct map {
+    const struct image_file *image;
+    const struct scene_map *camera; /* the scene itself, drawn from camera->camera */
+    unsigned uv_set;
+    float transform[6]; /* u' = t[0] u + t[2] v + t[4]; v' = t[1] u + t[3] v + t[5] */
+    enum texture_wrap wrap_u, wrap_v;
+    enum texture_filter magnify, minify;
+    bool mipmaps;
+};
+
+enum alpha_mode {
+    ALPHA_OPAQUE,
+    ALPHA_MASK,
+    ALPHA_BLEND,
+    ALPHA_AUTO, /* blended if the colour, the vertices, an instance or the map's pixels have any alpha */
+};
+
+struct material {
+    enum material_type type;
+    float color[4];
+    float emissive[3]; /* times its strength */
+    struct map maps[MAP_SLOT_COUNT];
+
+    enum alpha_mode alpha_mode;
+    float alpha_cutoff; /* discards below this in any mode; 0 for none */
+    enum blend blend;
+    enum side side;
+    enum shading shading;
+    float point_size, line_width; /* in pixels; a point size of 0 is chosen to suit the cloud */
+
+    float metallic, roughness, normal_scale, occlusion_strength, ior;
+    bool specular_glossiness; /* specular_color is then the reflectance, and roughness is 1 - glossiness */
+    float specular, specular_color[3]; /* specular_color is also Phong's ks */
+    float clearcoat, clearcoat_roughness, clearcoat_normal_scale;
+    float sheen_color[3], sheen_roughness;
+    float transmission, thickness, attenuation_color[3], attenuation_distance; /* a distance of 0 is none */
+    float iridescence, iridescence_ior, iridescence_thickness[2];              /* nanometres */
+    float anisotropy, anisotropy_rotation;                                     /* radians */
+
+    float shininess, reflectivity;
+    const struct scene_shader *shader;
+};
+
+/* glTF's defaults, with identity transforms on every map. */
+void material_init(struct material *material);

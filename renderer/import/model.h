@@ -1,0 +1,106 @@
+/* A model file of any format, read and checked: every index is in range and the nodes form a forest. */
+#pragma once
+
+#include "protocol/pack.h"
+#include "protocol/sniff.h"
+#include "renderer/import/material.h"
+#include "renderer/import/mesh.h"
+
+struct model_primitive {
+    struct mesh mesh;
+    const struct material *material;
+    const struct material **variants; /* NULL, or one for each of the model's variants */
+};
+
+struct model_mesh {
+    struct model_primitive *primitives;
+    size_t primitive_count;
+};
+
+struct model_skin {
+    uint32_t *joints;    /* nodes; every mesh that is used with this skin stays below joint_count */
+    float *inverse_bind; /* a matrix for each joint */
+    size_t joint_count;
+};
+
+struct model_camera {
+    const char *name;
+    enum projection projection;
+    double fov, height; /* degrees; world units */
+    double near, far;   /* far is NAN if the file has none */
+};
+
+/* Shines along its node's -Z. */
+struct model_light {
+    enum light_type type;
+    float color[3], intensity; /* already divided by pi */
+    float range;               /* 0 for none */
+    float angle[2];            /* inner and outer, in degrees */
+};
+
+struct model_node {
+    const char *name; /* never NULL: its index if the file gives none */
+    int32_t parent;   /* -1 for none */
+    uint32_t *children;
+    size_t child_count;
+    const double *matrix; /* replaces the next three, if not NULL */
+    double translation[3], rotation[4], scale[3];
+    const struct model_mesh *mesh; /* this and the rest may be NULL */
+    const struct model_skin *skin;
+    const struct model_camera *camera;
+    const struct model_light *light;
+    float *weights; /* of the morph targets at rest; no primitive has more targets than this */
+    size_t weight_count;
+    const struct scene_instance *instances;
+    size_t instance_count;
+};
+
+enum channel_path { CHANNEL_TRANSLATION, CHANNEL_ROTATION, CHANNEL_SCALE, CHANNEL_WEIGHTS };
+enum interpolation { INTERPOLATION_LINEAR, INTERPOLATION_STEP, INTERPOLATION_CUBIC };
+
+struct model_channel {
+    uint32_t node;
+    enum channel_path path;
+    enum interpolation interpolation;
+    size_t key_count; /* at least 1 */
+    size_t width;     /* floats in a value: 3, 4, or the node's weight_count */
+    float *times;     /* never decreasing */
+    float *values;    /* a cubic key holds three: in-tangent, value, out-tangent */
+};
+
+struct model_clip {
+    const char *name; /* may be empty */
+    double seconds;
+    struct model_channel *channels;
+    size_t channel_count;
+};
+
+struct model_scene {
+    const char *name; /* may be empty */
+    uint32_t *roots;
+    size_t root_count;
+};
+
+struct model {
+    struct arena arena; /* owns everything here, the images' bytes too */
+    enum file_kind format;
+    struct warnings warnings;
+    struct model_node *nodes;
+    size_t node_count;
+    struct model_scene *scenes;
+    size_t scene_count, default_scene; /* there is always one */
+    struct model_camera *cameras;
+    size_t camera_count;
+    struct model_clip *clips;
+    size_t clip_count;
+    const char **variants;
+    size_t variant_count;
+    const char **side_files; /* the names of the other entries that were read */
+    size_t side_file_count;
+};
+
+/* Reads `file`, finding its side files in `files` (which may be empty). The keys of its meshes and images
+ * derive from `key`. Returns NULL with a problem, or a model that keeps nothing of its inputs. */
+struct model *model_import(const struct pack_entry *file, const struct pack *files, const struct digest *key,
+                           struct problem *problem);
+void model_destroy(struct model *model);

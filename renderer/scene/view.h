@@ -1,0 +1,23 @@
+/* A camera made definite for one world and one shape of picture. */
+#pragma once
+
+#include "protocol/job.h"
+#include "renderer/scene/world.h"
+
+struct view {
+    struct pose pose;
+    double right[3], up[3], back[3]; /* the camera's axes in the world; it looks along -back */
+    /* The picture's edges: left, right, bottom, top. At distance 1 in perspective, else in world units. */
+    double window[4];
+    double near, far;
+    bool fitted_near, fitted_far; /* left to us, so a pass may move them out to hold what it adds */
+};
+
+/* Fits what `camera` leaves open, for a picture of that size. */
+bool view_resolve(struct view *view, const struct scene_camera *camera, const struct world *world, int width,
+                  int height, struct problem *problem);
+
+/* OpenGL's conventions, column-major. */
+void view_matrix(const struct view *view, double world_to_camera[16]);
+void view_projection(const struct view *view, double camera_to_clip[16]);
+void view_world_to_clip(const struct view *view, double world_to_clip[16]);

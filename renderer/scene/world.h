@@ -1,0 +1,68 @@
+/* A scene at one moment, flattened: files loaded, animations sampled, skins and morphs applied, and
+ * wireframes, grids and normals turned into lines. It lives in an arena and points into the cache, so it ends
+ * with the job. */
+#pragma once
+
+#include "renderer/library.h"
+
+/* Empty while min is above max. */
+struct bounds {
+    double min[3], max[3];
+};
+
+/* world = linear * vertex + position. The position is a double, and has the mesh's origin folded in, so that
+ * the camera's can be taken from it before anything is rounded. */
+struct placement {
+    double position[3];
+    float linear[9]; /* column-major */
+    float color[4];  /* multiplies the material's */
+};
+
+/* One mesh with one material, in one or more places. */
+struct item {
+    const struct mesh *mesh;
+    /* Set for a round shape whose segments are left to us; `mesh` is then one fineness of many. */
+    const struct scene_geometry *round;
+    const struct material *material;
+    const struct placement *placements;
+    size_t placement_count; /* at least 1 */
+    struct bounds bounds;   /* holds every placement, perhaps loosely */
+    const struct scene_node *node;
+    const char *part; /* the path inside a model, or NULL */
+    bool cast_shadow, receive_shadow;
+};
+
+struct light {
+    struct scene_light is; /* in world space unless attached; `is.map` is loaded into `map` */
+    const struct image_file *map;
+    float range; /* glTF's smooth cut-off; 0 for none */
+};
+
+struct sky {
+    enum sky_kind kind;
+    const struct image_file *images[6];
+};
+
+struct world_camera;
+
+struct world {
+    const struct scene *scene;
+    double time;
+    bool animated;      /* another time could look different */
+    struct item *items; /* the visible ones, in the order of the document */
+    size_t item_count;
+    struct light *lights;
+    size_t light_count;
+    struct sky backdrop, environment; /* `backdrop` is the skybox, if the background is one */
+    struct bounds bounds;             /* tight around the items as posed */
+    uint64_t triangles;
+    struct world_camera *cameras; /* those inside models */
+    size_t camera_count;
+};
+
+bool world_build(struct world *world, const struct scene *scene, double time, struct library *library,
+                 struct arena *arena, struct warnings *warnings, struct problem *problem);
+
+/* The coarsest mesh of a round item that strays no more than `error`, in the mesh's own units, from the true
+ * shape. Finenesses come from a short ladder, and all share the placements. NULL if memory runs out. */
+const struct mesh *world_round_mesh(const struct item *item, double error, struct cache *cache);
