@@ -39,3 +39,16 @@
 /* The defaults of --timeout and --queue. */
 #define LIMIT_JOB_SECONDS 30
 #define LIMIT_QUEUED_JOBS 256
+
+/* A viewer holds two descriptors. A message is held whole until it is read, and may carry a patch. */
+#define LIMIT_VIEWERS 256
+#define LIMIT_STREAM_MESSAGE_BYTES LIMIT_SCENE_BYTES
+
+/* Frames that a viewer has not acknowledged: any more would only grow old in a buffer. */
+#define LIMIT_UNACKNOWLEDGED_FRAMES 8
+
+/* An encoder holds about 15 bytes a pixel. H.264 codes blocks of 16, and its level 5.2 ends at 4096x2304. */
+#define LIMIT_VIDEO_ENCODERS 16
+#define LIMIT_VIDEO_MIN_SIDE 16
+#define LIMIT_VIDEO_SIDE 4096
+#define LIMIT_VIDEO_PIXELS (3840 * 2160)
