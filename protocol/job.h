@@ -73,3 +73,16 @@ struct job_result {
     double view_projection[16];
     double scene_radius;
 };
+
+/* The Content-Type, and the usual ending of a file's name. */
+const char *media_type(enum media media);
+const char *media_ending(enum media media);
+
+/* What a renderer tells of itself once it can draw. */
+struct renderer_info {
+    int device; /* as --device takes it */
+    bool software;
+    char renderer[160], version[160]; /* GL_RENDERER and GL_VERSION */
+    bool rlimits, seccomp;
+    int landlock; /* the version of the kernel's interface that is in force; 0 for none */
+};

@@ -1,0 +1,82 @@
+/* The renderer processes and the queue in front of them.
+ *
+ * A pool lives on its owner's event loop: watch pool_fd, and call pool_dispatch whenever it is readable.
+ * Every function here is for that one thread, and only pool_await and pool_destroy block. Callbacks run
+ * inside pool_dispatch, never inside pool_submit or pool_cancel, and may submit and cancel. */
+#pragma once
+
+#include "protocol/blob.h"
+#include "protocol/job.h"
+
+struct pool;
+struct pool_job;
+
+/* Zero means the default. The strings must outlive the pool. */
+struct pool_options {
+    int workers;        /* one for each core, and at least two */
+    int queue;          /* jobs that may wait; LIMIT_QUEUED_JOBS */
+    double timeout;     /* seconds that a renderer may spend on one job; LIMIT_JOB_SECONDS */
+    const char *device; /* "auto", "cpu" or a number */
+    bool allow_shaders;
+    const char *program; /* the renderer; found beside this program or in its libexec folder */
+
+    /* Gets a blob that a job did not bring, which is to say an asset. It runs on a thread of the pool's,
+     * several at once, and may block. Returns a reference, or NULL with the problem that the job will have.
+     */
+    struct blob *(*load)(void *context, const struct digest *id, struct problem *problem);
+    /* One line about a renderer: which device it opened, or why it was replaced. May be NULL. */
+    void (*report)(void *context, bool trouble, const char *message);
+    void *context;
+};
+
+/* Lasts until the callback returns. To keep the body, retain it; to keep `result.info`, set it to NULL. */
+struct pool_outcome {
+    struct job_result result; /* its problem is also where 500, 503 and 504 show */
+    struct blob *body;        /* or NULL */
+    double queue_ms;
+};
+
+struct pool_request {
+    struct job job;             /* copied with its JSON; the pool takes its digests from the next two */
+    struct blob *scene, *files; /* retained; either may be NULL */
+    /* Renderers' time and the queue's room are shared evenly between values of this: a hash of the peer's
+     * address, say, or a viewer's number. */
+    uint64_t client;
+    /* Jobs with one value prefer one renderer. Zero means `files`, or else `scene`. A stored scene should
+     * give a hash of its id, so that it stays where its models are when it is patched. */
+    uint64_t affinity;
+    void (*done)(void *context, struct pool_outcome *outcome); /* called once, unless the job is cancelled */
+    void *context;
+};
+
+struct pool_stats {
+    int workers, busy, queued;
+    uint64_t jobs, refused, cancelled, retries, timeouts, restarts;
+    uint64_t cache_hits, cache_misses, models_parsed;
+};
+
+/* Starts the renderers without waiting for them. Jobs may be submitted at once. */
+struct pool *pool_create(const struct pool_options *options, struct problem *problem);
+
+/* Blocks until the first renderer is ready, or says why it cannot start. */
+bool pool_await(struct pool *pool, struct problem *problem);
+
+/* Ends the renderers. Jobs that are left are dropped without their callbacks. */
+void pool_destroy(struct pool *pool);
+
+int pool_fd(const struct pool *pool);
+void pool_dispatch(struct pool *pool);
+
+/* The handle lasts until the job's callback begins or it is cancelled. NULL with 503 if the queue is full. */
+struct pool_job *pool_submit(struct pool *pool, const struct pool_request *request, struct problem *problem);
+
+/* For a client that has left. The callback is not called. */
+void pool_cancel(struct pool *pool, struct pool_job *job);
+
+/* Whether a job sent now would be drawn: false while every renderer is starting, stuck or down. */
+bool pool_ready(struct pool *pool);
+
+struct pool_stats pool_stats(const struct pool *pool);
+
+/* The device and the confinement in force. Zeroed until pool_await has succeeded. */
+const struct renderer_info *pool_info(const struct pool *pool);
