@@ -1,15 +1,14 @@
 /* The renderer processes and the queue in front of them.
  *
- * A pool lives on its owner's event loop: watch pool_fd, and call pool_dispatch whenever it is readable.
- * Every function here is for that one thread, and only pool_await and pool_destroy block. Callbacks run
- * inside pool_dispatch, never inside pool_submit or pool_cancel, and may submit and cancel. */
+ * A pool runs a thread of its own. Its functions are safe on any thread, and only pool_await and pool_destroy
+ * wait. A job's callback runs on the pool's thread with no lock held, perhaps before pool_submit has
+ * returned. It should be brief, and may submit and cancel. */
 #pragma once
 
 #include "protocol/blob.h"
 #include "protocol/job.h"
 
 struct pool;
-struct pool_job;
 
 /* Zero means the default. The strings must outlive the pool. */
 struct pool_options {
@@ -24,7 +23,8 @@ struct pool_options {
      * several at once, and may block. Returns a reference, or NULL with the problem that the job will have.
      */
     struct blob *(*load)(void *context, const struct digest *id, struct problem *problem);
-    /* One line about a renderer: which device it opened, or why it was replaced. May be NULL. */
+    /* One line about a renderer: which device it opened, or why it was replaced. May be NULL, and may not
+     * call the pool. */
     void (*report)(void *context, bool trouble, const char *message);
     void *context;
 };
@@ -61,22 +61,21 @@ struct pool *pool_create(const struct pool_options *options, struct problem *pro
 /* Blocks until the first renderer is ready, or says why it cannot start. */
 bool pool_await(struct pool *pool, struct problem *problem);
 
-/* Ends the renderers. Jobs that are left are dropped without their callbacks. */
+/* Ends the renderers. Jobs that are left get their callbacks first, with 503. */
 void pool_destroy(struct pool *pool);
 
-int pool_fd(const struct pool *pool);
-void pool_dispatch(struct pool *pool);
+/* Returns a ticket that is never used again. Returns 0 with 503 if the queue is full, and no callback
+ * follows. */
+uint64_t pool_submit(struct pool *pool, const struct pool_request *request, struct problem *problem);
 
-/* The handle lasts until the job's callback begins or it is cancelled. NULL with 503 if the queue is full. */
-struct pool_job *pool_submit(struct pool *pool, const struct pool_request *request, struct problem *problem);
-
-/* For a client that has left. The callback is not called. */
-void pool_cancel(struct pool *pool, struct pool_job *job);
+/* For a client that has left. True means that the callback will never be called. False means that it is too
+ * late: the callback has run, is running or is about to. */
+bool pool_cancel(struct pool *pool, uint64_t ticket);
 
 /* Whether a job sent now would be drawn: false while every renderer is starting, stuck or down. */
 bool pool_ready(struct pool *pool);
 
-struct pool_stats pool_stats(const struct pool *pool);
+struct pool_stats pool_stats(struct pool *pool);
 
-/* The device and the confinement in force. Zeroed until pool_await has succeeded. */
+/* The device and the confinement in force. Call it only once pool_await has succeeded; it never changes. */
 const struct renderer_info *pool_info(const struct pool *pool);
