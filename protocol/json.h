@@ -16,3 +16,27 @@ bool json_print(const cJSON *value, struct buffer *out);
 
 /* The member of that exact name; NULL if there is none or `object` is no object. */
 cJSON *json_get(const cJSON *object, const char *key);
+
+/* Adds `value` as the last member, or with a NULL key as the last element. It takes `value` even when it
+ * fails, and fails if either is NULL, so the result of a cJSON_Create call can be passed unchecked. */
+bool json_add(cJSON *parent, const char *key, cJSON *value);
+
+/* As json_add, but a member of that name is replaced where it stands. */
+bool json_set(cJSON *object, const char *key, cJSON *value);
+
+/* Exchanges two values, each of which keeps its name and its place in its parent. */
+void json_swap(cJSON *a, cJSON *b);
+
+/* The members of a large object, sorted by name, since json_get takes linear time. Borrows them. */
+struct json_index {
+    const cJSON **members;
+    size_t count;
+};
+
+bool json_index_init(struct json_index *index, const cJSON *object);
+/* The member's place in `members`, or -1. */
+ptrdiff_t json_index_find(const struct json_index *index, const char *key);
+void json_index_destroy(struct json_index *index);
+
+/* The RFC 9457 document: type, title, status, detail, and pointer or line and column. NULL without memory. */
+cJSON *problem_to_json(const struct problem *problem);

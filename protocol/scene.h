@@ -294,5 +294,8 @@ bool scene_read_camera(const cJSON *json, const char *pointer, struct arena *are
 bool scene_apply_options(struct scene *scene, const cJSON *options, struct arena *arena,
                          struct problem *problem);
 
+/* The format in which a pass is written. In a ZIP, the passes that `format` cannot hold are PNG. */
+enum picture_format scene_pass_format(const struct scene_output *output, enum pass pass);
+
 /* What a node without a material gets. */
 const struct scene_material *scene_default_material(void);

@@ -1,0 +1,39 @@
+/* A scene as JSON: what the server parses, stores and patches. Safe on any thread. */
+#pragma once
+
+#include <cjson/cJSON.h>
+
+#include "protocol/buffer.h"
+#include "protocol/problem.h"
+
+/* json_parse, under the limit on a scene's size. The caller deletes the result. */
+cJSON *scene_parse(struct span text, struct problem *problem);
+
+/* Whether scene_read accepts it. */
+bool scene_check(const cJSON *json, struct problem *problem);
+
+/* Checks the scene, then in place turns arrays of named things into objects and expands shorthands, keeping
+ * the order of keys. The result means the same. After a failure `json` is fit only to be deleted. */
+bool scene_normalize(cJSON *json, struct problem *problem);
+
+/* Returns the patched copy of a scene, checked and normalised. This is RFC 7396, with one kindness: where the
+ * patch gives something another type or form (a box for a sphere, a gradient for a skybox), the old keys that
+ * could only make the result invalid are dropped. */
+cJSON *scene_patch(const cJSON *scene, const cJSON *patch, struct problem *problem);
+
+/* The same for a camera on its own; `camera` may be NULL. Pointers in a problem start with "/camera". */
+cJSON *scene_patch_camera(const cJSON *camera, const cJSON *patch, struct problem *problem);
+
+enum file_role { FILE_ROLE_MODEL, FILE_ROLE_IMAGE };
+
+struct file_reference {
+    const char *text;    /* "asset:<id>", a data URI or a name */
+    const char *pointer; /* lasts for the call only */
+    enum file_role role;
+    char replacement[80]; /* a visitor that writes here, such as "asset:<id>", rewrites the reference */
+};
+
+typedef bool file_visitor(void *context, struct file_reference *reference, struct problem *problem);
+
+/* Calls `visit` for each file that a checked scene names, in the order of the document, until one fails. */
+bool scene_visit_files(cJSON *json, file_visitor *visit, void *context, struct problem *problem);
