@@ -21,3 +21,8 @@ bool view_resolve(struct view *view, const struct scene_camera *camera, const st
 void view_matrix(const struct view *view, double world_to_camera[16]);
 void view_projection(const struct view *view, double camera_to_clip[16]);
 void view_world_to_clip(const struct view *view, double world_to_clip[16]);
+
+/* fx, fy, cx, cy, as a scene gives them, for a picture of that size. For an orthographic view fx and fy are
+ * pixels to a world unit. */
+void view_intrinsics(const struct view *view, int width, int height, double intrinsics[4]);
+void view_camera_to_world(const struct view *view, double camera_to_world[16]);

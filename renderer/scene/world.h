@@ -4,11 +4,7 @@
 #pragma once
 
 #include "renderer/library.h"
-
-/* Empty while min is above max. */
-struct bounds {
-    double min[3], max[3];
-};
+#include "renderer/scene/matrix.h"
 
 /* world = linear * vertex + position. The position is a double, and has the mesh's origin folded in, so that
  * the camera's can be taken from it before anything is rounded. */
