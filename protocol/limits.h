@@ -52,3 +52,9 @@
 #define LIMIT_VIDEO_MIN_SIDE 16
 #define LIMIT_VIDEO_SIDE 4096
 #define LIMIT_VIDEO_PIXELS (3840 * 2160)
+
+/* The copies of assets that a server keeps on its own disk, so as not to fetch them from PostgreSQL again. */
+#define LIMIT_ASSET_CACHE_BYTES (4 * GIB)
+
+/* A database that takes longer than this over one statement is treated as away. */
+#define LIMIT_STORE_SECONDS 15
