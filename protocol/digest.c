@@ -8,6 +8,8 @@
 #include <openssl/sha.h>
 #include <string.h>
 
+#include "protocol/text.h"
+
 static_assert(sizeof(SHA256_CTX) <= sizeof(struct hasher), "a hasher holds OpenSSL's state");
 
 void hasher_init(struct hasher *hasher) {
@@ -58,17 +60,10 @@ void digest_to_hex(const struct digest *digest, char hex[DIGEST_HEX_SIZE]) {
     hex[DIGEST_HEX_SIZE - 1] = 0;
 }
 
-static int hex_value(char digit) {
-    if (digit >= '0' && digit <= '9')
-        return digit - '0';
-    int lower = digit | 0x20;
-    return lower >= 'a' && lower <= 'f' ? lower - 'a' + 10 : -1;
-}
-
 bool digest_from_hex(const char *hex, struct digest *digest) {
     for (size_t i = 0; i < sizeof digest->bytes; i++) {
-        int high = hex_value(hex[2 * i]);
-        int low = high < 0 ? -1 : hex_value(hex[2 * i + 1]);
+        int high = hex_digit_value(hex[2 * i]);
+        int low = high < 0 ? -1 : hex_digit_value(hex[2 * i + 1]);
         if (low < 0)
             return false;
         digest->bytes[i] = (uint8_t)(high << 4 | low);

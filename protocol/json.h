@@ -36,6 +36,8 @@ struct json_index {
 bool json_index_init(struct json_index *index, const cJSON *object);
 /* The member's place in `members`, or -1. */
 ptrdiff_t json_index_find(const struct json_index *index, const char *key);
+/* A name that two members share, or NULL. */
+const char *json_index_repeated(const struct json_index *index);
 void json_index_destroy(struct json_index *index);
 
 /* The RFC 9457 document: type, title, status, detail, and pointer or line and column. NULL without memory. */

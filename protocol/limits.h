@@ -17,6 +17,21 @@
 /* A parsed JSON number takes 80 bytes, and the readers recurse once for each level. */
 #define LIMIT_SCENE_BYTES (16 * MIB)
 #define LIMIT_JSON_DEPTH 256
+#define LIMIT_JSON_VALUES (LIMIT_SCENE_BYTES / 2)
+
+/* A node's path repeats the names of all its ancestors. This bounds the sum over a scene. */
+#define LIMIT_PATH_BYTES (64 * MIB)
+
+/* A shape's triangles are the product of its two segment counts. */
+#define LIMIT_SEGMENTS 4096
+#define LIMIT_GRID_DIVISIONS 10000
+
+/* Each effect is a pass over the picture, whose cost grows with its radius. */
+#define LIMIT_EFFECTS 16
+#define LIMIT_EFFECT_RADIUS 256
+
+/* Every OpenGL ES 3 driver has room for this many beside our own. */
+#define LIMIT_SHADER_UNIFORMS 64
 
 /* Instancing multiplies: a small file can name a drawing that would never finish. */
 #define LIMIT_NODES 100000
@@ -31,6 +46,9 @@
 /* The pixels of a request are summed over its views, passes and frames. */
 #define LIMIT_PICTURE_SIDE 8192
 #define LIMIT_REQUEST_PIXELS 256000000
+
+/* However small a picture is, it costs a pass over the scene. */
+#define LIMIT_REQUEST_PICTURES 10000
 
 /* An image's header is believed only this far. */
 #define LIMIT_TEXTURE_SIDE 16384

@@ -4,27 +4,12 @@
 #include <stdio.h>
 #include <string.h>
 
-/* The length of the valid UTF-8 sequence at `text`, or 0. */
-static size_t sequence_length(const unsigned char *text) {
-    if (text[0] < 0x80)
-        return 1;
-    if (text[0] < 0xC2 || text[0] > 0xF4)
-        return 0;
-    size_t length = text[0] < 0xE0 ? 2 : text[0] < 0xF0 ? 3 : 4;
-    unsigned low = text[0] == 0xE0 ? 0xA0 : text[0] == 0xF0 ? 0x90 : 0x80;
-    unsigned high = text[0] == 0xED ? 0x9F : text[0] == 0xF4 ? 0x8F : 0xBF;
-    if (text[1] < low || text[1] > high)
-        return 0;
-    for (size_t i = 2; i < length; i++)
-        if ((text[i] & 0xC0) != 0x80)
-            return 0;
-    return length;
-}
+#include "protocol/text.h"
 
 /* Messages quote users' files and are cut to fit, and either can break a character. */
 static void mend_utf8(char *text) {
-    while (*text) {
-        size_t length = sequence_length((const unsigned char *)text);
+    for (const char *end = text + strlen(text); text < end;) {
+        size_t length = utf8_length((const uint8_t *)text, (size_t)(end - text));
         if (!length)
             *text = '?';
         text += length ? length : 1;
