@@ -1,0 +1,30 @@
+/* A scene that has been checked: the blob that renderers are sent, and what it says. It never changes, counts
+ * its references, and is safe on any thread. Recent ones are kept, so that the same text is parsed once. */
+#pragma once
+
+#include "protocol/blob.h"
+#include "protocol/scene.h"
+
+struct parsed_scene {
+    struct blob *blob;
+    struct scene scene;
+    const cJSON *camera; /* the scene's `camera` key, or NULL */
+};
+
+/* Each returns one reference. The first retains `blob`, which must have its id. The second hashes the text
+ * unless the caller knows its `id`. The third prints `json`, and keeps nothing of it. */
+struct parsed_scene *parsed_from_blob(struct blob *blob, struct problem *problem);
+struct parsed_scene *parsed_from_text(struct span text, const struct digest *id, struct problem *problem);
+struct parsed_scene *parsed_from_json(const cJSON *json, struct problem *problem);
+
+/* Both accept NULL. */
+struct parsed_scene *parsed_retain(struct parsed_scene *parsed);
+void parsed_release(struct parsed_scene *parsed);
+
+/* Lets go of the recent ones. */
+void parsed_forget_all(void);
+
+/* A JSON tree can be forty times the size of its text. Whoever holds the tree of a large text does so between
+ * these, which let one thread through at a time. They nest. */
+void large_json_begin(size_t text_size);
+void large_json_end(size_t text_size);
