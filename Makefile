@@ -1,49 +1,89 @@
-BUILD ?= build
-CFLAGS ?= -O2 -g
+# `make help` lists the targets. Plain `make` installs nothing; the others install the packages that they lack.
+
 VERSION := 0.1.0
+BUILD ?= build
+JOBS ?= $(shell nproc)
+
+CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
+LDFLAGS ?= -Wl,-z,relro,-z,now
 override CFLAGS += -std=c11 -Wall -Wextra -pthread
 override CPPFLAGS += -I. -D_GNU_SOURCE -DPORTHOLE_VERSION='"$(VERSION)"' -isystem /usr/include/postgresql
 override LDFLAGS += -pthread -Wl,--as-needed
-
-find = $(sort $(shell find $(1) -type f -name '$(2)' 2>/dev/null))
-objects = $(patsubst %.c,$(BUILD)/%.o,$(filter-out %/main.c,$(call find,$(1),*.c)))
 
 PROTOCOL_LIBS := -lcjson -lcrypto -lm
 SERVER_LIBS := -lmicrohttpd -lwebsockets -lsqlite3 -lpq $(PROTOCOL_LIBS)
 RENDERER_LIBS := -lEGL -lGLESv2 -lpng -lisal -ljpeg -lwebp -lwebpmux -lopenh264 -lyuv -lstb -lmeshoptimizer \
 	-lassimp -lzip -lseccomp -lz $(PROTOCOL_LIBS)
 
-all: $(BUILD)/porthole $(BUILD)/porthole-renderer
+# Debian 12's names. PACKAGE:COMMAND is not installed where that command has come from somewhere else.
+BUILD_PACKAGES := gcc libc6-dev libcjson-dev libssl-dev libmicrohttpd-dev libwebsockets-dev libsqlite3-dev \
+	libpq-dev libegl-dev libgles-dev libcglm-dev libpng-dev libisal-dev libjpeg-dev libwebp-dev libopenh264-dev \
+	libyuv-dev libstb-dev libmeshoptimizer-dev libassimp-dev libzip-dev libseccomp-dev zlib1g-dev \
+	libegl-mesa0 libgl1-mesa-dri curl:curl
+NODE_PACKAGES := nodejs:node npm:npm ca-certificates
+TEST_PACKAGES := libcriterion-dev chromium:chromium
+LINT_PACKAGES := libcriterion-dev clang-format clang-tidy
+
+NEED := packaging/need.sh
+# Packages must be in place before anything compiles, so targets install them and then run a second make.
+PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+
+find = $(sort $(shell find $(1) -type f -name '$(2)' 2>/dev/null))
+objects = $(patsubst %.c,$(BUILD)/%.o,$(filter-out %/main.c,$(call find,$(1),*.c)))
+
+all: $(BUILD)/porthole $(BUILD)/porthole-renderer ## build the two programs
+
+run: programs ## build, and serve the examples; ARGS adds flags
+	$(BUILD)/porthole serve --examples --allow-shaders $(ARGS)
+
+help: ## list the targets
+	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' $(filter-out %.d,$(MAKEFILE_LIST)) | \
+		awk -F '|' '{ printf "make %-16s %s\n", $$1, $$2 }'
+
+clean: ## remove all that was built
+	rm -rf $(BUILD)
+
+# What a target depends on to have the programs, and the Node tools, on a machine that has nothing yet.
+programs: build-packages
+	@$(MAKE) $(PARALLEL) all
+
+build-packages:
+	@$(NEED) $(BUILD_PACKAGES)
+
+node-tools: node_modules/.package-lock.json
+node_modules/.package-lock.json: package-lock.json
+	@$(NEED) $(NODE_PACKAGES)
+	npm ci --include=dev --ignore-scripts
 
 $(BUILD)/%.o: %.c
 	@mkdir -p $(@D)
-	$(CC) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+	$(call show,CC,$<)$(CC) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
 $(BUILD)/libprotocol.a: $(call objects,protocol)
 $(BUILD)/libserver.a: $(call objects,server)
 $(BUILD)/librenderer.a: $(call objects,renderer)
 $(BUILD)/%.a:
-	rm -f $@ && $(AR) rcs $@ $^
+	$(call show,AR,$@)rm -f $@ && $(AR) rcs $@ $^
 
+# The files that each program carries inside it.
 $(BUILD)/server-files.o: $(call find,web-client examples,*) $(call find,protocol,*.json)
 $(BUILD)/renderer-files.o: $(call find,renderer/shaders,*.glsl)
 $(BUILD)/%-files.o:
 	@mkdir -p $(@D)
-	packaging/embed.sh $^ | $(CC) $(CPPFLAGS) $(CFLAGS) -x c -c - -o $@
+	$(call show,EMBED,$@)packaging/embed.sh $^ | $(CC) $(CPPFLAGS) $(CFLAGS) -x c -c - -o $@
 
 $(BUILD)/porthole: $(addprefix $(BUILD)/,server/main.o server-files.o libserver.a libprotocol.a)
-	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(SERVER_LIBS) -o $@
+	$(call show,LINK,$@)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(SERVER_LIBS) -o $@
 
 $(BUILD)/porthole-renderer: $(addprefix $(BUILD)/,renderer/main.o renderer-files.o librenderer.a libprotocol.a)
-	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(RENDERER_LIBS) -o $@
+	$(call show,LINK,$@)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(RENDERER_LIBS) -o $@
 
-# One program for each tests/unit/NAME.c.
-$(BUILD)/tests/unit/%: $(addprefix $(BUILD)/,tests/unit/%.o renderer-files.o libserver.a librenderer.a libprotocol.a)
-	$(CC) $(CFLAGS) $(LDFLAGS) $^ -lcriterion $(SERVER_LIBS) $(RENDERER_LIBS) -o $@
+# V=1 prints whole commands.
+show = $(if $(V),,@printf '  %-5s %s\n' $(1) $(2);)
 
-clean:
-	rm -rf $(BUILD)
-
-.PHONY: all clean
-.SECONDARY:
+include tests/rules.mk $(wildcard tests/*/rules.mk) packaging/rules.mk
 -include $(call find,$(BUILD),*.d)
+
+.PHONY: all run help clean programs build-packages node-tools
+.SECONDARY:
+.DELETE_ON_ERROR:

@@ -72,7 +72,7 @@ static void *connect(const char *path, struct problem *problem) {
 }
 
 static int bind(sqlite3_stmt *prepared, size_t number, struct value value) {
-    char name[8];
+    char name[24];
     snprintf(name, sizeof name, "$%zu", number);
     int index = sqlite3_bind_parameter_index(prepared, name);
     const char *data = value.bytes.data ? (const char *)value.bytes.data : "";
