@@ -53,6 +53,27 @@ bool blob_writer_append(struct blob_writer *writer, const void *bytes, size_t si
     return true;
 }
 
+bool blob_writer_read(const struct blob_writer *writer, size_t offset, void *bytes, size_t size) {
+    return writer->opened && pread(writer->fd, bytes, size, (off_t)offset) == (ssize_t)size;
+}
+
+bool blob_writer_fill(struct blob_writer *writer, size_t size, void (*fill)(void *context, uint8_t *bytes),
+                      void *context) {
+    if (!size || !open_writer(writer))
+        return !writer->failed;
+    /* Allocated first, so that a lack of memory is an error here and not a signal in `fill`. */
+    uint8_t *bytes = fallocate(writer->fd, 0, 0, (off_t)size) == 0
+                         ? mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, writer->fd, 0)
+                         : MAP_FAILED;
+    writer->failed = bytes == MAP_FAILED;
+    if (writer->failed)
+        return false;
+    fill(context, bytes);
+    munmap(bytes, size);
+    writer->size = size;
+    return true;
+}
+
 int blob_writer_seal(struct blob_writer *writer) {
     if (!open_writer(writer) || fcntl(writer->fd, F_ADD_SEALS, SEALS) != 0) {
         blob_writer_discard(writer);
@@ -89,18 +110,8 @@ struct blob *blob_create(struct span bytes, const struct digest *id) {
 }
 
 struct blob *blob_fill(size_t size, void (*fill)(void *context, uint8_t *bytes), void *context) {
-    struct blob_writer writer = {.size = size};
-    if (size && open_writer(&writer)) {
-        /* Allocated first, so that a lack of memory is an error here and not a signal in `fill`. */
-        uint8_t *bytes = fallocate(writer.fd, 0, 0, (off_t)size) == 0
-                             ? mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, writer.fd, 0)
-                             : MAP_FAILED;
-        writer.failed = bytes == MAP_FAILED;
-        if (!writer.failed) {
-            fill(context, bytes);
-            munmap(bytes, size);
-        }
-    }
+    struct blob_writer writer = {0};
+    blob_writer_fill(&writer, size, fill, context);
     return blob_writer_finish(&writer);
 }
 

@@ -42,6 +42,12 @@ bool blob_writer_append(struct blob_writer *writer, const void *bytes, size_t si
 /* Overwrites bytes that were appended before, such as a length that was not yet known. */
 bool blob_writer_patch(struct blob_writer *writer, size_t offset, const void *bytes, size_t size);
 
+bool blob_writer_read(const struct blob_writer *writer, size_t offset, void *bytes, size_t size);
+
+/* Has `fill` write, in place, all `size` bytes of a writer that is still empty. */
+bool blob_writer_fill(struct blob_writer *writer, size_t size, void (*fill)(void *context, uint8_t *bytes),
+                      void *context);
+
 /* Each of these leaves the writer zeroed. `finish` hashes the bytes. `seal` neither hashes nor maps them, and
  * returns the bare descriptor or -1. */
 struct blob *blob_writer_finish(struct blob_writer *writer);

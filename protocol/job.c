@@ -11,6 +11,7 @@ static const struct {
     [MEDIA_ZIP] = {"application/zip", "zip"},
     [MEDIA_H264] = {"video/h264", "h264"},
     [MEDIA_PACK] = {"application/octet-stream", "pack"},
+    [MEDIA_JSON] = {"application/json", "json"},
 };
 
 const char *media_type(enum media media) {

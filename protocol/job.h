@@ -55,7 +55,17 @@ struct pose {
     double height; /* orthographic */
 };
 
-enum media { MEDIA_NONE, MEDIA_PNG, MEDIA_JPEG, MEDIA_WEBP, MEDIA_NPY, MEDIA_ZIP, MEDIA_H264, MEDIA_PACK };
+enum media {
+    MEDIA_NONE,
+    MEDIA_PNG,
+    MEDIA_JPEG,
+    MEDIA_WEBP,
+    MEDIA_NPY,
+    MEDIA_ZIP,
+    MEDIA_H264,
+    MEDIA_PACK,
+    MEDIA_JSON, /* how `info` travels; the pool turns it back */
+};
 
 /* The body, if there is one, travels beside this as a sealed memfd. */
 struct job_result {

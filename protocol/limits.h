@@ -76,3 +76,18 @@
 
 /* A database that takes longer than this over one statement is treated as away. */
 #define LIMIT_STORE_SECONDS 15
+
+/* A reply is held in memory until it is sent. The most pixels that a request may have, as floats, fit. */
+#define LIMIT_REPLY_BYTES (2 * GIB)
+
+/* A message between the programs is one datagram, and what a renderer says in JSON is parsed by the server.
+ */
+#define LIMIT_MESSAGE_BYTES (64 * KIB)
+#define LIMIT_INFO_BYTES (4 * MIB)
+
+/* A renderer's heap has room for the most textures and the largest picture at once. Its address space also
+ * counts what it maps and never touches. Between jobs it keeps far less. */
+#define LIMIT_RENDERER_HEAP_BYTES (6 * GIB)
+#define LIMIT_RENDERER_ADDRESS_BYTES (16 * GIB)
+#define LIMIT_RENDERER_CACHE_BYTES (256 * MIB)
+#define LIMIT_RENDERER_SCENE_CACHE_BYTES (16 * MIB)

@@ -23,8 +23,7 @@ struct pool_options {
      * several at once, and may block. Returns a reference, or NULL with the problem that the job will have.
      */
     struct blob *(*load)(void *context, const struct digest *id, struct problem *problem);
-    /* One line about a renderer: which device it opened, or why it was replaced. May be NULL, and may not
-     * call the pool. */
+    /* One line for the log, such as why a renderer was replaced. May be NULL, and may not call the pool. */
     void (*report)(void *context, bool trouble, const char *message);
     void *context;
 };
