@@ -90,7 +90,8 @@ const char *media_ending(enum media media);
 
 /* What a renderer tells of itself once it can draw. */
 struct renderer_info {
-    int device; /* as --device takes it */
+    struct digest build; /* changes with the program */
+    int device;          /* as --device takes it */
     bool software;
     char renderer[160], version[160]; /* GL_RENDERER and GL_VERSION */
     bool rlimits, seccomp;

@@ -114,6 +114,7 @@ static void move_start(struct cursor *cursor, struct message *message) {
 static void move_ready(struct cursor *cursor, struct message *message) {
     struct renderer_info *info = &message->ready.info;
     move_problem(cursor, &message->ready.problem);
+    move_bytes(cursor, &info->build, sizeof info->build);
     MOVE(cursor, info->device, INT_MAX);
     MOVE(cursor, info->software, 1);
     move_text(cursor, info->renderer, sizeof info->renderer);
