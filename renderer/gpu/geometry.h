@@ -1,0 +1,47 @@
+/* Meshes as GL buffers. Every draw is instanced, so that one program serves one placement or a million. */
+#pragma once
+
+#include "protocol/arena.h"
+#include "renderer/gpu/gpu.h"
+#include "renderer/import/mesh.h"
+
+/* The locations in surface.vert.glsl. */
+enum attribute {
+    ATTRIBUTE_POSITION,
+    ATTRIBUTE_NORMAL,
+    ATTRIBUTE_TANGENT,
+    ATTRIBUTE_COLOR,
+    ATTRIBUTE_UV,
+    ATTRIBUTE_INSTANCE = ATTRIBUTE_UV + MESH_UV_SETS,
+    ATTRIBUTE_COUNT = ATTRIBUTE_INSTANCE + 4,
+};
+
+struct instance {
+    float rows[3][4]; /* from the mesh to the world, whose origin is moved to the eye */
+    float color[4];
+};
+
+/* A mesh, with its own indices or those of a level of detail. */
+struct geometry {
+    const struct mesh *mesh;
+    GLuint vertices, indices;
+    uint32_t index_count;
+};
+
+/* GL buffers that last for one picture. A zeroed list is ready for use. */
+struct transient_buffers {
+    struct buffer names;
+};
+
+GLuint transient_buffers_add(struct transient_buffers *buffers, GLenum target, const void *data, size_t size);
+void transient_buffers_destroy(struct transient_buffers *buffers);
+
+/* `indices_key` names `indices`. The buffers go in the cache, or in `transient` if the mesh is so marked. */
+bool geometry_get(struct gpu *gpu, const struct mesh *mesh, const struct digest *indices_key,
+                  const uint32_t *indices, uint32_t index_count, struct transient_buffers *transient,
+                  struct geometry *geometry, struct problem *problem);
+
+/* `attributes` has a bit for each attribute of the mesh that the current program reads. */
+void geometry_draw(const struct geometry *geometry, unsigned attributes, GLuint instances, size_t first,
+                   size_t count);
+void geometry_unbind(void);

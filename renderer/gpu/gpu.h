@@ -1,0 +1,40 @@
+/* What the driver can do, and the few GL objects that every pass shares. All of gpu/ runs on the thread that
+ * opened the device. */
+#pragma once
+
+#include <GLES3/gl3.h>
+
+#include "protocol/problem.h"
+#include "renderer/cache.h"
+
+/* The uniform blocks of the shaders, by binding point. */
+enum block { BLOCK_FRAME, BLOCK_LIGHTING, BLOCK_MATERIAL, BLOCK_BACKGROUND, BLOCK_COUNT };
+
+#define GPU_SAMPLER_KINDS 72
+
+struct gpu {
+    struct cache *cache;
+    bool software;
+    bool multisampling;   /* with four samples */
+    bool depth_from_zero; /* clip-space depth runs from 0 to 1 rather than from -1 */
+    float max_anisotropy; /* 1 where it would cost too much */
+    int max_texture_side, max_texture_units;
+
+    GLuint vertex_array;
+    GLuint blocks[BLOCK_COUNT];
+    GLuint samplers[GPU_SAMPLER_KINDS]; /* each made on first use */
+};
+
+void gpu_init(struct gpu *gpu, struct cache *cache);
+void gpu_destroy(struct gpu *gpu);
+
+bool gpu_has_extension(const char *name);
+
+/* `data` is laid out by the rules of std140. */
+void gpu_set_block(const struct gpu *gpu, enum block block, const void *data, size_t size);
+
+/* Runs the current program on every pixel. It must use screen.vert.glsl. */
+void gpu_fill_screen(void);
+
+/* Reports, and clears, any error since the last call. */
+bool gpu_check(struct problem *problem);

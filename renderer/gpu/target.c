@@ -1,0 +1,119 @@
+#include "renderer/gpu/target.h"
+
+#define SAMPLES 4
+
+static GLuint attach(const struct target_shape *shape, GLenum attachment, GLenum format) {
+    GLuint name;
+    if (shape->multisampled) {
+        glGenRenderbuffers(1, &name);
+        glBindRenderbuffer(GL_RENDERBUFFER, name);
+        glRenderbufferStorageMultisample(GL_RENDERBUFFER, SAMPLES, format, shape->width, shape->height);
+        glFramebufferRenderbuffer(GL_FRAMEBUFFER, attachment, GL_RENDERBUFFER, name);
+    } else {
+        glGenTextures(1, &name);
+        glBindTexture(GL_TEXTURE_2D, name);
+        glTexStorage2D(GL_TEXTURE_2D, 1, format, shape->width, shape->height);
+        glFramebufferTexture2D(GL_FRAMEBUFFER, attachment, GL_TEXTURE_2D, name, 0);
+    }
+    return name;
+}
+
+bool target_init(struct target *target, const struct target_shape *shape, struct problem *problem) {
+    *target = (struct target){.shape = *shape};
+    glGenFramebuffers(1, &target->framebuffer);
+    glBindFramebuffer(GL_FRAMEBUFFER, target->framebuffer);
+    if (shape->color)
+        target->color = attach(shape, GL_COLOR_ATTACHMENT0, shape->color);
+    if (shape->depth)
+        target->depth = attach(shape, GL_DEPTH_ATTACHMENT, GL_DEPTH_COMPONENT32F);
+
+    bool complete = gpu_check(problem) &&
+                    (glCheckFramebufferStatus(GL_FRAMEBUFFER) == GL_FRAMEBUFFER_COMPLETE ||
+                     problem_set(problem, 500, "the driver cannot draw to %d by %d pixels of format 0x%04x",
+                                 shape->width, shape->height, shape->color));
+    if (!complete)
+        target_destroy(target);
+    return complete;
+}
+
+void target_destroy(struct target *target) {
+    GLuint attachments[] = {target->color, target->depth};
+    glDeleteFramebuffers(1, &target->framebuffer);
+    if (target->shape.multisampled)
+        glDeleteRenderbuffers(2, attachments);
+    else
+        glDeleteTextures(2, attachments);
+    *target = (struct target){0};
+}
+
+size_t target_bytes(const struct target *target) {
+    const struct target_shape *shape = &target->shape;
+    size_t color = shape->color == GL_RGBA32F ? 16 : shape->color == GL_RGBA16F ? 8 : shape->color ? 4 : 0;
+    size_t sample = color + (shape->depth ? 4 : 0);
+    return (size_t)shape->width * shape->height * sample * (shape->multisampled ? SAMPLES : 1);
+}
+
+void target_begin(const struct target *target, const float color[4]) {
+    glBindFramebuffer(GL_FRAMEBUFFER, target->framebuffer);
+    glViewport(0, 0, target->shape.width, target->shape.height);
+    glDisable(GL_BLEND);
+    glDepthMask(GL_TRUE);
+    if (target->depth)
+        glEnable(GL_DEPTH_TEST);
+    else
+        glDisable(GL_DEPTH_TEST);
+    if (color)
+        glClearColor(color[0], color[1], color[2], color[3]);
+    glClear((color ? GL_COLOR_BUFFER_BIT : 0) | (target->depth ? GL_DEPTH_BUFFER_BIT : 0));
+}
+
+void target_resolve(const struct target *from, const struct target *to, struct region region) {
+    int right = region.x + region.width, top = region.y + region.height;
+    glBindFramebuffer(GL_READ_FRAMEBUFFER, from->framebuffer);
+    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, to->framebuffer);
+    glBlitFramebuffer(region.x, region.y, right, top, region.x, region.y, right, top, GL_COLOR_BUFFER_BIT,
+                      GL_NEAREST);
+}
+
+void target_read(const struct target *target, struct region region, GLenum type, void *pixels) {
+    size_t pixel_size = type == GL_FLOAT ? 4 * sizeof(float) : 4;
+    size_t first = (size_t)region.y * target->shape.width + region.x;
+    glBindFramebuffer(GL_READ_FRAMEBUFFER, target->framebuffer);
+    glPixelStorei(GL_PACK_ROW_LENGTH, target->shape.width);
+    glReadPixels(region.x, region.y, region.width, region.height, GL_RGBA, type,
+                 (uint8_t *)pixels + first * pixel_size);
+}
+
+static bool same_shape(const struct target_shape *a, const struct target_shape *b) {
+    return a->width == b->width && a->height == b->height && a->color == b->color && a->depth == b->depth &&
+           a->multisampled == b->multisampled;
+}
+
+const struct target *target_pool_get(struct target_pool *pool, const struct target_shape *shape,
+                                     struct problem *problem) {
+    int oldest = 0;
+    for (int i = 0; i < TARGET_POOL_SIZE; i++) {
+        if (same_shape(&pool->targets[i].shape, shape)) {
+            pool->last_used[i] = ++pool->clock;
+            return &pool->targets[i];
+        }
+        if (pool->last_used[i] < pool->last_used[oldest])
+            oldest = i;
+    }
+    target_destroy(&pool->targets[oldest]);
+    pool->last_used[oldest] = ++pool->clock;
+    return target_init(&pool->targets[oldest], shape, problem) ? &pool->targets[oldest] : NULL;
+}
+
+void target_pool_trim(struct target_pool *pool, size_t bytes) {
+    for (int i = 0; i < TARGET_POOL_SIZE; i++) {
+        size_t this_and_newer = 0;
+        for (int j = 0; j < TARGET_POOL_SIZE; j++)
+            if (pool->last_used[j] >= pool->last_used[i])
+                this_and_newer += target_bytes(&pool->targets[j]);
+        if (this_and_newer > bytes) {
+            target_destroy(&pool->targets[i]);
+            pool->last_used[i] = 0;
+        }
+    }
+}

@@ -1,0 +1,51 @@
+/* Framebuffers, and a small pool that keeps the ones last used: allocating one costs more than filling it. */
+#pragma once
+
+#include "renderer/gpu/gpu.h"
+
+struct target_shape {
+    int width, height;
+    GLenum color;      /* a sized format, or 0 for none */
+    bool depth;        /* as 32-bit floats */
+    bool multisampled; /* otherwise the attachments are textures */
+};
+
+struct target {
+    struct target_shape shape;
+    GLuint framebuffer, color, depth;
+};
+
+/* A rectangle of pixels. */
+struct region {
+    int x, y, width, height;
+};
+
+/* A target that fails is left zeroed. Destroying a zeroed one does nothing. */
+bool target_init(struct target *target, const struct target_shape *shape, struct problem *problem);
+void target_destroy(struct target *target);
+size_t target_bytes(const struct target *target);
+
+/* Draws to the whole target from now on, and clears it. `color` may be NULL, to clear the depth alone. */
+void target_begin(const struct target *target, const float color[4]);
+
+/* Copies a region of colour, averaging its samples, and leaves `to` bound. */
+void target_resolve(const struct target *from, const struct target *to, struct region region);
+
+/* Reads a region of RGBA values, of `type` GL_UNSIGNED_BYTE or GL_FLOAT, to the same place in `pixels`,
+ * whose rows are as long as the target's. */
+void target_read(const struct target *target, struct region region, GLenum type, void *pixels);
+
+#define TARGET_POOL_SIZE 8
+
+/* A zeroed pool is ready for use. */
+struct target_pool {
+    struct target targets[TARGET_POOL_SIZE];
+    uint64_t last_used[TARGET_POOL_SIZE], clock;
+};
+
+/* The result lasts until TARGET_POOL_SIZE others have been asked for, or the next trim. */
+const struct target *target_pool_get(struct target_pool *pool, const struct target_shape *shape,
+                                     struct problem *problem);
+
+/* Drops the targets used longest ago until the rest fit in `bytes`. */
+void target_pool_trim(struct target_pool *pool, size_t bytes);
