@@ -91,3 +91,40 @@
 #define LIMIT_RENDERER_ADDRESS_BYTES (16 * GIB)
 #define LIMIT_RENDERER_CACHE_BYTES (256 * MIB)
 #define LIMIT_RENDERER_SCENE_CACHE_BYTES (16 * MIB)
+
+/* Past this many, the connection that has been idle longest is closed, or else new requests get 503. */
+#define LIMIT_CONNECTIONS 1024
+
+/* A request's line and headers, and the headers of one part of a form. */
+#define LIMIT_HEAD_BYTES (32 * KIB)
+#define LIMIT_PART_HEAD_BYTES (8 * KIB)
+
+/* A slow client holds a connection and memory. It has this long (--read-timeout) for its head, and may fall
+ * this far behind the slowest rate while it sends a body or takes a reply. */
+#define LIMIT_READ_SECONDS 10
+#define LIMIT_SLOWEST_BYTES_A_SECOND (32 * KIB)
+
+/* Longer than a proxy keeps its spare connections, so that it is the one to close them. */
+#define LIMIT_IDLE_SECONDS 75
+
+/* Bodies and replies in memory at once, as a multiple of --max-upload and at least this much. Small bodies
+ * are taken regardless: LIMIT_CONNECTIONS bounds those. */
+#define LIMIT_HELD_UPLOADS 2
+#define LIMIT_HELD_BYTES (64 * MIB)
+#define LIMIT_SMALL_BODY_BYTES (64 * KIB)
+
+/* Larger JSON is parsed by one thread at a time. */
+#define LIMIT_SMALL_JSON_BYTES (512 * KIB)
+
+/* The server's cache of checked scenes. Each holds a descriptor. */
+#define LIMIT_PARSED_SCENES 32
+#define LIMIT_PARSED_BYTES (64 * MIB)
+
+/* An id travels in URLs and in every link. */
+#define LIMIT_SCENE_ID_LENGTH 128
+
+/* A page of a list is built whole in memory. */
+#define LIMIT_PAGE_ITEMS 1000
+
+/* A link cannot be withdrawn on its own, so none lasts for ever. */
+#define LIMIT_LINK_SECONDS (366 * 24 * 3600)

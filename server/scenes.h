@@ -31,9 +31,8 @@ bool scenes_patch(struct scenes *scenes, const char *id, const cJSON *patch, int
 struct scene_put {
     const char *id;
     const struct submission *submission;
-    const cJSON *options; /* picture options to write into the scene, or NULL */
-    int64_t expected;     /* a version, STORE_ANY or STORE_ABSENT */
-    bool trusted;         /* known to draw, so no renderer need try it */
+    int64_t expected; /* a version, STORE_ANY or STORE_ABSENT */
+    bool trusted;     /* known to draw, so no renderer need try it */
     /* Set by the call. */
     int64_t version;
     bool created;
@@ -43,7 +42,12 @@ struct scene_put {
 /* Stores the submission's files as assets, and its scene with references to them. 412; 422. */
 bool scenes_put(struct scenes *scenes, struct scene_put *put, struct problem *problem);
 
+/* 422 if an asset that the scene names is missing. Renderers cannot tell,
+ * since they may still hold one that was deleted. */
+bool scenes_check_assets(struct scenes *scenes, const struct scene *scene, struct problem *problem);
+
 /* These never block. The affinity keeps a scene's jobs on the renderer that has its models. */
+bool scenes_names_assets(const struct scene *scene);
 bool scenes_check_id(const char *id, struct problem *problem);
 bool scenes_permit(const struct scenes *scenes, const struct scene *scene, struct problem *problem);
 uint64_t scenes_affinity(const char *id);

@@ -8,6 +8,7 @@
 #pragma once
 
 #include "protocol/pack.h"
+#include "protocol/sniff.h"
 #include "server/parsed.h"
 
 struct submission {
@@ -16,9 +17,9 @@ struct submission {
     struct parsed_scene *parsed; /* this and the next two are set by submission_resolve */
     struct blob *files;          /* a pack or one bare file; NULL if there is none */
     struct pack contents;        /* the files, never the scene; `main` is the model if no scene was sent */
-    struct warnings warnings;
 
-    struct blob *source; /* what `contents` points into */
+    enum file_kind *kinds; /* of `contents`, until it is resolved */
+    struct blob *source;   /* what `contents` points into */
     struct arena arena;
 };
 

@@ -1,0 +1,12 @@
+/* Jobs for a thread that can afford to wait for them. */
+#pragma once
+
+#include "server/pool/pool.h"
+
+/* Fills `outcome`, which the caller destroys either way. The request's callback is ignored. */
+bool jobs_run(struct pool *pool, const struct pool_request *request, struct pool_outcome *outcome,
+              struct problem *problem);
+
+/* Makes what a callback was given last beyond its return. */
+void outcome_keep(struct pool_outcome *kept, struct pool_outcome *given);
+void outcome_destroy(struct pool_outcome *outcome);
