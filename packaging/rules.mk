@@ -6,14 +6,14 @@ PREFIX ?= /usr/local
 INSTALLED := bin/porthole bin/porthole-renderer share/man/man1/porthole.1 share/man/man1/porthole-renderer.1 \
 	share/bash-completion/completions/porthole lib/systemd/system/porthole.service share/porthole/haproxy.cfg
 ROOT = $(DESTDIR)$(PREFIX)
-FILL_IN = sed -e 's|@PREFIX@|$(PREFIX)|g' -e 's|@VERSION@|$(VERSION)|g'
 
 install: programs ## install under PREFIX (/usr/local), inside DESTDIR if that is set
 	install -D -m 755 -t "$(ROOT)/bin" $(BUILD)/porthole $(BUILD)/porthole-renderer
-	$(FILL_IN) packaging/porthole.1 | install -D -m 644 /dev/stdin "$(ROOT)/share/man/man1/porthole.1"
+	packaging/manual.sh $(BUILD)/porthole | install -D -m 644 /dev/stdin "$(ROOT)/share/man/man1/porthole.1"
 	ln -sf porthole.1 "$(ROOT)/share/man/man1/porthole-renderer.1"
 	install -D -m 644 packaging/completion.bash "$(ROOT)/share/bash-completion/completions/porthole"
-	$(FILL_IN) packaging/porthole.service | install -D -m 644 /dev/stdin "$(ROOT)/lib/systemd/system/porthole.service"
+	sed 's|@PREFIX@|$(PREFIX)|' packaging/porthole.service | \
+		install -D -m 644 /dev/stdin "$(ROOT)/lib/systemd/system/porthole.service"
 	install -D -m 644 -t "$(ROOT)/share/porthole" packaging/haproxy.cfg
 
 uninstall: ## remove what `make install` put there; stored scenes stay
@@ -22,7 +22,7 @@ uninstall: ## remove what `make install` put there; stored scenes stay
 
 deb: programs ## build a Debian package in build/
 	@$(NEED) dpkg-dev
-	rm -rf $(BUILD)/deb
+	rm -rf $(BUILD)/deb $(BUILD)/porthole_*.deb
 	@$(MAKE) --no-print-directory install DESTDIR=$(BUILD)/deb/debian/porthole PREFIX=/usr
 	packaging/debian/build.sh $(BUILD)/deb $(VERSION) $(BUILD)
 

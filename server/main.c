@@ -6,6 +6,7 @@
 #include "protocol/nearest.h"
 #include "server/flags.h"
 #include "server/serve.h"
+#include "server/store/commands.h"
 
 struct command {
     const char *name;
@@ -15,6 +16,8 @@ struct command {
 
 static const struct command commands[] = {
     {"serve", serve_command, "run the service: pictures over HTTP, and live views"},
+    {"migrate", migrate_command, "copy a whole store, such as from SQLite to PostgreSQL"},
+    {"prune", prune_command, "delete the stored assets that no scene uses"},
 };
 
 static void print_usage(FILE *out) {

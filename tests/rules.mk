@@ -1,7 +1,7 @@
 # `make test` and `make lint`. Slower checks have a rules.mk of their own in the folders below this one.
 
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/*.c))
-NODE_TEST := PORTHOLE_BUILD=$(abspath $(BUILD)) node --test --test-reporter=spec
+NODE_TEST := BUILD=$(BUILD) node --test --test-reporter=spec
 
 SANITIZED := BUILD=$(BUILD)/sanitized \
 	CFLAGS='-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer'

@@ -7,6 +7,7 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "server/log.h"
 #include "server/store/postgres.h"
 
 /* A link that breaks in silence is found only by asking. */
@@ -40,9 +41,13 @@ static bool subscribe(struct listener *listener, struct problem *problem) {
 static void reconnect(struct listener *listener) {
     struct problem problem = {0};
     bool back = subscribe(listener, &problem);
-    listener->database->away = !back;
-    if (back)
+    bool was_away = atomic_exchange(&listener->database->away, !back);
+    if (back) {
+        log_info("connected to the database again");
         listener->tell(listener->context, NULL);
+    } else if (!was_away) {
+        log_warning("%s", problem.detail);
+    }
 }
 
 static void deliver(struct listener *listener) {

@@ -215,6 +215,14 @@ static bool prepare(const char *url, bool must_exist, struct problem *problem) {
                                        "CREATE TABLE porthole_format (version BIGINT NOT NULL);"
                                        "INSERT INTO porthole_format VALUES (" SCHEMA_TEXT(STORE_FORMAT) ")";
 
+    /* Connecting would find this out too, but its message quotes the URL, password and all. */
+    PQconninfoOption *parsed = PQconninfoParse(url, NULL);
+    PQconninfoFree(parsed);
+    if (!parsed)
+        return problem_set(problem, 400,
+                           "the store's URL is not of the form postgresql://USER:PASSWORD@HOST/DATABASE; "
+                           "percent-encode any special characters");
+
     PGconn *connection = connect(url, problem);
     int format = 0;
     bool ok = connection && postgres_run_script(connection, lock, LIMIT_STORE_SECONDS, problem) &&
