@@ -54,6 +54,14 @@
 #define LIMIT_TEXTURE_SIDE 16384
 #define LIMIT_TEXTURE_BYTES (2 * GIB)
 
+/* Each scan of a progressive JPEG is a pass over the whole image; encoders write about ten. */
+#define LIMIT_JPEG_SCANS 256
+
+/* Sparse, shared and compressed arrays let a model be far larger than its file. Posing recurses on its nodes.
+ */
+#define LIMIT_MODEL_BYTES (2 * GIB)
+#define LIMIT_MODEL_DEPTH 1024
+
 /* The defaults of --timeout and --queue. */
 #define LIMIT_JOB_SECONDS 30
 #define LIMIT_QUEUED_JOBS 256

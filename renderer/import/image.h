@@ -26,6 +26,9 @@ struct image {
 /* Fills in all but `key`, `name` and `pointer` from `bytes`, and refuses a size past the limit. */
 bool image_probe(struct image_file *file, struct problem *problem);
 
+/* After a failed probe: whether it was the size that was refused. */
+bool image_is_too_large(const struct image_file *file);
+
 /* `halvings` (0 to 3) allows a result that many times halved where the decoder gets it for less, as JPEG's
  * does. The caller reads the size that it got. */
 bool image_decode(const struct image_file *file, int halvings, struct image *image, struct problem *problem);

@@ -38,13 +38,33 @@ struct mesh {
     unsigned target_count;
 };
 
+/* How many points, lines or triangles `count` indices make. */
+size_t mesh_primitive_count(enum primitive_mode mode, size_t count);
+
 /* Sets topology and indices from any mode, given vertex_count. NULL `indices` means 0, 1, 2... */
 bool mesh_set_indices(struct mesh *mesh, enum primitive_mode mode, const uint32_t *indices, size_t count,
                       struct arena *arena);
 
 /* Gives triangles normals that are smooth across gentle edges and hard across sharp ones, splitting and
- * merging vertices as needed. Not for skinned or morphed meshes. */
+ * merging vertices as needed. Every array of the mesh is made anew in the arena. Points and lines are left as
+ * they are. */
 bool mesh_compute_normals(struct mesh *mesh, struct arena *arena);
+
+/* Merges the vertices of triangles that are alike in every respect, and drops unused ones. Every array of the
+ * mesh, whatever its topology, is made anew in the arena. */
+bool mesh_join_vertices(struct mesh *mesh, struct arena *arena);
+
+/* Sets the bounds, and moves the origin of a mesh that is far from zero to its centre. Like the next
+ * function, it copies what it changes, since meshes may share arrays. */
+bool mesh_recentre(struct mesh *mesh, struct arena *arena);
+
+/* Makes normals unit vectors. One of no length is replaced by its face's, and if most are so all are dropped.
+ */
+bool mesh_mend_normals(struct mesh *mesh, struct arena *arena);
 
 /* Sets min and max from the vertices that the indices use. */
 void mesh_compute_bounds(struct mesh *mesh);
+
+/* Makes each vertex's weights, none of which is negative, sum to 1. One without any follows its first joint.
+ */
+void mesh_normalize_weights(struct mesh *mesh);

@@ -1,0 +1,12 @@
+/* ZIP archives, read from memory. Safe on any thread. */
+#pragma once
+
+#include "protocol/pack.h"
+
+/* Unpacks the files into the arena, leaving out folders and what file managers add (__MACOSX, .DS_Store).
+ * The limits on entries and on their total size are checked before anything is inflated. The entries are in
+ * the archive's order, and `main` is NULL. */
+bool archive_unpack(struct span zip, struct arena *arena, struct pack *pack, struct problem *problem);
+
+/* Checks those limits alone, for an archive that another reader will open. */
+bool archive_check(struct span zip, struct problem *problem);

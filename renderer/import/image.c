@@ -1,0 +1,68 @@
+#include "renderer/import/image.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "protocol/limits.h"
+#include "protocol/sniff.h"
+#include "renderer/import/image/decoder.h"
+
+bool image_fail(struct image_fault *fault, const char *text) {
+    snprintf(fault->text, sizeof fault->text, "%s", text);
+    return false;
+}
+
+bool image_allocate(struct image *image, int width, int height, struct image_fault *fault) {
+    *image = (struct image){width, height, .rgba = malloc((size_t)width * (size_t)height * 4)};
+    return image->rgba || image_fail(fault, IMAGE_NO_MEMORY);
+}
+
+static const struct image_decoder *decoder_for(const struct image_file *file) {
+    switch (sniff(file->bytes, NULL)) {
+    case KIND_PNG:
+        return &image_decoder_png;
+    case KIND_JPEG:
+        return &image_decoder_jpeg;
+    case KIND_WEBP:
+        return &image_decoder_webp;
+    default: /* TGA has no signature, so only its decoder can tell */
+        return &image_decoder_stb;
+    }
+}
+
+static bool refuse(const struct image_file *file, const struct image_fault *fault, struct problem *problem) {
+    if (!file->name)
+        return problem_at(problem, 422, file->pointer, "the image cannot be read: %s", fault->text);
+    return problem_at(problem, 422, file->pointer, "the image \"%s\" cannot be read: %s", file->name,
+                      fault->text);
+}
+
+bool image_probe(struct image_file *file, struct problem *problem) {
+    struct image_fault fault;
+    if (!decoder_for(file)->probe(file, &fault))
+        return refuse(file, &fault, problem);
+    if (file->width > 0 && file->height > 0 && !image_is_too_large(file))
+        return true;
+    snprintf(fault.text, sizeof fault.text, "it is %d by %d pixels, and the limit is %d a side", file->width,
+             file->height, LIMIT_TEXTURE_SIDE);
+    return refuse(file, &fault, problem);
+}
+
+bool image_is_too_large(const struct image_file *file) {
+    return file->width > LIMIT_TEXTURE_SIDE || file->height > LIMIT_TEXTURE_SIDE;
+}
+
+bool image_decode(const struct image_file *file, int halvings, struct image *image, struct problem *problem) {
+    struct image_fault fault;
+    *image = (struct image){0};
+    if (decoder_for(file)->decode(file, halvings, image, &fault))
+        return true;
+    image_destroy(image);
+    return refuse(file, &fault, problem);
+}
+
+void image_destroy(struct image *image) {
+    free(image->rgba);
+    free(image->radiance);
+    *image = (struct image){0};
+}

@@ -1,0 +1,88 @@
+/* Radiance HDR, BMP and TGA. */
+#include <stb/stb_image.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "renderer/import/image/decoder.h"
+
+/* stb_image refills its own buffer this many bytes at a time, whether or not it will need them all. */
+enum { READ_AHEAD = 128 };
+
+/* stb_image takes zeros for whatever is missing, so the end of the file is watched from here. */
+struct stb_source {
+    struct span rest;
+    bool starved;
+};
+
+static size_t advance(struct stb_source *source, int wanted) {
+    size_t size = (size_t)wanted < source->rest.size ? (size_t)wanted : source->rest.size;
+    source->rest = (struct span){source->rest.data + size, source->rest.size - size};
+    return size;
+}
+
+static int on_read(void *context, char *out, int wanted) {
+    struct stb_source *source = context;
+    const uint8_t *from = source->rest.data;
+    size_t size = advance(source, wanted);
+    if (size < (size_t)wanted && (size == 0 || wanted != READ_AHEAD))
+        source->starved = true;
+    memcpy(out, from, size);
+    return (int)size;
+}
+
+static void on_skip(void *context, int size) {
+    advance(context, size);
+}
+
+static int on_eof(void *context) {
+    const struct stb_source *source = context;
+    return source->rest.size == 0;
+}
+
+static const stbi_io_callbacks callbacks = {on_read, on_skip, on_eof};
+
+static bool probe(struct image_file *file, struct image_fault *fault) {
+    int channels;
+    int size = (int)file->bytes.size;
+    if (!stbi_info_from_memory(file->bytes.data, size, &file->width, &file->height, &channels))
+        return image_fail(fault, "it is not a PNG, JPEG, WebP, Radiance HDR, BMP or TGA file");
+    if (file->height < 0 && file->height != INT32_MIN)
+        file->height = -file->height; /* a BMP whose rows run from the top */
+    file->hdr = stbi_is_hdr_from_memory(file->bytes.data, size);
+    file->has_alpha = channels % 2 == 0;
+    return true;
+}
+
+/* Programs that have no use for a TGA's fourth channel often fill it with zeros. */
+static void mend_unused_alpha(struct image *image) {
+    size_t size = (size_t)image->width * (size_t)image->height * 4;
+    for (size_t i = 3; i < size; i += 4)
+        if (image->rgba[i])
+            return;
+    for (size_t i = 3; i < size; i += 4)
+        image->rgba[i] = 255;
+}
+
+static bool decode(const struct image_file *file, int halvings, struct image *image,
+                   struct image_fault *fault) {
+    (void)halvings;
+    struct stb_source source = {.rest = file->bytes};
+    int channels;
+    if (file->hdr)
+        image->radiance =
+            stbi_loadf_from_callbacks(&callbacks, &source, &image->width, &image->height, &channels, 3);
+    else
+        image->rgba =
+            stbi_load_from_callbacks(&callbacks, &source, &image->width, &image->height, &channels, 4);
+    if (source.starved)
+        return image_fail(fault, IMAGE_TRUNCATED);
+    if (!image->radiance && !image->rgba) {
+        snprintf(fault->text, sizeof fault->text, "it is damaged (%s)", stbi_failure_reason());
+        return false;
+    }
+    if (image->rgba)
+        mend_unused_alpha(image);
+    return true;
+}
+
+const struct image_decoder image_decoder_stb = {probe, decode};

@@ -1,0 +1,205 @@
+#include "renderer/import/mesh.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "renderer/import/vertices.h"
+
+/* A mesh this many of its own sizes from zero would lose visible precision when transformed in floats. */
+#define FAR_SIZES 16
+
+/* Of a normal's squared length; wide enough for normals that were stored in bytes. */
+#define UNIT_TOLERANCE 0.03
+
+size_t mesh_primitive_count(enum primitive_mode mode, size_t count) {
+    switch (mode) {
+    case MODE_POINTS:
+        return count;
+    case MODE_LINES:
+        return count / 2;
+    case MODE_LINE_LOOP:
+        return count < 2 ? 0 : count;
+    case MODE_LINE_STRIP:
+        return count < 2 ? 0 : count - 1;
+    case MODE_TRIANGLES:
+        return count / 3;
+    default:
+        return count < 3 ? 0 : count - 2;
+    }
+}
+
+/* Which of the `count` given indices belongs at place `i` of the list. */
+static size_t source_of(enum primitive_mode mode, size_t i, size_t count) {
+    size_t triangle = i / 3;
+    size_t corner = i % 3;
+    switch (mode) {
+    case MODE_LINE_LOOP:
+    case MODE_LINE_STRIP:
+        return (i + 1) / 2 % count;
+    case MODE_TRIANGLE_STRIP: /* every other triangle is turned over, so that all face one way */
+        return triangle + (triangle % 2 && corner ? 3 - corner : corner);
+    case MODE_TRIANGLE_FAN:
+        return corner == 2 ? 0 : triangle + 1 + corner;
+    default:
+        return i;
+    }
+}
+
+bool mesh_set_indices(struct mesh *mesh, enum primitive_mode mode, const uint32_t *indices, size_t count,
+                      struct arena *arena) {
+    enum topology topology = TOPOLOGY_TRIANGLES;
+    if (mode < MODE_TRIANGLES)
+        topology = mode == MODE_POINTS ? TOPOLOGY_POINTS : TOPOLOGY_LINES;
+    size_t total = mesh_primitive_count(mode, count) * topology;
+    uint32_t *list = total > UINT32_MAX ? NULL : ARENA_NEW(arena, uint32_t, total);
+    if (!list)
+        return false;
+    if (indices && mode == MODE_TRIANGLES) {
+        memcpy(list, indices, total * sizeof *list);
+    } else {
+        for (size_t i = 0; i < total; i++) {
+            size_t source = source_of(mode, i, count);
+            list[i] = indices ? indices[source] : (uint32_t)source;
+        }
+    }
+    mesh->topology = topology;
+    mesh->indices = list;
+    mesh->index_count = (uint32_t)total;
+    return true;
+}
+
+bool mesh_join_vertices(struct mesh *mesh, struct arena *arena) {
+    uint32_t *indices = ARENA_NEW(arena, uint32_t, mesh->index_count);
+    uint32_t *numbers = calloc((size_t)mesh->vertex_count + 1, 2 * sizeof *numbers);
+    bool ok = indices && numbers;
+    if (ok) {
+        uint32_t *sources = numbers + mesh->vertex_count;
+        uint32_t count = mesh->vertex_count;
+        if (mesh->topology == TOPOLOGY_TRIANGLES)
+            count = vertices_number(mesh, NULL, numbers);
+        else
+            for (uint32_t i = 0; i < count; i++)
+                numbers[i] = i;
+        for (uint32_t i = 0; i < mesh->index_count; i++) {
+            indices[i] = numbers[mesh->indices[i]];
+            sources[indices[i]] = mesh->indices[i];
+        }
+        mesh->indices = indices;
+        ok = vertices_gather(mesh, sources, count, arena);
+    }
+    free(numbers);
+    return ok;
+}
+
+void mesh_compute_bounds(struct mesh *mesh) {
+    float min[3] = {FLT_MAX, FLT_MAX, FLT_MAX};
+    float max[3] = {-FLT_MAX, -FLT_MAX, -FLT_MAX};
+    for (uint32_t i = 0; i < mesh->index_count; i++) {
+        const float *position = &mesh->positions[3 * (size_t)mesh->indices[i]];
+        for (int axis = 0; axis < 3; axis++) {
+            min[axis] = position[axis] < min[axis] ? position[axis] : min[axis];
+            max[axis] = position[axis] > max[axis] ? position[axis] : max[axis];
+        }
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        mesh->min[axis] = mesh->index_count ? min[axis] : 0;
+        mesh->max[axis] = mesh->index_count ? max[axis] : 0;
+    }
+}
+
+bool mesh_recentre(struct mesh *mesh, struct arena *arena) {
+    mesh_compute_bounds(mesh);
+    float centre[3];
+    float size = 0;
+    float distance = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        centre[axis] = mesh->min[axis] / 2 + mesh->max[axis] / 2;
+        size = fmaxf(size, mesh->max[axis] - mesh->min[axis]);
+        distance = fmaxf(distance, fabsf(centre[axis]));
+    }
+    if (distance <= FAR_SIZES * size)
+        return true;
+    float *positions = ARENA_NEW(arena, float, 3 * (size_t)mesh->vertex_count);
+    if (!positions)
+        return false;
+    for (size_t i = 0; i < 3 * (size_t)mesh->vertex_count; i++) {
+        float moved = mesh->positions[i] - centre[i % 3];
+        positions[i] = isfinite(moved) ? moved : 0; /* only an unused vertex can overflow */
+    }
+    mesh->positions = positions;
+    for (int axis = 0; axis < 3; axis++)
+        mesh->origin[axis] += centre[axis];
+    mesh_compute_bounds(mesh);
+    return true;
+}
+
+static double squared_length(const float vector[3]) {
+    return (double)vector[0] * vector[0] + (double)vector[1] * vector[1] + (double)vector[2] * vector[2];
+}
+
+static bool set_unit(float out[3], double x, double y, double z) {
+    double length = sqrt(x * x + y * y + z * z);
+    if (length == 0)
+        return false;
+    out[0] = (float)(x / length);
+    out[1] = (float)(y / length);
+    out[2] = (float)(z / length);
+    return true;
+}
+
+static void take_face_normals(struct mesh *mesh) {
+    for (size_t i = 0; i < mesh->index_count; i++) {
+        float *normal = &mesh->normals[3 * (size_t)mesh->indices[i]];
+        if (squared_length(normal) > 0)
+            continue;
+        const uint32_t *triangle = &mesh->indices[i - i % 3];
+        double a[3];
+        double b[3];
+        for (size_t axis = 0; axis < 3; axis++) {
+            double first = mesh->positions[3 * (size_t)triangle[0] + axis];
+            a[axis] = mesh->positions[3 * (size_t)triangle[1] + axis] - first;
+            b[axis] = mesh->positions[3 * (size_t)triangle[2] + axis] - first;
+        }
+        set_unit(normal, a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]);
+    }
+}
+
+bool mesh_mend_normals(struct mesh *mesh, struct arena *arena) {
+    const float *given = mesh->normals;
+    size_t floats = given ? 3 * (size_t)mesh->vertex_count : 0;
+    size_t wrong = 0;
+    size_t empty = 0;
+    for (size_t i = 0; i < floats; i += 3) {
+        double squared = squared_length(&given[i]);
+        wrong += fabs(squared - 1) > UNIT_TOLERANCE;
+        empty += squared == 0;
+    }
+    if (empty > mesh->vertex_count / 2)
+        mesh->normals = mesh->tangents = NULL;
+    if (!wrong || !mesh->normals)
+        return true;
+    mesh->normals = ARENA_NEW(arena, float, floats);
+    if (!mesh->normals)
+        return false;
+    for (size_t i = 0; i < floats; i += 3)
+        set_unit(&mesh->normals[i], given[i], given[i + 1], given[i + 2]);
+    if (empty && mesh->topology == TOPOLOGY_TRIANGLES)
+        take_face_normals(mesh);
+    for (size_t i = 0; empty && i < floats; i += 3)
+        if (squared_length(&mesh->normals[i]) == 0)
+            mesh->normals[i + 1] = 1;
+    return true;
+}
+
+void mesh_normalize_weights(struct mesh *mesh) {
+    for (size_t vertex = 0; vertex < mesh->vertex_count; vertex++) {
+        float *weights = &mesh->weights[vertex * mesh->influences];
+        double sum = 0;
+        for (unsigned i = 0; i < mesh->influences; i++)
+            sum += weights[i];
+        for (unsigned i = 0; i < mesh->influences; i++)
+            weights[i] = (float)(sum > 0 ? weights[i] / sum : i == 0);
+    }
+}

@@ -1,0 +1,97 @@
+#include "renderer/import/model.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "protocol/limits.h"
+#include "renderer/import/import.h"
+
+static bool read_format(struct import *import) {
+    switch (import->model->format) {
+    case KIND_GLB:
+    case KIND_GLTF:
+        return gltf_read(import);
+    case KIND_PLY:
+        return ply_read(import);
+    default:
+        return assimp_read(import);
+    }
+}
+
+static bool name_nodes(struct import *import) {
+    for (size_t i = 0; i < import->model->node_count; i++) {
+        struct model_node *node = &import->model->nodes[i];
+        if (*node->name)
+            continue;
+        char number[24];
+        snprintf(number, sizeof number, "%zu", i);
+        node->name = import_name(import, number);
+    }
+    return !import->failed;
+}
+
+/* A file without scenes shows every node. */
+static bool supply_scene(struct import *import) {
+    struct model *model = import->model;
+    if (model->scene_count)
+        return true;
+    struct model_scene *scene = IMPORT_KEEP(import, struct model_scene, 1);
+    uint32_t *roots = IMPORT_KEEP(import, uint32_t, model->node_count);
+    if (!scene || !roots)
+        return false;
+    *scene = (struct model_scene){.name = "", .roots = roots};
+    for (uint32_t i = 0; i < model->node_count; i++)
+        if (model->nodes[i].parent < 0)
+            roots[scene->root_count++] = i;
+    model->scenes = scene;
+    model->scene_count = 1;
+    return true;
+}
+
+static bool check_drawable(struct import *import) {
+    for (size_t i = 0; i < import->model->node_count; i++) {
+        const struct model_mesh *mesh = import->model->nodes[i].mesh;
+        if (mesh && mesh->primitive_count)
+            return true;
+    }
+    return import_fail(import, "it has no mesh to draw: no node holds any triangles, lines or points");
+}
+
+struct model *model_import(const struct pack_entry *file, const struct pack *files, const struct digest *key,
+                           struct problem *problem) {
+    enum file_kind format = sniff(file->bytes, file->name);
+    if (!kind_is_model(format)) {
+        problem_set(problem, 422,
+                    "this file is not a model; GLB, glTF, OBJ, STL, PLY, FBX, COLLADA and 3MF are read");
+        return NULL;
+    }
+    struct model *model = calloc(1, sizeof *model);
+    if (!model) {
+        problem_out_of_memory(problem);
+        return NULL;
+    }
+    model->format = format;
+    model->arena.budget = LIMIT_MODEL_BYTES;
+    struct import import = {.model = model,
+                            .scratch.budget = LIMIT_MODEL_BYTES,
+                            .file = file,
+                            .files = files,
+                            .key = key,
+                            .problem = problem};
+    model->side_files = IMPORT_KEEP(&import, const char *, files->count);
+    import.side_images = IMPORT_BORROW(&import, const struct image_file *, files->count);
+    bool ok = !import.failed && read_format(&import) && check_drawable(&import) && supply_scene(&import) &&
+              name_nodes(&import);
+    arena_destroy(&import.scratch);
+    if (ok)
+        return model;
+    model_destroy(model);
+    return NULL;
+}
+
+void model_destroy(struct model *model) {
+    if (!model)
+        return;
+    arena_destroy(&model->arena);
+    free(model);
+}
