@@ -13,7 +13,7 @@ override LDFLAGS += -pthread -Wl,--as-needed
 PROTOCOL_LIBS := -lcjson -lcrypto -lm
 SERVER_LIBS := -lmicrohttpd -lwebsockets -lsqlite3 -lpq $(PROTOCOL_LIBS)
 RENDERER_LIBS := -lEGL -lGLESv2 -lpng -lisal -ljpeg -lwebp -lwebpmux -lopenh264 -lyuv -lstb -lmeshoptimizer \
-	-lassimp -lzip -lseccomp -lz $(PROTOCOL_LIBS)
+	-lassimp -ldraco -lstdc++ -lzip -lseccomp -lz $(PROTOCOL_LIBS)
 
 # Debian 12's names. PACKAGE:COMMAND is not installed where that command has come from somewhere else.
 BUILD_PACKAGES := gcc libc6-dev libcjson-dev libssl-dev libmicrohttpd-dev libwebsockets-dev libsqlite3-dev \
@@ -59,9 +59,14 @@ $(BUILD)/%.o: %.c
 	@mkdir -p $(@D)
 	$(call show,CC,$<)$(CC) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
+# Draco has no C interface.
+$(BUILD)/%.o: %.cpp
+	@mkdir -p $(@D)
+	$(CC) $(CPPFLAGS) $(CFLAGS:-std=c11=-std=c++17) -MMD -MP -c $< -o $@
+
 $(BUILD)/libprotocol.a: $(call objects,protocol)
 $(BUILD)/libserver.a: $(call objects,server)
-$(BUILD)/librenderer.a: $(call objects,renderer)
+$(BUILD)/librenderer.a: $(call objects,renderer) $(BUILD)/renderer/import/gltf/draco.o
 $(BUILD)/%.a:
 	$(call show,AR,$@)rm -f $@ && $(AR) rcs $@ $^
 
