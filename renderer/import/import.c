@@ -79,6 +79,16 @@ const char *import_name(struct import *import, const char *text) {
     return (const char *)name;
 }
 
+const char *import_string(struct import *import, struct span text) {
+    char *copy = import_borrow(import, text.size + 1, 1);
+    return copy && text.size ? memcpy(copy, text.data, text.size) : "";
+}
+
+bool import_text(struct import *import, struct span bytes, struct buffer *storage, struct span *text) {
+    struct problem problem;
+    return text_decode(bytes, storage, text, &problem) || import_fail_with(import, &problem);
+}
+
 const struct pack_entry *import_side_file(struct import *import, const char *from, const char *reference) {
     struct model *model = import->model;
     const struct pack_entry *entry = pack_find(import->files, from, import_name(import, reference));
@@ -90,6 +100,11 @@ const struct pack_entry *import_side_file(struct import *import, const char *fro
     if (model->side_file_count < import->files->count)
         model->side_files[model->side_file_count++] = import_name(import, entry->name);
     return entry;
+}
+
+void import_warn_missing(struct import *import, const char *what, const char *reference) {
+    warnings_add(&import->model->warnings, "the %s \"%.160s\" is missing; send it with the model", what,
+                 import_name(import, reference));
 }
 
 static struct digest next_key(struct import *import) {
@@ -124,8 +139,7 @@ const struct image_file *import_image(struct import *import, const char *name, s
 const struct image_file *import_side_image(struct import *import, const char *reference) {
     const struct pack_entry *entry = import_side_file(import, import->file->name, reference);
     if (!entry) {
-        warnings_add(&import->model->warnings, "the texture \"%.160s\" is missing; send it with the model",
-                     import_name(import, reference));
+        import_warn_missing(import, "texture", reference);
         return NULL;
     }
     const struct image_file **image = &import->side_images[entry - import->files->entries];

@@ -36,8 +36,15 @@ void *import_borrow(struct import *import, size_t count, size_t size);
 /* A copy in the model, as UTF-8: text that is not is taken for Latin-1. Never NULL, even after a failure. */
 const char *import_name(struct import *import, const char *text);
 
+/* A copy with a NUL after it, for the length of the import. Never NULL, even after a failure. */
+const char *import_string(struct import *import, struct span text);
+
+/* As text_decode, failing the import. */
+bool import_text(struct import *import, struct span bytes, struct buffer *storage, struct span *text);
+
 /* Finds a side file and notes its use. NULL if it was not sent. */
 const struct pack_entry *import_side_file(struct import *import, const char *from, const char *reference);
+void import_warn_missing(struct import *import, const char *what, const char *reference);
 
 /* An image that is missing or unreadable gives NULL and a warning; one past a limit fails the import. */
 const struct image_file *import_image(struct import *import, const char *name, struct span bytes);

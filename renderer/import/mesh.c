@@ -139,14 +139,26 @@ static double squared_length(const float vector[3]) {
     return (double)vector[0] * vector[0] + (double)vector[1] * vector[1] + (double)vector[2] * vector[2];
 }
 
-static bool set_unit(float out[3], double x, double y, double z) {
+static void set_unit(float out[3], double x, double y, double z) {
     double length = sqrt(x * x + y * y + z * z);
     if (length == 0)
-        return false;
+        return;
     out[0] = (float)(x / length);
     out[1] = (float)(y / length);
     out[2] = (float)(z / length);
-    return true;
+}
+
+void mesh_face_normal(const struct mesh *mesh, const uint32_t triangle[3], double normal[3]) {
+    double a[3];
+    double b[3];
+    for (size_t axis = 0; axis < 3; axis++) {
+        double first = mesh->positions[3 * (size_t)triangle[0] + axis];
+        a[axis] = mesh->positions[3 * (size_t)triangle[1] + axis] - first;
+        b[axis] = mesh->positions[3 * (size_t)triangle[2] + axis] - first;
+    }
+    normal[0] = a[1] * b[2] - a[2] * b[1];
+    normal[1] = a[2] * b[0] - a[0] * b[2];
+    normal[2] = a[0] * b[1] - a[1] * b[0];
 }
 
 static void take_face_normals(struct mesh *mesh) {
@@ -154,15 +166,9 @@ static void take_face_normals(struct mesh *mesh) {
         float *normal = &mesh->normals[3 * (size_t)mesh->indices[i]];
         if (squared_length(normal) > 0)
             continue;
-        const uint32_t *triangle = &mesh->indices[i - i % 3];
-        double a[3];
-        double b[3];
-        for (size_t axis = 0; axis < 3; axis++) {
-            double first = mesh->positions[3 * (size_t)triangle[0] + axis];
-            a[axis] = mesh->positions[3 * (size_t)triangle[1] + axis] - first;
-            b[axis] = mesh->positions[3 * (size_t)triangle[2] + axis] - first;
-        }
-        set_unit(normal, a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]);
+        double face[3];
+        mesh_face_normal(mesh, &mesh->indices[i - i % 3], face);
+        set_unit(normal, face[0], face[1], face[2]);
     }
 }
 

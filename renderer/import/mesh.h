@@ -68,3 +68,6 @@ void mesh_compute_bounds(struct mesh *mesh);
 /* Makes each vertex's weights, none of which is negative, sum to 1. One without any follows its first joint.
  */
 void mesh_normalize_weights(struct mesh *mesh);
+
+/* Its length is twice the triangle's area. */
+void mesh_face_normal(const struct mesh *mesh, const uint32_t triangle[3], double normal[3]);

@@ -84,6 +84,7 @@ struct model_scene {
 struct model {
     struct arena arena; /* owns everything here, the images' bytes too */
     enum file_kind format;
+    bool upright; /* the file says that Z is up, and its nodes already turn that to Y */
     struct warnings warnings;
     struct model_node *nodes;
     size_t node_count;

@@ -1,0 +1,269 @@
+#include "renderer/import/assimp/source.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "protocol/text.h"
+#include "renderer/import/archive.h"
+#include "renderer/import/scanner.h"
+
+/* A float keeps 16 bits of a model that lies this many of its own sizes from zero. */
+#define FAR_SIZES 256
+
+enum { STL_HEADER_BYTES = 84, STL_FACET_BYTES = 50 };
+
+static bool scan_point(struct span *line, double point[3]) {
+    return scan_number(line, &point[0]) && scan_number(line, &point[1]) && scan_number(line, &point[2]) &&
+           isfinite(point[0] + point[1] + point[2]);
+}
+
+/* Sets the origin to the first vertex, if an ever thinner sample of the rest lies close around it. */
+static bool find_far_origin(struct span text, const char *keyword, double origin[3]) {
+    double first[3] = {0};
+    double size = 0;
+    size_t seen = 0;
+    size_t next = 0;
+    for (struct span line; scan_line(&text, &line);) {
+        double point[3];
+        if (!word_is(scan_word(&line), keyword) || seen++ < next || !scan_point(&line, point))
+            continue;
+        if (next == 0)
+            memcpy(first, point, sizeof first);
+        next = seen + seen / 64;
+        size = fmax(size, hypot(hypot(point[0] - first[0], point[1] - first[1]), point[2] - first[2]));
+        if (hypot(hypot(first[0], first[1]), first[2]) <= FAR_SIZES * size)
+            return false;
+    }
+    memcpy(origin, first, sizeof first);
+    return seen > 0;
+}
+
+static void append_moved_point(struct assimp_source *source, struct span *line) {
+    struct span rest = *line;
+    double point[3];
+    if (!scan_point(&rest, point))
+        return;
+    for (int axis = 0; axis < 3; axis++)
+        buffer_printf(&source->rewritten, " %.9g", point[axis] - source->origin[axis]);
+    *line = rest;
+}
+
+/* Assimp skips a vertex with a number such as ".5", or with more than a position and three colour channels.
+ */
+static void append_numbers(struct buffer *out, struct span line, size_t most) {
+    for (struct span word = scan_word(&line); word.size && most--; word = scan_word(&line)) {
+        buffer_append(out, " 0", word.data[0] == '.' || word.data[0] == ',' ? 2 : 1);
+        buffer_append(out, word.data, word.size);
+    }
+}
+
+static size_t count_words(struct span line) {
+    size_t count = 0;
+    while (scan_word(&line).size)
+        count++;
+    return count;
+}
+
+static bool append_library(struct assimp_source *source, struct import *import, const char *name) {
+    size_t known = import->model->side_file_count;
+    const struct pack_entry *entry = import_side_file(import, import->file->name, name);
+    if (!entry || import->model->side_file_count == known)
+        return entry;
+    struct buffer storage = {0};
+    struct span text = {0};
+    import_text(import, entry->bytes, &storage, &text);
+    for (struct span line; !import->failed && scan_line(&text, &line);) {
+        buffer_append(&source->materials, line.data, line.size);
+        buffer_append(&source->materials, "\n", 1);
+    }
+    buffer_destroy(&storage);
+    return true;
+}
+
+/* The line is one name with spaces in it, or several names. */
+static void append_libraries(struct assimp_source *source, struct import *import, struct span line) {
+    const char *names = import_string(import, scan_trim(line));
+    if (append_library(source, import, names))
+        return;
+    bool any = false;
+    for (struct span rest = line, word = scan_word(&rest); word.size; word = scan_word(&rest))
+        any |= append_library(source, import, import_string(import, word));
+    for (struct span word = scan_word(&line); any && word.size; word = scan_word(&line))
+        if (!append_library(source, import, import_string(import, word)))
+            import_warn_missing(import, "material library", import_string(import, word));
+    if (!any)
+        import_warn_missing(import, "material library", names);
+}
+
+struct obj_tally {
+    size_t lines, uvs, elements;
+    bool far;
+};
+
+static bool rewrite_obj_line(struct assimp_source *source, struct import *import, struct span line,
+                             struct obj_tally *tally) {
+    struct buffer *out = &source->rewritten;
+    struct span keyword = scan_word(&line);
+    bool is_uv = word_is(keyword, "vt");
+    bool is_vertex = word_is(keyword, "v");
+    bool is_element = word_is(keyword, "f") || word_is(keyword, "l") || word_is(keyword, "p");
+    bool is_numbers = is_vertex || is_uv || word_is(keyword, "vn");
+    const uint8_t *comment = is_numbers || is_element ? memchr(line.data, '#', line.size) : NULL;
+    if (comment)
+        line.size = (size_t)(comment - line.data);
+    tally->uvs += is_uv;
+    tally->elements += is_element;
+    buffer_append(out, keyword.data, keyword.size);
+    if (word_is(keyword, "mtllib"))
+        append_libraries(source, import, line);
+    if (is_vertex && tally->far)
+        append_moved_point(source, &line);
+    if (is_numbers)
+        append_numbers(out, line, is_vertex && !tally->far ? 6 : 3);
+    else
+        buffer_append(out, line.data, line.size);
+    return buffer_append(out, "\n", 1) || import_out_of_memory(import);
+}
+
+/* OBJ has no end marker, but a cut seldom falls between two statements. */
+static bool is_unfinished(struct span line) {
+    struct span keyword = scan_word(&line);
+    size_t count = count_words(line);
+    if (word_is(keyword, "v") || word_is(keyword, "vn") || word_is(keyword, "f"))
+        return count < 3 || strchr("/-", line.data[line.size - 1]);
+    return false;
+}
+
+static bool prepare_obj(struct assimp_source *source, struct import *import) {
+    struct span text = source->model;
+    struct obj_tally tally = {.far = find_far_origin(text, "v", source->origin)};
+    bool ends_line = text.size && (text.data[text.size - 1] == '\n' || text.data[text.size - 1] == '\r');
+    struct span line = {0};
+    if (!buffer_reserve(&source->rewritten, text.size + 1))
+        return import_out_of_memory(import);
+    for (; scan_line(&text, &line); tally.lines++)
+        if (line.size && line.data[0] != '#' && !rewrite_obj_line(source, import, line, &tally))
+            return false;
+    if (!ends_line && is_unfinished(line))
+        return import_fail(import, "it is truncated: line %zu is unfinished", tally.lines);
+    if (tally.elements == 0 && tally.uvs > 0)
+        return import_fail(import, "it is truncated: it ends before its first face");
+    if (tally.elements == 0 && !ends_line)
+        warnings_add(&import->model->warnings,
+                     "the OBJ file has no faces, and may be truncated; its vertices are drawn");
+    source->model = (struct span){source->rewritten.data, source->rewritten.size};
+    return source->materials.failed ? import_out_of_memory(import) : !import->failed;
+}
+
+static bool prepare_text_stl(struct assimp_source *source, struct import *import) {
+    struct span text = source->model;
+    struct buffer *out = &source->rewritten;
+    bool far = find_far_origin(text, "vertex", source->origin);
+    bool closed = false;
+    buffer_printf(out, "solid\n"); /* all solids become one */
+    for (struct span word = scan_word(&text); word.size; word = scan_word(&text)) {
+        if (word.size >= strlen("endsolid") &&
+            word_is((struct span){word.data, strlen("endsolid")}, "endsolid")) {
+            closed = true;
+        } else if (word_is(word, "facet")) {
+            closed = false;
+            buffer_printf(out, "facet normal 0 0 0\n"); /* normals are computed anyway */
+        } else if (word_is(word, "vertex")) {
+            buffer_append(out, "vertex", strlen("vertex"));
+            if (far)
+                append_moved_point(source, &text);
+            for (int axis = 0; axis < 3 && !far; axis++)
+                append_numbers(out, scan_word(&text), 1);
+            buffer_append(out, "\n", 1);
+        }
+    }
+    if (!closed)
+        return import_fail(import, "it is truncated: it ends without \"endsolid\"");
+    buffer_printf(out, "endsolid\n");
+    source->model = (struct span){out->data, out->size};
+    return !out->failed || import_out_of_memory(import);
+}
+
+/* Many binary files begin with "solid" too. */
+static bool is_text_stl(struct span bytes) {
+    char start[512];
+    size_t length = text_peek(bytes, start, sizeof start);
+    struct span text = scan_trim((struct span){(const uint8_t *)start, length});
+    text.size = text.size < strlen("solid") ? text.size : strlen("solid");
+    return word_is(text, "solid") && !memchr(start, 0, length);
+}
+
+/* Assimp wants the size to be exact, where exporters pad the file or leave the count at 0. */
+static bool prepare_binary_stl(struct assimp_source *source, struct import *import) {
+    struct span bytes = source->model;
+    if (bytes.size < STL_HEADER_BYTES)
+        return import_fail(import, "it is truncated: it ends inside its header");
+    uint32_t count;
+    uint32_t room = (uint32_t)((bytes.size - STL_HEADER_BYTES) / STL_FACET_BYTES);
+    memcpy(&count, bytes.data + STL_HEADER_BYTES - sizeof count, sizeof count);
+    if (count > room)
+        return import_fail(import, "it is truncated: it has %u of the %u triangles that its header declares",
+                           room, count);
+    source->model.size = STL_HEADER_BYTES + STL_FACET_BYTES * (size_t)(count ? count : room);
+    if (count)
+        return true;
+    if (!buffer_append(&source->rewritten, bytes.data, source->model.size))
+        return import_out_of_memory(import);
+    memcpy(source->rewritten.data + STL_HEADER_BYTES - sizeof room, &room, sizeof room);
+    source->model.data = source->rewritten.data;
+    return true;
+}
+
+static bool decode(struct assimp_source *source, struct import *import) {
+    return import_text(import, source->model, &source->decoded, &source->model);
+}
+
+static bool prepare_collada(struct assimp_source *source, struct import *import) {
+    return memmem(source->model.data, source->model.size, "</COLLADA", strlen("</COLLADA")) ||
+           import_fail(import, "it is truncated: it ends without </COLLADA>");
+}
+
+/* Assimp notices by itself when a binary file is short. */
+static bool prepare_fbx(struct assimp_source *source, struct import *import) {
+    static const char signature[] = "Kaydara FBX Binary";
+    if (source->model.size >= strlen(signature) &&
+        memcmp(source->model.data, signature, strlen(signature)) == 0)
+        return true;
+    if (!decode(source, import))
+        return false;
+    ptrdiff_t depth = 0;
+    struct span text = source->model;
+    for (struct span line; scan_line(&text, &line);) {
+        bool quoted = false;
+        for (size_t i = 0; i < line.size && (quoted || line.data[i] != ';'); i++) {
+            quoted ^= line.data[i] == '"';
+            depth += quoted ? 0 : (line.data[i] == '{') - (line.data[i] == '}');
+        }
+    }
+    return depth <= 0 || import_fail(import, "it is truncated: it ends inside a block");
+}
+
+bool assimp_source_prepare(struct assimp_source *source, struct import *import) {
+    *source = (struct assimp_source){.model = import->file->bytes};
+    struct problem problem;
+    switch (import->model->format) {
+    case KIND_OBJ:
+        return decode(source, import) && prepare_obj(source, import);
+    case KIND_STL:
+        if (is_text_stl(source->model))
+            return decode(source, import) && prepare_text_stl(source, import);
+        return prepare_binary_stl(source, import);
+    case KIND_COLLADA:
+        return decode(source, import) && prepare_collada(source, import);
+    case KIND_FBX:
+        return prepare_fbx(source, import);
+    default:
+        return archive_check(source->model, &problem) || import_fail_with(import, &problem);
+    }
+}
+
+void assimp_source_destroy(struct assimp_source *source) {
+    buffer_destroy(&source->materials);
+    buffer_destroy(&source->decoded);
+    buffer_destroy(&source->rewritten);
+}

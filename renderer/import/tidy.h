@@ -1,0 +1,19 @@
+/* What every format but glTF needs: they promise nothing about winding, normals, colours or shared vertices.
+ */
+#pragma once
+
+#include "renderer/import/import.h"
+
+/* Takes a mesh in temporary memory, with its indices in range and its colours in sRGB, and moves it into the
+ * model. Primitives with a corner that is not finite are dropped, and so there may be none left. Triangles
+ * get joined vertices and normals that agree with their winding. */
+bool tidy_mesh(struct import *import, struct mesh *mesh, struct arena *temporary);
+
+/* For a surface that claims no shine, and for scanned colours, which have the shine in them already. */
+#define TIDY_MATTE_ROUGHNESS 0.8F
+
+/* Light grey plastic, seen from both sides. */
+void tidy_default_material(struct material *material);
+
+/* From a colour channel as these formats give it; anything outside 0 to 1 is clamped. */
+float tidy_linear(float srgb);
