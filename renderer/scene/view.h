@@ -17,6 +17,9 @@ struct view {
 bool view_resolve(struct view *view, const struct scene_camera *camera, const struct world *world, int width,
                   int height, struct problem *problem);
 
+/* Carries the camera round its target, by `angle` radians about its up, and refits the clip planes. */
+void view_orbit(struct view *view, const struct world *world, double angle);
+
 /* OpenGL's conventions, column-major. */
 void view_matrix(const struct view *view, double world_to_camera[16]);
 void view_projection(const struct view *view, double camera_to_clip[16]);

@@ -14,17 +14,23 @@ struct placement {
     float color[4];  /* multiplies the material's */
 };
 
+/* A node inside a model. */
+struct part {
+    const struct model *model; /* NULL for none */
+    const struct model_node *node;
+};
+
 /* One mesh with one material, in one or more places. */
 struct item {
     const struct mesh *mesh;
-    /* Set for a round shape whose segments are left to us; `mesh` is then one fineness of many. */
+    /* Set for a round shape whose segments are left to us; `mesh` is then a coarse one: draw world_round_mesh's. */
     const struct scene_geometry *round;
     const struct material *material;
     const struct placement *placements;
     size_t placement_count; /* at least 1 */
     struct bounds bounds;   /* holds every placement, perhaps loosely */
     const struct scene_node *node;
-    const char *part; /* the path inside a model, or NULL */
+    struct part part;
     bool cast_shadow, receive_shadow;
 };
 
@@ -39,10 +45,17 @@ struct sky {
     const struct image_file *images[6];
 };
 
-struct world_camera;
+struct world_camera {
+    const struct scene_node *node;
+    struct part part;
+    double matrix[16]; /* camera to world */
+    double scale;      /* world units to one of the model's */
+};
 
 struct world {
     const struct scene *scene;
+    struct arena *arena;
+    struct cache *cache;
     double time;
     bool animated;      /* another time could look different */
     struct item *items; /* the visible ones, in the order of the document */
@@ -51,6 +64,7 @@ struct world {
     size_t light_count;
     struct sky backdrop, environment; /* `backdrop` is the skybox, if the background is one */
     struct bounds bounds;             /* tight around the items as posed */
+    struct bounds subject;            /* the same without shadow catchers, unless there is nothing else */
     uint64_t triangles;
     struct world_camera *cameras; /* those inside models */
     size_t camera_count;
@@ -62,3 +76,8 @@ bool world_build(struct world *world, const struct scene *scene, double time, st
 /* The coarsest mesh of a round item that strays no more than `error`, in the mesh's own units, from the true
  * shape. Finenesses come from a short ladder, and all share the placements. NULL if memory runs out. */
 const struct mesh *world_round_mesh(const struct item *item, double error, struct cache *cache);
+
+void placement_matrix(double out[16], const struct placement *placement);
+
+/* The names from the model's root down to the part, joined by slashes. NULL if memory runs out. */
+const char *part_path(struct part part, struct arena *arena);
