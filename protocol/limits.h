@@ -38,6 +38,12 @@
 #define LIMIT_INSTANCES 1000000
 #define LIMIT_TRIANGLES 50000000
 
+/* Every node of a model is posed for each place where the model stands, whether or not it draws. */
+#define LIMIT_MODEL_PARTS 1000000
+
+/* The GPU squares coordinates, in floats. */
+#define LIMIT_COORDINATE 1e18
+
 /* Every light is unrolled into every shader, and each shadow is a pass over the scene. */
 #define LIMIT_LIGHTS 32
 #define LIMIT_SHADOW_LIGHTS 8

@@ -42,8 +42,8 @@ static void spin_at(double out[4], const struct scene_animation *animation, doub
 
 static void animate(const struct scene_animation *animation, double time, double position[3],
                     double rotation[4], double scale[3]) {
-    double period =
-        fmax(track_end(&animation->position), fmax(track_end(&animation->rotation), track_end(&animation->scale)));
+    double period = fmax(track_end(&animation->position),
+                         fmax(track_end(&animation->rotation), track_end(&animation->scale)));
     double moment = animation->loop ? animation_loop(time, period) : time;
     sample_track(position, &animation->position, moment, false);
     sample_track(rotation, &animation->rotation, moment, true);

@@ -28,7 +28,8 @@ bool builder_count(struct builder *builder, const struct scene_node *node, struc
         census->instances += places;
     if (census->instances > LIMIT_INSTANCES)
         return problem_at(builder->problem, 422, node->pointer,
-                          "with this node the scene draws %" PRIu64 " instances, counting each mesh of a model "
+                          "with this node the scene draws %" PRIu64
+                          " instances, counting each mesh of a model "
                           "as one; the limit is %d",
                           census->instances, LIMIT_INSTANCES);
     census->primitives += places * primitives * (shows_normals(node) ? 2 : 1);
@@ -169,6 +170,7 @@ bool builder_draw(struct builder *builder, const struct drawing *drawing) {
     set_placements(placements, drawing);
     struct item item = {
         .mesh = mesh,
+        .solid = drawing->mesh->topology == TOPOLOGY_TRIANGLES ? drawing->mesh : NULL,
         .round = drawing->round,
         .material = drawing->material,
         .placements = placements,
@@ -178,5 +180,6 @@ bool builder_draw(struct builder *builder, const struct drawing *drawing) {
         .cast_shadow = node->cast_shadow,
         .receive_shadow = node->receive_shadow,
     };
-    return add_item(builder, &item) && (!shows_normals(node) || !mesh->normals || add_normals(builder, &item));
+    return add_item(builder, &item) &&
+           (!shows_normals(node) || !mesh->normals || add_normals(builder, &item));
 }

@@ -37,7 +37,8 @@ static uint32_t morton_code(const struct mesh *mesh, size_t triangle) {
         for (size_t corner = 0; corner < 3; corner++)
             sum += corner_of(mesh, triangle, corner)[axis];
         double share = (sum / 3 - mesh->min[axis]) / ((double)mesh->max[axis] - mesh->min[axis]);
-        code |= spread_bits(share > 0 && share <= 1 ? (uint32_t)(share * ((1 << MORTON_BITS) - 1)) : 0) << axis;
+        code |= spread_bits(share > 0 && share <= 1 ? (uint32_t)(share * ((1 << MORTON_BITS) - 1)) : 0)
+                << axis;
     }
     return code;
 }

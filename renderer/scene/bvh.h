@@ -22,7 +22,8 @@ struct ray_hit {
 /* Keeps no pointer to the mesh. NULL if memory runs out. */
 const struct bvh *bvh_build(const struct mesh *mesh, struct arena *arena);
 
-/* Finds the first triangle on the ray. Without a hierarchy it tries them all, which is quicker for one ray. */
+/* Finds the first triangle on the ray. Without a hierarchy it tries them all, which is quicker for one ray.
+ */
 bool bvh_cast(const struct bvh *bvh, const struct mesh *mesh, const struct ray *ray, struct ray_hit *hit);
 
 bool ray_meets_box(const struct ray *ray, const float min[3], const float max[3]);

@@ -69,10 +69,12 @@ static double distance_to_box(const struct bounds *box, const double point[3]) {
 }
 
 /* The depths between which something may be seen; `nearest` is above `furthest` if nothing is. */
-static void find_depths(const struct view *view, const struct world *world, double *nearest, double *furthest) {
+static void find_depths(const struct view *view, const struct world *world, double *nearest,
+                        double *furthest) {
     const double *eye = view->pose.position, *window = view->window;
     /* A floor runs behind the camera, but what is seen of it is no nearer than this share of its distance. */
-    const double corner[3] = {fmax(fabs(window[0]), fabs(window[1])), fmax(fabs(window[2]), fabs(window[3])), 1};
+    const double corner[3] = {fmax(fabs(window[0]), fabs(window[1])), fmax(fabs(window[2]), fabs(window[3])),
+                              1};
     double share = view->pose.projection == PROJECTION_PERSPECTIVE ? 1 / vec3_length(corner) : 0;
     double forward[3];
     vec3_scale(forward, view->back, -1);

@@ -89,8 +89,7 @@ uint64_t geometry_primitives(const struct scene_geometry *source, const struct s
         return shape_primitives(&shape);
     }
     const struct scene_mesh *mesh = source->mesh;
-    size_t corners = mesh->indices ? mesh->index_count : mesh->vertex_count;
-    return mesh->mode == MODE_TRIANGLES ? corners / 3 : mesh->mode == MODE_LINES ? corners / 2 : corners;
+    return mesh_primitive_count(mesh->mode, mesh->indices ? mesh->index_count : mesh->vertex_count);
 }
 
 bool geometry_load(struct geometry *geometry, const struct scene_geometry *source,

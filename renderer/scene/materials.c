@@ -96,7 +96,8 @@ static size_t hash_bytes(const void *bytes, size_t size) {
 
 static struct materials_slot *find_slot(const struct materials *materials, const void *source, size_t size) {
     size_t at = hash_bytes(source, size) & materials->mask;
-    while (materials->slots[at].source && memcmp((const void *)materials->slots[at].source, source, size) != 0)
+    while (materials->slots[at].source &&
+           memcmp((const void *)materials->slots[at].source, source, size) != 0)
         at = (at + 1) & materials->mask;
     return &materials->slots[at];
 }

@@ -1,4 +1,5 @@
-/* A scene's materials in the form that the passes draw. Equal ones come out as one, so they can be batched. */
+/* A scene's materials in the form that the passes draw. Equal ones come out as one, so they can be batched.
+ */
 #pragma once
 
 #include "renderer/library.h"

@@ -29,8 +29,8 @@ static bool refuse_choice(const struct menu *menu, const char *wanted, const cha
     if (offer.failed || where.failed)
         problem_out_of_memory(problem);
     else
-        problem_at(problem, 422, (const char *)where.data, "the model has no %s \"%s\"; it has %s", menu->noun,
-                   wanted, (const char *)offer.data);
+        problem_at(problem, 422, (const char *)where.data, "the model has no %s \"%s\"; it has %s",
+                   menu->noun, wanted, (const char *)offer.data);
     buffer_destroy(&offer);
     buffer_destroy(&where);
     return false;
@@ -61,15 +61,17 @@ static bool load_choice(struct model_choice *choice, const struct builder *build
     if (!model)
         return false;
     const struct menu scenes = {"scene", "scene", model->scenes, model->scene_count, sizeof *model->scenes};
-    const struct menu clips = {"clip", "animation clip", model->clips, model->clip_count, sizeof *model->clips};
-    const struct menu variants = {"variant", "variant", model->variants, model->variant_count, sizeof(char *)};
+    const struct menu clips = {"clip", "animation clip", model->clips, model->clip_count,
+                               sizeof *model->clips};
+    const struct menu variants = {"variant", "variant", model->variants, model->variant_count,
+                                  sizeof(char *)};
     ptrdiff_t scene = (ptrdiff_t)model->default_scene, clip = -1, variant = -1;
     if (!choose(&scene, &scenes, source->scene, source->pointer, builder->problem) ||
         !choose(&clip, &clips, source->clip, source->pointer, builder->problem) ||
         !choose(&variant, &variants, source->variant, source->pointer, builder->problem))
         return false;
     *choice = (struct model_choice){model, &model->scenes[scene], clip < 0 ? NULL : &model->clips[clip],
-                                    variant, source->z_up};
+                                    variant, source->z_up && !model->upright};
     return true;
 }
 
@@ -92,7 +94,8 @@ static bool count_parts(struct builder *builder, const struct scene_node *node,
         for (size_t k = 0; part.node->mesh && k < part.node->mesh->primitive_count; k++) {
             const struct mesh *mesh = &part.node->mesh->primitives[k].mesh;
             draws |= mesh->index_count > 0;
-            if (!builder_count(builder, node, part, mesh->index_count ? mesh->index_count / mesh->topology : 0))
+            if (!builder_count(builder, node, part,
+                               mesh->index_count ? mesh->index_count / mesh->topology : 0))
                 return false;
         }
     }
@@ -104,7 +107,8 @@ static bool count_parts(struct builder *builder, const struct scene_node *node,
 bool builder_count_model(struct builder *builder, const struct scene_node *node) {
     struct model_choice choice;
     struct arena scratch = {0};
-    bool counted = load_choice(&choice, builder, node->model) && count_parts(builder, node, &choice, &scratch);
+    bool counted =
+        load_choice(&choice, builder, node->model) && count_parts(builder, node, &choice, &scratch);
     arena_destroy(&scratch);
     return counted;
 }
@@ -213,7 +217,8 @@ static void stand_upright(double root[16], bool z_up) {
 
 bool builder_isolate_model(struct world *world, const struct model_choice *choice, const char *pointer,
                            struct problem *problem) {
-    const struct scene_node *node = arena_copy(world->arena, &(struct scene_node){.pointer = pointer}, sizeof *node);
+    const struct scene_node *node =
+        arena_copy(world->arena, &(struct scene_node){.pointer = pointer}, sizeof *node);
     if (!node)
         return problem_out_of_memory(problem);
     struct builder builder = {.world = world, .problem = problem};
@@ -261,7 +266,7 @@ bool builder_add_model(struct builder *builder, const struct scene_node *node, c
     warnings_merge(builder->warnings, &placing.choice.model->warnings);
     builder->world->animated |= placing.choice.clip && placing.choice.clip->seconds > 0;
     mat4_copy(placing.outer, matrix);
-    stand_upright(placing.root, source->z_up);
+    stand_upright(placing.root, placing.choice.z_up);
     struct arena scratch = {0};
     bool added = (source->fit == 0 || fit_model(builder, &placing, source->fit, &scratch)) &&
                  add_parts(builder, &placing, &scratch);

@@ -136,25 +136,17 @@ static void morph(struct mesh *mesh, const double *weights) {
     }
 }
 
-/* Weights are made to sum to one; a vertex with none follows its first joint. */
 static void blend_joints(double out[16], const struct deformation *deformation, size_t vertex) {
     const struct mesh *mesh = deformation->mesh;
     const uint16_t *joints = &mesh->joints[vertex * mesh->influences];
     const float *weights = &mesh->weights[vertex * mesh->influences];
-    double total = 0;
-    for (size_t i = 0; i < mesh->influences; i++)
-        total += weights[i];
-    if (total <= 0) {
-        mat4_copy(out, deformation->joints[joints[0]]);
-        return;
-    }
     memset(out, 0, 16 * sizeof *out);
     for (size_t i = 0; i < mesh->influences; i++) {
         if (weights[i] == 0)
             continue;
-        double share = weights[i] / total;
+        const double *joint = deformation->joints[joints[i]];
         for (size_t k = 0; k < 16; k++)
-            out[k] += share * deformation->joints[joints[i]][k];
+            out[k] += weights[i] * joint[k];
     }
 }
 
@@ -198,14 +190,16 @@ static const void *make_deformed(const void *source, const struct digest *key, s
     if (deformation->joints)
         skin(&mesh, deformation);
     mesh_compute_bounds(&mesh);
-    *deformed = (struct deformed){.positions = mesh.positions, .normals = mesh.normals, .tangents = mesh.tangents};
+    *deformed =
+        (struct deformed){.positions = mesh.positions, .normals = mesh.normals, .tangents = mesh.tangents};
     memcpy(deformed->min, mesh.min, sizeof mesh.min);
     memcpy(deformed->max, mesh.max, sizeof mesh.max);
     return deformed;
 }
 
 /* The result's origin is where the first vertex's first joint takes the mesh's, so it is never far off. */
-static bool set_joints(struct deformation *deformation, const struct rig *rig, const struct model_skin *skin) {
+static bool set_joints(struct deformation *deformation, const struct rig *rig,
+                       const struct model_skin *skin) {
     double(*joints)[16] = malloc(skin->joint_count * sizeof *joints);
     if (!joints)
         return false;

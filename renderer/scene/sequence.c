@@ -38,8 +38,10 @@ static bool fit_target(struct scene_camera *camera, struct reel *reel) {
 
 static bool fit_size(struct scene_camera *camera, struct reel *reel) {
     const struct scene_output *output = &reel->scene->output;
-    bool wants_distance = isnan(camera->distance) && !camera->has_position && !camera->has_matrix && !camera->from;
-    bool wants_height = isnan(camera->height) && camera->projection == PROJECTION_ORTHOGRAPHIC && !camera->from;
+    bool wants_distance =
+        isnan(camera->distance) && !camera->has_position && !camera->has_matrix && !camera->from;
+    bool wants_height =
+        isnan(camera->height) && camera->projection == PROJECTION_ORTHOGRAPHIC && !camera->from;
     double distance = camera->distance, height = camera->height;
     for (int frame = 0; (wants_distance || wants_height) && frame < output->frames; frame++) {
         struct view view;

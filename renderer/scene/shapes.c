@@ -170,7 +170,8 @@ static struct outline top_outline(const struct scene_geometry *shape, double t) 
 }
 
 static struct outline bottom_outline(const struct scene_geometry *shape, double t) {
-    return (struct outline){.radius = shape->radius_bottom * (1 - t), .y = -shape->height / 2, .normal_y = -1};
+    return (struct outline){
+        .radius = shape->radius_bottom * (1 - t), .y = -shape->height / 2, .normal_y = -1};
 }
 
 /* The segments along a round shape. An even share of a multiple of four puts vertices on its bounds. */

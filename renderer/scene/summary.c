@@ -43,7 +43,8 @@ static bool add_names(cJSON *object, const struct model *model, const struct wor
 bool summary_add(cJSON *object, const struct model *model, struct cache *cache, struct problem *problem) {
     struct arena arena = {0};
     struct world world = {.arena = &arena, .cache = cache};
-    const struct model_choice choice = {.model = model, .scene = &model->scenes[model->default_scene], .variant = -1};
+    const struct model_choice choice = {
+        .model = model, .scene = &model->scenes[model->default_scene], .variant = -1};
     bool done = builder_isolate_model(&world, &choice, "", problem);
     if (done && !(add_bounds(object, &world.bounds) &&
                   cJSON_AddNumberToObject(object, "triangles", (double)world.triangles) &&

@@ -12,8 +12,10 @@ static double stated_or(double stated, double otherwise) {
 
 static bool refuse(const struct scene_camera *camera, const char *key, const struct world *world,
                    const char *detail, struct problem *problem) {
-    const char *pointer = arena_printf(world->arena, "%s/%s", camera->pointer ? camera->pointer : "/camera", key);
-    return pointer && detail ? problem_at(problem, 422, pointer, "%s", detail) : problem_out_of_memory(problem);
+    const char *pointer =
+        arena_printf(world->arena, "%s/%s", camera->pointer ? camera->pointer : "/camera", key);
+    return pointer && detail ? problem_at(problem, 422, pointer, "%s", detail)
+                             : problem_out_of_memory(problem);
 }
 
 static void aim(struct view *view, const double back[3]) {
@@ -66,8 +68,8 @@ static const struct world_camera *find_camera(const struct world *world, const c
 
 static const char *describe_missing_camera(const struct world *world, const char *path) {
     enum { LISTED = 8 };
-    const char *text = arena_printf(world->arena, "no camera has the path \"%s\"; the scene's models have%s", path,
-                                    world->camera_count ? "" : " none");
+    const char *text = arena_printf(world->arena, "no camera has the path \"%s\"; the scene's models have%s",
+                                    path, world->camera_count ? "" : " none");
     for (size_t i = 0; text && i < world->camera_count && i < LISTED; i++) {
         const char *part = part_path(world->cameras[i].part, world->arena);
         text = part ? arena_printf(world->arena, "%s%s \"%s/%s\"", text, i ? "," : "",
@@ -78,7 +80,8 @@ static const char *describe_missing_camera(const struct world *world, const char
 }
 
 /* Turns `from` into the matrix and lens that it stands for. What the scene states is stronger. */
-static bool adopt_model_camera(struct scene_camera *camera, const struct world *world, struct problem *problem) {
+static bool adopt_model_camera(struct scene_camera *camera, const struct world *world,
+                               struct problem *problem) {
     const struct world_camera *found = find_camera(world, camera->from);
     if (!found)
         return refuse(camera, "from", world, describe_missing_camera(world, camera->from), problem);
@@ -149,7 +152,8 @@ static void place_on_orbit(struct view *view, const struct scene_camera *camera,
         aim(view, back);
         distance = framing_distance(view, world, width, height);
     }
-    orbit_direction(back, azimuth, elevation, fmin(1e-7 + 1e-12 * vec3_length(pose->target) / distance, 1e-3));
+    orbit_direction(back, azimuth, elevation,
+                    fmin(1e-7 + 1e-12 * vec3_length(pose->target) / distance, 1e-3));
     vec3_add_scaled(pose->position, pose->target, back, distance);
 }
 
@@ -162,9 +166,10 @@ static bool place(struct view *view, const struct scene_camera *camera, const st
     vec3_copy(pose->position, camera->position);
     vec3_copy(pose->up, camera->up);
     if (camera->has_matrix && !pose_from_matrix(pose, camera->matrix, world))
-        return refuse(camera, camera->from ? "from" : "matrix", world,
-                      "the camera's matrix gives no direction: its Y and Z axes must be neither zero nor parallel",
-                      problem);
+        return refuse(
+            camera, camera->from ? "from" : "matrix", world,
+            "the camera's matrix gives no direction: its Y and Z axes must be neither zero nor parallel",
+            problem);
     bool placed = camera->has_position || camera->has_matrix;
     if (!isnan(camera->azimuth) || !isnan(camera->elevation))
         vec3_copy(pose->up, camera->up);

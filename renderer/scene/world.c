@@ -32,7 +32,8 @@ static const struct material *load_material(struct builder *builder, const struc
     if (node->geometry->type != SHAPE_AXES || source != scene_default_material())
         return materials_get(&builder->materials, source, builder->problem);
     /* The default grey would dull the axes' own colours. */
-    const struct material *white = materials_plain((float[]){1, 1, 1, 1}, source->line_width, builder->world->arena);
+    const struct material *white =
+        materials_plain((float[]){1, 1, 1, 1}, source->line_width, builder->world->arena);
     if (!white)
         problem_out_of_memory(builder->problem);
     return white;

@@ -23,7 +23,9 @@ struct part {
 /* One mesh with one material, in one or more places. */
 struct item {
     const struct mesh *mesh;
-    /* Set for a round shape whose segments are left to us; `mesh` is then a coarse one: draw world_round_mesh's. */
+    const struct mesh *solid; /* its triangles, even if `mesh` is their wireframe; NULL if it has none */
+    /* Set for a round shape whose segments are left to us; `mesh` is then a coarse one: draw
+     * world_round_mesh's. */
     const struct scene_geometry *round;
     const struct material *material;
     const struct placement *placements;
