@@ -116,8 +116,8 @@ const struct model *library_model(struct library *library, const struct scene_fi
     return NULL;
 }
 
-static const struct kept_image *keep_image(struct library *library, struct image_file *probed,
-                                           struct problem *problem) {
+static const struct kept_image *keep_image(struct library *library, const struct digest *key,
+                                           struct image_file *probed, struct problem *problem) {
     if (!image_probe(probed, problem))
         return NULL;
     size_t size = sizeof(struct kept_image) + probed->bytes.size;
@@ -125,7 +125,7 @@ static const struct kept_image *keep_image(struct library *library, struct image
     if (kept) {
         kept->file = *probed;
         kept->file.bytes.data = memcpy(kept->bytes, probed->bytes.data, probed->bytes.size);
-        kept = cache_add(library->cache, &probed->key, kept, size, free);
+        kept = cache_add(library->cache, key, kept, size, free);
     }
     if (!kept)
         problem_out_of_memory(problem);
@@ -134,14 +134,18 @@ static const struct kept_image *keep_image(struct library *library, struct image
 
 const struct image_file *library_image(struct library *library, const struct scene_file *file,
                                        struct problem *problem) {
-    struct image_file image = {.key = key_of(library, file, "image")};
+    struct digest key = key_of(library, file, "image");
+    struct image_file image = {0};
     const char *name = file->kind == SCENE_FILE_NAME ? file->name : NULL;
-    const struct kept_image *kept = cache_find(library->cache, &image.key);
+    const struct kept_image *kept = cache_find(library->cache, &key);
     struct source source = {0};
     if (!kept && open_source(library, file, kind_is_image, &source, problem)) {
         image.bytes = source.entry.bytes;
         image.name = name;
-        kept = keep_image(library, &image, problem);
+        /* By content, so that a sky is prefiltered once, whichever files are sent with it. */
+        struct digest content = name ? digest_of(image.bytes.data, image.bytes.size) : file->id;
+        image.key = digest_derive(&content, "image file", NULL, 0);
+        kept = keep_image(library, &key, &image, problem);
     }
     arena_destroy(&source.arena);
     if (!kept)

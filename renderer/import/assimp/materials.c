@@ -14,6 +14,19 @@
 #define DARKEST 0.015F
 #define SHINIEST_ROUGHNESS 0.25F
 
+static const struct aiColor4D white = {1, 1, 1, 1};
+
+/* The first that a material has fills the slot. */
+static const struct {
+    enum aiTextureType type;
+    enum map_slot slot;
+} maps[] = {
+    {aiTextureType_BASE_COLOR, MAP_COLOR},        {aiTextureType_DIFFUSE, MAP_COLOR},
+    {aiTextureType_NORMALS, MAP_NORMAL},          {aiTextureType_NORMAL_CAMERA, MAP_NORMAL},
+    {aiTextureType_HEIGHT, MAP_NORMAL},           {aiTextureType_EMISSIVE, MAP_EMISSIVE},
+    {aiTextureType_EMISSION_COLOR, MAP_EMISSIVE}, {aiTextureType_OPACITY, MAP_OPACITY},
+};
+
 static float number_of(const struct aiMaterial *from, const char *key, unsigned type, unsigned index,
                        float fallback) {
     float value;
@@ -109,39 +122,32 @@ static void read_map(struct conversion *conversion, const struct aiMaterial *fro
         memcpy(map->transform, (float[]){t[2], 0, 0, t[3], t[0], 1 - t[3] - t[1]}, sizeof map->transform);
 }
 
-static void read_maps(struct conversion *conversion, const struct aiMaterial *from,
-                      struct material *material) {
-    static const struct {
-        enum aiTextureType type;
-        enum map_slot slot;
-    } maps[] = {
-        {aiTextureType_BASE_COLOR, MAP_COLOR},        {aiTextureType_DIFFUSE, MAP_COLOR},
-        {aiTextureType_NORMALS, MAP_NORMAL},          {aiTextureType_NORMAL_CAMERA, MAP_NORMAL},
-        {aiTextureType_HEIGHT, MAP_NORMAL},           {aiTextureType_EMISSIVE, MAP_EMISSIVE},
-        {aiTextureType_EMISSION_COLOR, MAP_EMISSIVE}, {aiTextureType_OPACITY, MAP_OPACITY},
-    };
+static bool names_texture(const struct aiMaterial *from, enum map_slot slot) {
     for (size_t i = 0; i < COUNT_OF(maps); i++)
-        read_map(conversion, from, maps[i].type, &material->maps[maps[i].slot]);
+        if (maps[i].slot == slot && aiGetMaterialTextureCount(from, maps[i].type))
+            return true;
+    return false;
 }
 
-static void read_colors(const struct conversion *conversion, const struct aiMaterial *from,
-                        struct material *material) {
+/* A texture replaces the colour, which may then be anything; only MTL lets a colour tint it. */
+static void read_color(const struct conversion *conversion, const struct aiMaterial *from,
+                       struct material *material) {
+    enum file_kind format = conversion->import->model->format;
     struct aiColor4D diffuse = color_of(from, AI_MATKEY_COLOR_DIFFUSE, ASSIMP_GREY);
-    bool is_obj = conversion->import->model->format == KIND_OBJ;
-    bool is_stl = conversion->import->model->format == KIND_STL;
-    bool unset = is_grey(diffuse) && (diffuse.r == ASSIMP_GREY || is_stl);
-    /* A texture replaces the colour, except that MTL lets a colour tint it. */
+    bool unset = is_grey(diffuse) && (diffuse.r == ASSIMP_GREY || format == KIND_STL);
+    bool wrongly_black = is_black(diffuse) && (conversion->all_black || names_texture(from, MAP_COLOR));
     if (material->maps[MAP_COLOR].image)
-        set_linear(material->color, is_obj && !is_grey(diffuse) ? diffuse : (struct aiColor4D){1, 1, 1, 1},
-                   0);
-    else if (!unset && !conversion->all_black &&
-             !(is_black(diffuse) && aiGetMaterialTextureCount(from, aiTextureType_DIFFUSE)))
+        set_linear(material->color, format == KIND_OBJ && !is_grey(diffuse) ? diffuse : white, 0);
+    else if (!unset && !wrongly_black)
         set_linear(material->color, diffuse, DARKEST);
+}
 
+static void read_emission(const struct conversion *conversion, const struct aiMaterial *from,
+                          struct material *material) {
     struct aiColor4D emissive = color_of(from, AI_MATKEY_COLOR_EMISSIVE, 0);
     if (material->maps[MAP_EMISSIVE].image)
-        set_linear(material->emissive, is_black(emissive) ? (struct aiColor4D){1, 1, 1, 1} : emissive, 0);
-    else if (!conversion->all_glowing && !aiGetMaterialTextureCount(from, aiTextureType_EMISSIVE))
+        set_linear(material->emissive, is_black(emissive) ? white : emissive, 0);
+    else if (!conversion->all_glowing && !names_texture(from, MAP_EMISSIVE))
         set_linear(material->emissive, emissive, 0);
 }
 
@@ -151,7 +157,7 @@ static void read_shine(const struct aiMaterial *from, struct material *material)
     bool shiny = exponent > 0 && !is_black(color_of(from, AI_MATKEY_COLOR_SPECULAR, 0));
     material->metallic = fminf(fmaxf(number_of(from, AI_MATKEY_METALLIC_FACTOR, 0), 0), 1);
     if (roughness > 0)
-        material->roughness = fminf(roughness, 1);
+        material->roughness = fminf(fmaxf(roughness, SHINIEST_ROUGHNESS), 1);
     else if (shiny) /* Walter et al. 2007: the microfacet width with the same highlight, squared as glTF's is
                      */
         material->roughness = fmaxf(powf(2 / (exponent + 2), 0.25F), SHINIEST_ROUGHNESS);
@@ -185,8 +191,10 @@ const struct material *convert_material(struct conversion *conversion, unsigned 
     tidy_default_material(material);
     if (index < conversion->scene->mNumMaterials) {
         const struct aiMaterial *from = conversion->scene->mMaterials[index];
-        read_maps(conversion, from, material);
-        read_colors(conversion, from, material);
+        for (size_t i = 0; i < COUNT_OF(maps); i++)
+            read_map(conversion, from, maps[i].type, &material->maps[maps[i].slot]);
+        read_color(conversion, from, material);
+        read_emission(conversion, from, material);
         read_shine(from, material);
         read_opacity(from, material);
     }

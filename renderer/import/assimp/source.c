@@ -218,9 +218,19 @@ static bool decode(struct assimp_source *source, struct import *import) {
     return import_text(import, source->model, &source->decoded, &source->model);
 }
 
+/* Assimp fails on a number that white space parts from its tag, which is how a pretty-printer leaves it. */
 static bool prepare_collada(struct assimp_source *source, struct import *import) {
-    return memmem(source->model.data, source->model.size, "</COLLADA", strlen("</COLLADA")) ||
-           import_fail(import, "it is truncated: it ends without </COLLADA>");
+    struct span text = source->model;
+    if (!memmem(text.data, text.size, "</COLLADA", strlen("</COLLADA")))
+        return import_fail(import, "it is truncated: it ends without </COLLADA>");
+    while (text.size) {
+        const uint8_t *tag_end = memchr(text.data, '>', text.size);
+        size_t size = tag_end ? (size_t)(tag_end - text.data) + 1 : text.size;
+        buffer_append(&source->rewritten, text.data, size);
+        text = scan_trim((struct span){text.data + size, text.size - size});
+    }
+    source->model = (struct span){source->rewritten.data, source->rewritten.size};
+    return !source->rewritten.failed || import_out_of_memory(import);
 }
 
 /* Assimp notices by itself when a binary file is short. */
@@ -246,6 +256,8 @@ static bool prepare_fbx(struct assimp_source *source, struct import *import) {
 bool assimp_source_prepare(struct assimp_source *source, struct import *import) {
     *source = (struct assimp_source){.model = import->file->bytes};
     struct problem problem;
+    if (source->model.size == 0)
+        return import_fail(import, "it is empty");
     switch (import->model->format) {
     case KIND_OBJ:
         return decode(source, import) && prepare_obj(source, import);

@@ -1,0 +1,100 @@
+// Draws the Khronos render-fidelity scenarios and scores them against other engines' pictures.
+// docs/models.md describes the method.
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+import { modelForm } from '../support/corpus.js';
+import { encodePng } from '../support/png.js';
+import { startServer } from '../support/server.js';
+import { difference, median, overWhite, readReference, score } from './score.js';
+import { sheet } from './sheet.js';
+
+const OVERSAMPLING = 2;
+const DIFFERENCE_GAIN = 4;
+const ALLOWED_DECIBELS = 3;
+
+const [corpus, folder, only] = process.argv.slice(2);
+
+async function draw(server, scenario) {
+  const model = await server.createAsset(modelForm(join(corpus, scenario.model)));
+  const environment = await server.createAsset(readFileSync(join(corpus, scenario.environment)));
+  const picture = await server.picture({
+    camera: scenario.camera,
+    environment: `asset:${environment.id}`,
+    background: scenario.skybox ? 'environment' : 'transparent',
+    nodes: { model: { model: `asset:${model.id}` } },
+    output: { width: scenario.width * OVERSAMPLING, height: scenario.height * OVERSAMPLING, toneMapping: 'aces' },
+  });
+  return overWhite(picture, OVERSAMPLING);
+}
+
+function save(name, pictures) {
+  mkdirSync(join(folder, name), { recursive: true });
+  for (const [file, { width, height, rgb }] of Object.entries(pictures)) {
+    const levels = Uint8ClampedArray.from(rgb);
+    const png = encodePng(width, height, (x, y) => levels.subarray(3 * (y * width + x), 3 * (y * width + x + 1)));
+    writeFileSync(join(folder, name, `${file}.png`), png);
+  }
+}
+
+function mapValues(object, change) {
+  return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value)]));
+}
+
+async function measure(server, scenario) {
+  const picture = await draw(server, scenario);
+  const references = mapValues(scenario.references, (path) => readReference(join(corpus, path)));
+  const all = Object.values(references);
+  save(scenario.name, { porthole: picture, difference: difference(picture, all, DIFFERENCE_GAIN), ...references });
+  const ours = score(picture, all);
+  const engines = mapValues(references, (reference) => score(reference, all));
+  const weakest = Math.min(...Object.values(engines));
+  return { name: scenario.name, ours, engines, weakest, margin: ours - weakest, behind: ours < weakest - ALLOWED_DECIBELS };
+}
+
+function summarise(results) {
+  const engines = [...new Set(results.flatMap((result) => Object.keys(result.engines)))];
+  const medianOf = (engine) => median(results.flatMap((result) => result.engines[engine] ?? []));
+  const close = results.filter((result) => !result.behind).length;
+  return [
+    `Median: Porthole ${median(results.map((result) => result.ours)).toFixed(2)} dB; ` +
+      engines.map((engine) => `${engine} ${medianOf(engine).toFixed(2)}`).join(', '),
+    `${close} of ${results.length} scenarios are within ${ALLOWED_DECIBELS} dB of their weakest engine.`,
+  ];
+}
+
+function printRow(name, ...cells) {
+  console.log(name.padEnd(34) + cells.map((cell) => (cell.toFixed?.(1) ?? cell).padStart(9)).join(''));
+}
+
+function report(results) {
+  results.sort((a, b) => a.margin - b.margin);
+  printRow('scenario (dB)', 'ours', 'weakest', 'margin', 'best');
+  for (const { name, ours, weakest, margin, engines } of results)
+    printRow(name, ours, weakest, margin, Math.max(...Object.values(engines)));
+  const summary = summarise(results);
+  writeFileSync(join(folder, 'index.html'), sheet(results, summary));
+  console.log(`\n${summary.join('\n')}\nThe pictures are in ${join(folder, 'index.html')}`);
+}
+
+function chooseScenarios() {
+  const list = join(corpus ?? '', 'fidelity/scenarios.json');
+  if (!corpus || !existsSync(list)) return fail('Set CORPUS to the folder that holds fidelity/scenarios.json.');
+  const scenarios = JSON.parse(readFileSync(list, 'utf8')).filter(({ name }) => new RegExp(only, 'i').test(name));
+  return scenarios.length ? scenarios : fail(`No scenario's name matches ${only}.`);
+}
+
+function fail(message) {
+  console.error(message);
+  process.exit(2);
+}
+
+const scenarios = chooseScenarios();
+const server = await startServer({ args: ['--workers', '1', '--timeout', '300'] });
+const results = [];
+for (const [index, scenario] of scenarios.entries()) {
+  if (process.stderr.isTTY) process.stderr.write(`${index + 1}/${scenarios.length} ${scenario.name}\x1b[K\r`);
+  results.push(await measure(server, scenario));
+}
+await server.stop();
+report(results);
