@@ -12,7 +12,7 @@ override LDFLAGS += -pthread -Wl,--as-needed
 
 PROTOCOL_LIBS := -lcjson -lcrypto -lm
 SERVER_LIBS := -lmicrohttpd -lwebsockets -lsqlite3 -lpq $(PROTOCOL_LIBS)
-RENDERER_LIBS := -lEGL -lGLESv2 -lpng -lisal -ljpeg -lwebp -lwebpmux -lopenh264 -lyuv -lstb -lmeshoptimizer \
+RENDERER_LIBS := -lEGL -lGLESv2 -lpng -lisal -ljpeg -lwebp -lopenh264 -lyuv -lstb -lmeshoptimizer \
 	-lassimp -ldraco -lstdc++ -lzip -lseccomp -lz $(PROTOCOL_LIBS)
 
 # Debian 12's names. PACKAGE:COMMAND is not installed where that command has come from somewhere else.

@@ -4,6 +4,8 @@
 
 #include "protocol/buffer.h"
 #include "protocol/nearest.h"
+#include "server/cli/devices.h"
+#include "server/cli/render.h"
 #include "server/flags.h"
 #include "server/serve.h"
 #include "server/store/commands.h"
@@ -18,6 +20,8 @@ static const struct command commands[] = {
     {"serve", serve_command, "run the service: pictures over HTTP, and live views"},
     {"migrate", migrate_command, "copy a whole store, such as from SQLite to PostgreSQL"},
     {"prune", prune_command, "delete the stored assets that no scene uses"},
+    {"render", render_command, "draw scenes and models to files, with no server"},
+    {"devices", devices_command, "list the devices that can draw"},
 };
 
 static void print_usage(FILE *out) {

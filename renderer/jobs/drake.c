@@ -1,0 +1,64 @@
+/* A picture for Drake. The server's scene holds the model as its only file, with the projection and the
+ * light. What is left for here is the pose, which is inside the model, and Drake's own codes for depth. */
+#include "renderer/jobs/work.h"
+
+static void node_to_world(double out[16], const struct model *model, const struct model_node *node) {
+    mat4_identity(out);
+    for (; node; node = node->parent < 0 ? NULL : &model->nodes[node->parent]) {
+        double local[16];
+        mat4_compose(local, node->translation, node->rotation, node->scale);
+        mat4_multiply(out, node->matrix ? node->matrix : local, out);
+    }
+}
+
+static bool pose_camera(struct work *work) {
+    if (!work->scene.file_count)
+        return problem_set(work->problem, 422, "the scene names no glTF file");
+    const struct model *model = library_model(&work->library, work->scene.files[0], work->problem);
+    if (!model)
+        return false;
+    for (const struct model_node *node = model->nodes; node < model->nodes + model->node_count; node++) {
+        if (node->camera && node->camera == model->cameras) {
+            work->scene.camera.has_matrix = true;
+            node_to_world(work->scene.camera.matrix, model, node);
+            return true;
+        }
+    }
+    return problem_set(work->problem, 422, "no node of the glTF file holds camera 0, which gives the pose");
+}
+
+/* In a PNG, zero stays 0 and infinity becomes 65535. */
+static void mark_out_of_range(struct picture *picture, const struct job_drake *range) {
+    for (size_t i = 0; i < (size_t)picture->width * picture->height; i++) {
+        float depth = picture->depth[i];
+        if (depth == 0 || depth > range->max_depth)
+            picture->depth[i] = INFINITY;
+        else if (depth < range->min_depth)
+            picture->depth[i] = 0;
+    }
+}
+
+bool run_drake(struct work *work) {
+    struct world world;
+    struct view view;
+    if (!work_read_scene(work) || !work_apply_options(work) || !pose_camera(work) ||
+        !work_stage(work, &world, &view))
+        return false;
+    const struct job_drake *drake = &work->job->drake;
+    struct paint_request request = {
+        .world = &world,
+        .view = &view,
+        .width = work->scene.output.width,
+        .height = work->scene.output.height,
+        .pass = drake->pass,
+        .antialias = drake->pass == PASS_COLOR,
+    };
+    struct picture picture;
+    if (!work_paint(work, &request, &picture))
+        return false;
+    if (picture.depth)
+        mark_out_of_range(&picture, drake);
+    work->result->media = MEDIA_PNG;
+    struct encoding encoding = {.format = FORMAT_PNG, .alpha = ALPHA_CHANNEL_KEPT, .depth_scale = 1000};
+    return work_write_picture(work, &picture, &encoding);
+}

@@ -1,0 +1,175 @@
+#include "renderer/jobs/work.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "protocol/clock.h"
+#include "protocol/json.h"
+#include "protocol/wire.h"
+
+struct fetched_blob {
+    struct fetched_blob *next;
+    struct blob *blob;
+};
+
+struct kept_scene {
+    struct arena arena;
+    struct scene scene;
+};
+
+static struct blob *ask_server(int socket, const struct digest *id, struct problem *problem) {
+    struct message message = {.type = MESSAGE_NEED, .need = *id};
+    int fd;
+    if (!wire_send(socket, &message, -1) || wire_receive(socket, &message, &fd) != WIRE_MESSAGE ||
+        message.type != MESSAGE_BLOB)
+        _exit(EXIT_FAILURE); /* there is nobody left to draw for */
+    if (message.blob.status) {
+        *problem = message.blob;
+        return NULL;
+    }
+    struct blob *blob = blob_adopt(fd, SIZE_MAX);
+    if (blob)
+        blob->id = *id;
+    else
+        problem_out_of_memory(problem);
+    return blob;
+}
+
+static bool fetch(void *context, const struct digest *id, struct span *bytes, struct problem *problem) {
+    struct work *work = context;
+    struct fetched_blob *fetched = work->fetched;
+    while (fetched && !digest_equal(&fetched->blob->id, id))
+        fetched = fetched->next;
+    if (!fetched) {
+        fetched = ARENA_NEW(&work->arena, struct fetched_blob, 1);
+        if (!fetched)
+            return problem_out_of_memory(problem);
+        fetched->blob = ask_server(work->renderer->socket, id, problem);
+        if (!fetched->blob)
+            return false;
+        fetched->next = work->fetched;
+        work->fetched = fetched;
+    }
+    *bytes = fetched->blob->bytes;
+    return true;
+}
+
+bool work_fetch(struct work *work, const struct digest *id, struct span *bytes) {
+    return fetch(work, id, bytes, work->problem);
+}
+
+void work_init(struct work *work, struct renderer *renderer, const struct job *job,
+               struct job_result *result) {
+    *work = (struct work){
+        .renderer = renderer,
+        .job = job,
+        .result = result,
+        .problem = &result->problem,
+        .library = {.cache = &renderer->cache,
+                    .arena = &work->arena,
+                    .files = job->files,
+                    .fetch = fetch,
+                    .context = work},
+        .lap_start = clock_seconds(),
+    };
+}
+
+void work_destroy(struct work *work) {
+    for (struct fetched_blob *fetched = work->fetched; fetched; fetched = fetched->next)
+        blob_release(fetched->blob);
+    blob_writer_discard(&work->body);
+    arena_destroy(&work->arena);
+}
+
+void work_lap(struct work *work, double *stage_ms) {
+    double now = clock_seconds();
+    *stage_ms += (now - work->lap_start) * 1000;
+    work->lap_start = now;
+}
+
+static void destroy_scene(void *value) {
+    struct kept_scene *kept = value;
+    arena_destroy(&kept->arena);
+    free(kept);
+}
+
+static struct kept_scene *parse_scene(struct work *work) {
+    struct span text;
+    cJSON *json = work_fetch(work, &work->job->scene, &text) ? json_parse(text, work->problem) : NULL;
+    if (!json)
+        return NULL;
+    struct kept_scene *kept = calloc(1, sizeof *kept);
+    bool read = kept && scene_read(json, &kept->arena, &kept->scene, work->problem);
+    cJSON_Delete(json);
+    if (kept && !read) {
+        destroy_scene(kept);
+        return NULL;
+    }
+    if (kept)
+        kept = cache_add(&work->renderer->scenes, &work->job->scene, kept, sizeof *kept + kept->arena.used,
+                         destroy_scene);
+    if (!kept)
+        problem_out_of_memory(work->problem);
+    return kept;
+}
+
+bool work_read_scene(struct work *work) {
+    const struct kept_scene *kept = cache_find(&work->renderer->scenes, &work->job->scene);
+    if (!kept)
+        kept = parse_scene(work);
+    if (!kept)
+        return false;
+    work->scene = kept->scene;
+    if (work->scene.shader_pointer && !work->renderer->allow_shaders)
+        return problem_at(work->problem, 422, work->scene.shader_pointer,
+                          "user shaders are off; start the server with --allow-shaders");
+    return !work->job->camera ||
+           scene_read_camera(work->job->camera, "/camera", &work->arena, &work->scene.camera, work->problem);
+}
+
+bool work_apply_options(struct work *work) {
+    return scene_apply_options(&work->scene, work->job->options, &work->arena, work->problem);
+}
+
+bool work_build_world(struct work *work, double time, struct arena *arena, struct world *world) {
+    bool built =
+        world_build(world, &work->scene, time, &work->library, arena, &work->result->warnings, work->problem);
+    work_lap(work, &work->result->load_ms);
+    return built;
+}
+
+bool work_stage(struct work *work, struct world *world, struct view *view) {
+    const struct scene_output *output = &work->scene.output;
+    return work_build_world(work, output->time, &work->arena, world) &&
+           view_resolve(view, &work->scene.camera, world, output->width, output->height, work->problem);
+}
+
+bool work_paint(struct work *work, const struct paint_request *request, struct picture *picture) {
+    bool drawn =
+        painter_draw(work->renderer->painter, request, picture, &work->result->warnings, work->problem);
+    work_lap(work, &work->result->draw_ms);
+    return drawn;
+}
+
+bool work_write(struct work *work, const struct buffer *bytes) {
+    bool written = blob_writer_append(&work->body, bytes->data, bytes->size);
+    work_lap(work, &work->result->encode_ms);
+    return written || problem_out_of_memory(work->problem);
+}
+
+bool work_write_picture(struct work *work, struct picture *picture, const struct encoding *encoding) {
+    struct buffer file = {0};
+    bool written = encode_picture(picture, encoding, &file) ? work_write(work, &file)
+                                                            : problem_out_of_memory(work->problem);
+    buffer_destroy(&file);
+    return written;
+}
+
+bool work_write_json(struct work *work, cJSON *json) {
+    struct buffer text = {0};
+    bool written =
+        json && json_print(json, &text) ? work_write(work, &text) : problem_out_of_memory(work->problem);
+    buffer_destroy(&text);
+    cJSON_Delete(json);
+    return written;
+}

@@ -1,0 +1,126 @@
+/* porthole-renderer: confines itself, opens a device, and then does one job after another for the server that
+ * started it. */
+#include <malloc.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "protocol/cores.h"
+#include "protocol/limits.h"
+#include "protocol/wire.h"
+#include "renderer/build_id.h"
+#include "renderer/gpu/device.h"
+#include "renderer/jobs/jobs.h"
+#include "renderer/sandbox/sandbox.h"
+
+enum { MAX_DEVICES = 32, IDLE_MILLISECONDS = 1000 };
+
+static void tune_libraries(void) {
+    /* A shader cache on disk would need files, and would let one renderer poison the others. */
+    setenv("MESA_SHADER_CACHE_DISABLE", "true", 1);
+    char threads[16];
+    snprintf(threads, sizeof threads, "%d", cores_available());
+    setenv("LP_NUM_THREADS", threads, 0);
+
+    /* Every job allocates much the same buffers. Keeping them in the heap saves faulting their pages in
+     * again, and wait_for_job gives them back when work stops. */
+    mallopt(M_MMAP_THRESHOLD, 16 * MIB);
+    mallopt(M_TRIM_THRESHOLD, 64 * MIB);
+    mallopt(M_ARENA_MAX, 1);
+}
+
+static int list_devices(void) {
+    struct device_info devices[MAX_DEVICES];
+    int count = device_list(devices, MAX_DEVICES);
+    if (count <= 0) {
+        fputs("porthole: EGL finds no device; install Mesa's (Debian: libegl-mesa0 and libgl1-mesa-dri)\n",
+              stderr);
+        return EXIT_FAILURE;
+    }
+    for (const struct device_info *device = devices;
+         device < devices + count && device < devices + MAX_DEVICES; device++) {
+        printf("%d  %s  ", device->index, device->software ? "cpu" : "gpu");
+        if (*device->renderer)
+            printf("%s, %s\n", device->renderer, device->version);
+        else
+            puts("cannot be opened");
+    }
+    return EXIT_SUCCESS;
+}
+
+static bool start(struct renderer *renderer, const struct message_start *settings,
+                  struct message_ready *ready) {
+    struct renderer_info *info = &ready->info;
+    if (settings->version != MESSAGE_VERSION)
+        return problem_set(&ready->problem, 500, "porthole and porthole-renderer are of different versions");
+    sandbox_enter(strcmp(settings->device, "cpu") != 0, info);
+    struct device_info device;
+    if (!device_open(settings->device, &device, &ready->problem))
+        return false;
+    info->build = build_id();
+    info->device = device.index;
+    info->software = device.software;
+    snprintf(info->renderer, sizeof info->renderer, "%s", device.renderer);
+    snprintf(info->version, sizeof info->version, "%s", device.version);
+    if (!renderer_init(renderer, WIRE_RENDERER_FD, settings->allow_shaders, &ready->problem))
+        return false;
+    sandbox_lock(info);
+    return true;
+}
+
+static bool receive(enum message_type type, struct message *message) {
+    int fd;
+    return wire_receive(WIRE_RENDERER_FD, message, &fd) == WIRE_MESSAGE && message->type == type;
+}
+
+static bool wait_for_job(struct renderer *renderer, struct message *message) {
+    struct pollfd server = {.fd = WIRE_RENDERER_FD, .events = POLLIN};
+    for (int wait = IDLE_MILLISECONDS; wait >= 0 && poll(&server, 1, wait) == 0;) {
+        wait = h264_release_idle(&renderer->encoders);
+        malloc_trim(0);
+    }
+    return receive(MESSAGE_JOB, message);
+}
+
+static int serve(void) {
+    /* Ctrl-C reaches the whole process group, and the server still needs its renderers to drain. */
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    signal(SIGINT, SIG_IGN);
+
+    struct message message;
+    if (!receive(MESSAGE_START, &message))
+        return EXIT_FAILURE;
+    static struct renderer renderer;
+    struct message ready = {.type = MESSAGE_READY, .ready = {.problem = {0}}};
+    bool started = start(&renderer, &message.start, &ready.ready);
+    if (!wire_send(WIRE_RENDERER_FD, &ready, -1) || !started)
+        return EXIT_FAILURE;
+    for (bool connected = true; connected && wait_for_job(&renderer, &message);) {
+        connected = renderer_run(&renderer, &message.job);
+        message_destroy(&message);
+    }
+    renderer_destroy(&renderer);
+    device_close();
+    return EXIT_SUCCESS;
+}
+
+static bool has_server(void) {
+    int type;
+    socklen_t size = sizeof type;
+    return getsockopt(WIRE_RENDERER_FD, SOL_SOCKET, SO_TYPE, &type, &size) == 0 && type == SOCK_SEQPACKET;
+}
+
+int main(int argc, char **argv) {
+    tune_libraries();
+    if (argc == 2 && strcmp(argv[1], "--devices") == 0)
+        return list_devices();
+    if (argc == 1 && has_server())
+        return serve();
+    fputs("porthole-renderer is started by porthole. Try 'porthole --help'.\n", stderr);
+    return 2;
+}

@@ -1,0 +1,12 @@
+/* The two kernel mechanisms behind sandbox.h. Both need no_new_privs to be set. */
+#pragma once
+
+#include <stdbool.h>
+
+/* Leaves only the system's libraries readable, and with `gpu` the device files usable. Returns the version of
+ * Landlock that is now in force, or 0. */
+int landlock_confine(bool gpu);
+
+/* Fails every system call that drawing does not need. `gpu` allows ioctl. `open_files` allows opening what
+ * Landlock lets through. */
+bool syscalls_confine(bool gpu, bool open_files);

@@ -1,0 +1,17 @@
+/* Confines the renderer, which reads strangers' files. Nothing here can be undone.
+ *
+ *     sandbox_enter     limits and Landlock, which bind only the threads that are started later
+ *     open the device   the driver loads its libraries and starts its threads
+ *     sandbox_lock      seccomp, on every thread
+ *
+ * What the kernel lacks is left out, and `info` says what is in force. A build with sanitizers is left
+ * unconfined, as they need terabytes of address space, /proc and a symbolizer. */
+#pragma once
+
+#include "protocol/job.h"
+
+/* `may_use_gpu` lets through the device files of any GPU that the machine has. */
+void sandbox_enter(bool may_use_gpu, struct renderer_info *info);
+
+/* Reads `info->software` and `info->landlock`. */
+void sandbox_lock(struct renderer_info *info);

@@ -1,0 +1,24 @@
+/* The command line's operands as a list of files, each with a name of its own for its picture. */
+#pragma once
+
+#include "protocol/arena.h"
+#include "protocol/buffer.h"
+
+struct input {
+    const char *path;
+    const char *name; /* the file's name, or its path from the folder that was given */
+    const char *stem; /* the picture's name but for its ending; no two inputs share one */
+};
+
+/* A zeroed list is ready for use. */
+struct inputs {
+    struct input *each;
+    size_t count;
+    struct buffer storage;
+    struct arena arena;
+};
+
+/* A folder stands for the models and scenes in it and below it. These fail only when memory runs out. */
+bool inputs_add(struct inputs *inputs, const char *operand);
+bool inputs_choose_stems(struct inputs *inputs);
+void inputs_destroy(struct inputs *inputs);
