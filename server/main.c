@@ -18,10 +18,10 @@ struct command {
 
 static const struct command commands[] = {
     {"serve", serve_command, "run the service: pictures over HTTP, and live views"},
-    {"migrate", migrate_command, "copy a whole store, such as from SQLite to PostgreSQL"},
-    {"prune", prune_command, "delete the stored assets that no scene uses"},
     {"render", render_command, "draw scenes and models to files, with no server"},
     {"devices", devices_command, "list the devices that can draw"},
+    {"migrate", migrate_command, "copy a whole store, such as from SQLite to PostgreSQL"},
+    {"prune", prune_command, "delete the stored assets that no scene uses"},
 };
 
 static void print_usage(FILE *out) {

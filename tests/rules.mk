@@ -31,7 +31,7 @@ test-packages:
 
 # One program for each tests/unit/NAME.c.
 $(BUILD)/tests/unit/%: $(addprefix $(BUILD)/,tests/unit/%.o renderer-files.o libserver.a librenderer.a libprotocol.a)
-	$(call show,LINK,$@)$(CC) $(CFLAGS) $(LDFLAGS) $^ -lcriterion $(SERVER_LIBS) $(RENDERER_LIBS) -o $@
+	$(call show,LINK,$@)$(CC) $(CFLAGS) $(LDFLAGS) $^ -lcriterion -lwebpdemux $(SERVER_LIBS) $(RENDERER_LIBS) -o $@
 
 UNIT_RUNS := $(addsuffix .run,$(UNIT_TESTS))
 run-unit-tests: $(UNIT_RUNS)
