@@ -1,10 +1,11 @@
 // Draws the Khronos render-fidelity scenarios and scores them against other engines' pictures.
 // docs/models.md describes the method.
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
+import { PNG } from 'pngjs';
+
 import { modelForm } from '../support/corpus.js';
-import { encodePng } from '../support/png.js';
 import { startServer } from '../support/server.js';
 import { difference, median, overWhite, readReference, score } from './score.js';
 import { sheet } from './sheet.js';
@@ -18,23 +19,26 @@ const [corpus, folder, only] = process.argv.slice(2);
 async function draw(server, scenario) {
   const model = await server.createAsset(modelForm(join(corpus, scenario.model)));
   const environment = await server.createAsset(readFileSync(join(corpus, scenario.environment)));
-  const picture = await server.picture({
+  const png = await server.renderBytes({
     camera: scenario.camera,
     environment: `asset:${environment.id}`,
     background: scenario.skybox ? 'environment' : 'transparent',
     nodes: { model: { model: `asset:${model.id}` } },
     output: { width: scenario.width * OVERSAMPLING, height: scenario.height * OVERSAMPLING, toneMapping: 'aces' },
   });
-  return overWhite(picture, OVERSAMPLING);
+  return overWhite(PNG.sync.read(png), OVERSAMPLING);
 }
 
-function save(name, pictures) {
-  mkdirSync(join(folder, name), { recursive: true });
-  for (const [file, { width, height, rgb }] of Object.entries(pictures)) {
-    const levels = Uint8ClampedArray.from(rgb);
-    const png = encodePng(width, height, (x, y) => levels.subarray(3 * (y * width + x), 3 * (y * width + x + 1)));
-    writeFileSync(join(folder, name, `${file}.png`), png);
+function save(scenario, pictures) {
+  const place = join(folder, scenario.name);
+  mkdirSync(place, { recursive: true });
+  for (const [name, { width, height, rgb }] of Object.entries(pictures)) {
+    const data = Buffer.from(new Uint8ClampedArray(rgb).buffer);
+    const options = { colorType: 2, inputColorType: 2, inputHasAlpha: false, filterType: 0, deflateLevel: 1 };
+    writeFileSync(join(place, `${name}.png`), PNG.sync.write({ width, height, data }, options));
   }
+  for (const [engine, path] of Object.entries(scenario.references))
+    copyFileSync(join(corpus, path), join(place, `${engine}.webp`));
 }
 
 function mapValues(object, change) {
@@ -45,7 +49,7 @@ async function measure(server, scenario) {
   const picture = await draw(server, scenario);
   const references = mapValues(scenario.references, (path) => readReference(join(corpus, path)));
   const all = Object.values(references);
-  save(scenario.name, { porthole: picture, difference: difference(picture, all, DIFFERENCE_GAIN), ...references });
+  save(scenario, { porthole: picture, difference: difference(picture, all, DIFFERENCE_GAIN) });
   const ours = score(picture, all);
   const engines = mapValues(references, (reference) => score(reference, all));
   const weakest = Math.min(...Object.values(engines));

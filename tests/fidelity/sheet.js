@@ -13,16 +13,18 @@ function escape(text) {
 }
 
 function figure(result, file, caption) {
-  const source = escape(`${encodeURIComponent(result.name)}/${encodeURIComponent(file)}.png`);
+  const source = escape(`${encodeURIComponent(result.name)}/${encodeURIComponent(file)}`);
   const image = `<img loading="lazy" src="${source}" alt="${escape(file)}">`;
   return `<figure><a href="${source}">${image}</a><figcaption>${escape(caption)}</figcaption></figure>`;
 }
 
 function section(result) {
   const figures = [
-    figure(result, 'porthole', `Porthole ${result.ours.toFixed(1)} dB`),
-    figure(result, 'difference', 'Porthole minus the references'),
-    ...Object.entries(result.engines).map(([name, score]) => figure(result, name, `${name} ${score.toFixed(1)} dB`)),
+    figure(result, 'porthole.png', `Porthole ${result.ours.toFixed(1)} dB`),
+    figure(result, 'difference.png', 'Porthole minus the references'),
+    ...Object.entries(result.engines).map(([name, score]) =>
+      figure(result, `${name}.webp`, `${name} ${score.toFixed(1)} dB`),
+    ),
   ];
   const title = `${result.name}: ${result.margin.toFixed(1)} dB from the weakest engine`;
   return `<h2 class="${result.behind ? 'behind' : ''}">${escape(title)}</h2>\n<div>${figures.join('\n')}</div>`;
