@@ -38,7 +38,7 @@ run-unit-tests: $(UNIT_RUNS)
 $(UNIT_RUNS): %.run: %
 	$(call show,TEST,$<)$<
 
-C_SOURCES := $(call find,protocol renderer server tests,*.c)
+C_SOURCES := $(call find,protocol renderer server tests,*.c) $(call find,renderer,*.cpp)
 C_HEADERS := $(call find,protocol renderer server tests,*.h)
 
 lint: ## check the format and run the linters
@@ -54,7 +54,7 @@ lint-js: node-tools
 
 lint-c: $(C_SOURCES:%=$(BUILD)/lint/%.ok)
 $(BUILD)/lint/%.ok: % $(C_HEADERS) $(wildcard .clang-tidy tests/.clang-tidy)
-	$(call show,TIDY,$<)clang-tidy --quiet $< -- $(CPPFLAGS) -std=c11 -fno-caret-diagnostics
+	$(call show,TIDY,$<)clang-tidy --quiet $< -- $(CPPFLAGS) $(if $(filter %.c,$<),-std=c11,-std=c++17) -fno-caret-diagnostics
 	@mkdir -p $(@D) && touch $@
 
 format: ## put the C code in the project's format
