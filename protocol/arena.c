@@ -8,7 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { ALIGNMENT = 16, BLOCK_BYTES = 16 << 10 };
+/* Blocks grow with the arena, since a cache holds thousands of arenas with little in each. */
+enum { ALIGNMENT = 16, SMALLEST_BLOCK = 256, LARGEST_BLOCK = 64 << 10 };
 
 struct arena_block {
     struct arena_block *next;
@@ -17,8 +18,12 @@ struct arena_block {
 };
 
 static struct arena_block *add_block(struct arena *arena, size_t bytes) {
-    bool alone = bytes > BLOCK_BYTES / 4;
-    size_t capacity = alone ? bytes : BLOCK_BYTES;
+    size_t usual = SMALLEST_BLOCK;
+    if (arena->blocks)
+        usual = arena->blocks->capacity < LARGEST_BLOCK / 2 ? 2 * arena->blocks->capacity + SMALLEST_BLOCK
+                                                            : LARGEST_BLOCK;
+    bool alone = bytes > usual / 2;
+    size_t capacity = alone ? bytes : usual;
     if (arena->budget && (arena->used > arena->budget || capacity > arena->budget - arena->used))
         return NULL;
     struct arena_block *block = calloc(1, sizeof *block + capacity);

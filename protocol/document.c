@@ -1,0 +1,248 @@
+#include "protocol/document.h"
+
+#include <string.h>
+
+#include "protocol/language/grammar.h"
+#include "protocol/patch.h"
+
+cJSON *scene_parse(struct span text, struct problem *problem) {
+    if (text.size <= LIMIT_SCENE_BYTES)
+        return json_parse(text, problem);
+    problem_set(
+        problem, 413,
+        "the scene's JSON is %zu bytes and the limit is %zu MiB; send large meshes and images as files",
+        text.size, LIMIT_SCENE_BYTES / MIB);
+    return NULL;
+}
+
+bool scene_check(const cJSON *json, struct problem *problem) {
+    struct arena arena = {0};
+    struct scene scene;
+    bool valid = scene_read(json, &arena, &scene, problem);
+    arena_destroy(&arena);
+    return valid;
+}
+
+/* Visits each value of a checked document with its type, parents first. `enter` may rewrite the value. */
+struct walk {
+    bool (*enter)(struct walk *walk, const struct type *type, cJSON *json);
+    file_visitor *visit;
+    void *context;
+    struct problem *problem;
+    struct trail trail;
+};
+
+/* NULL for what is the client's own. */
+static const struct type *child_type(const struct type *type, unsigned variant, const cJSON *child,
+                                     size_t place) {
+    if (type->kind == TYPE_OBJECT) {
+        const struct field *field = type_field(type, variant, child->string);
+        return field ? field->type : NULL;
+    }
+    if (type->kind == TYPE_TUPLE)
+        return place < type->count ? type->fields[place].type : NULL;
+    return type_is_entry(type, child) ? type->item : NULL;
+}
+
+static bool walk_value(struct walk *walk, const struct type *type, cJSON *json) {
+    type = type_resolve(type, json);
+    if (!type || !type_takes(type, json))
+        return true;
+    if (!walk->enter(walk, type, json))
+        return false;
+    const struct field *shorthand = type_shorthand(type, json);
+    if (shorthand)
+        return walk_value(walk, shorthand->type, json);
+    unsigned variant = type->kind == TYPE_OBJECT ? type_variant(type, json) : ALL_VARIANTS;
+    size_t place = 0;
+    for (cJSON *child = json->child; child; child = child->next, place++) {
+        trail_push(&walk->trail, cJSON_IsObject(json) ? child->string : NULL, place);
+        if (!walk_value(walk, child_type(type, variant, child, place), child))
+            return false;
+        trail_pop(&walk->trail);
+    }
+    return true;
+}
+
+static bool enter_file(struct walk *walk, const struct type *type, cJSON *json) {
+    if (type->kind != TYPE_FILE)
+        return true;
+    char pointer[POINTER_SIZE];
+    trail_pointer(&walk->trail, pointer);
+    struct file_reference reference = {
+        .text = json->valuestring,
+        .pointer = pointer,
+        .role = type == &type_model_file ? FILE_ROLE_MODEL : FILE_ROLE_IMAGE,
+    };
+    if (!walk->visit(walk->context, &reference, walk->problem))
+        return false;
+    if (!reference.replacement[0])
+        return true;
+    cJSON *replacement = cJSON_CreateString(reference.replacement);
+    if (!replacement)
+        return problem_out_of_memory(walk->problem);
+    json_swap(json, replacement);
+    cJSON_Delete(replacement);
+    return true;
+}
+
+bool scene_visit_files(cJSON *json, file_visitor *visit, void *context, struct problem *problem) {
+    struct walk walk = {.enter = enter_file, .visit = visit, .context = context, .problem = problem};
+    return walk_value(&walk, &type_scene, json);
+}
+
+/* Turns a value into {key: value} where it stands. */
+static bool wrap(cJSON *json, const char *key) {
+    cJSON *inner = cJSON_CreateObject();
+    if (!inner)
+        return false;
+    json_swap(json, inner);
+    return json_add(json, key, inner);
+}
+
+static bool key_by_name(cJSON *array) {
+    cJSON *object = cJSON_CreateObject();
+    bool moved = object != NULL;
+    for (size_t place = 0; moved && array->child; place++) {
+        char digits[PLACE_DIGITS];
+        cJSON *entry = cJSON_DetachItemViaPointer(array, array->child);
+        moved = json_add(object, entry_name(array, entry, place, digits), entry);
+        if (moved)
+            cJSON_DeleteItemFromObjectCaseSensitive(entry, "name");
+    }
+    if (moved)
+        json_swap(array, object);
+    cJSON_Delete(object);
+    return moved;
+}
+
+/* Gives a value its long form. False without memory. */
+static bool expand(const struct type *type, cJSON *json) {
+    if (type->kind == TYPE_NAMED && cJSON_IsArray(json))
+        return key_by_name(json);
+    const struct field *shorthand = type_shorthand(type, json);
+    return !shorthand || wrap(json, shorthand->key);
+}
+
+static bool enter_expanding(struct walk *walk, const struct type *type, cJSON *json) {
+    return type->stays_short || expand(type, json) || problem_out_of_memory(walk->problem);
+}
+
+static bool nests_within(const cJSON *json, int levels) {
+    if (!levels)
+        return !cJSON_IsObject(json) && !cJSON_IsArray(json);
+    for (const cJSON *child = json->child; child; child = child->next)
+        if (!nests_within(child, levels - 1))
+            return false;
+    return true;
+}
+
+bool scene_normalize(cJSON *json, struct problem *problem) {
+    struct walk walk = {.enter = enter_expanding, .problem = problem};
+    if (!scene_check(json, problem) || !walk_value(&walk, &type_scene, json))
+        return false;
+    /* What is stored must parse again. */
+    return nests_within(json, LIMIT_JSON_DEPTH) ||
+           problem_set(
+               problem, 422,
+               "with its shorthands written out the scene is nested too deep; the limit on nesting is %d",
+               LIMIT_JSON_DEPTH);
+}
+
+static bool states(const cJSON *patch, const char *key) {
+    const cJSON *value = json_get(patch, key);
+    return value && !cJSON_IsNull(value);
+}
+
+/* Whether an old member, which the patch does not mention, could only make the patched object invalid. */
+static bool is_displaced(const struct type *type, unsigned variant, const cJSON *member, const cJSON *patch) {
+    const struct field *field = type_field(type, variant, member->string);
+    if (!field)
+        return type_field(type, ALL_VARIANTS, member->string) != NULL;
+    /* A box's size is no size for a plane. */
+    const struct type *wanted = field->type;
+    if (cJSON_IsArray(member) && (wanted->kind == TYPE_VECTOR || wanted->kind == TYPE_NUMBER) &&
+        (size_t)cJSON_GetArraySize(member) != wanted->count)
+        return true;
+    /* A key that belongs to a form, as an angle does to an axis, goes when that form does. */
+    if (field->needs && !words_have(type->forms, field->key))
+        field = type_field(type, variant, field->needs);
+    if (!type->yields && !words_have(type->forms, field->key))
+        return false;
+    for (const struct field *other = type->fields; other->type; other++)
+        if (fields_conflict(type, field, other) && states(patch, other->key))
+            return true;
+    return false;
+}
+
+static bool make_way(const struct type *type, cJSON *target, cJSON *patch);
+
+static bool make_way_in_object(const struct type *type, cJSON *target, cJSON *patch) {
+    unsigned variant = type_variant(type, json_get(patch, "type") ? patch : target);
+    for (cJSON *member = target->child, *next; member; member = next) {
+        next = member->next;
+        cJSON *change = json_get(patch, member->string);
+        if (change && !make_way(child_type(type, variant, member, 0), member, change))
+            return false;
+        if (!change && is_displaced(type, variant, member, patch))
+            cJSON_Delete(cJSON_DetachItemViaPointer(target, member));
+    }
+    return true;
+}
+
+static bool make_way_in_entries(const struct type *type, cJSON *target, cJSON *patch) {
+    struct json_index changes;
+    bool made = json_index_init(&changes, patch);
+    for (cJSON *entry = target->child; made && entry; entry = entry->next) {
+        ptrdiff_t place = json_index_find(&changes, entry->string);
+        if (place >= 0 && type_is_entry(type, entry))
+            made = make_way(type->item, entry, (cJSON *)changes.members[place]);
+    }
+    json_index_destroy(&changes);
+    return made;
+}
+
+/* Readies a target and a patch for a plain merge: where they meet, both get their long forms, and the target
+ * loses what the patch displaces. False without memory. */
+static bool make_way(const struct type *type, cJSON *target, cJSON *patch) {
+    type = cJSON_IsObject(patch) ? type_resolve(type, target) : NULL;
+    if (!type || (type->kind != TYPE_OBJECT && type->kind != TYPE_NAMED))
+        return true;
+    if (!expand(type, target) || !expand(type, patch))
+        return false;
+    if (!cJSON_IsObject(target))
+        return true;
+    return (type->kind == TYPE_OBJECT ? make_way_in_object : make_way_in_entries)(type, target, patch);
+}
+
+static cJSON *patch_value(const struct type *type, const cJSON *target, const cJSON *patch,
+                          struct problem *problem) {
+    cJSON *old = target ? cJSON_Duplicate(target, true) : cJSON_CreateObject();
+    cJSON *changes = cJSON_Duplicate(patch, true);
+    cJSON *result = old && changes && make_way(type, old, changes) ? merge_patch(old, changes) : NULL;
+    cJSON_Delete(old);
+    cJSON_Delete(changes);
+    if (!result)
+        problem_out_of_memory(problem);
+    return result;
+}
+
+cJSON *scene_patch(const cJSON *scene, const cJSON *patch, struct problem *problem) {
+    cJSON *result = patch_value(&type_scene, scene, patch, problem);
+    if (result && scene_normalize(result, problem))
+        return result;
+    cJSON_Delete(result);
+    return NULL;
+}
+
+cJSON *scene_patch_camera(const cJSON *camera, const cJSON *patch, struct problem *problem) {
+    struct arena arena = {0};
+    struct scene_camera checked;
+    cJSON *result = patch_value(&type_camera, camera, patch, problem);
+    if (result && !scene_read_camera(result, "/camera", &arena, &checked, problem)) {
+        cJSON_Delete(result);
+        result = NULL;
+    }
+    arena_destroy(&arena);
+    return result;
+}

@@ -1,0 +1,154 @@
+#include "protocol/language/grammar.h"
+
+static const struct type effect_type = {
+    TYPE_WORD,
+    .words = WORDS("invert", "grayscale", "blur", "outline", "bloom"),
+    .synonyms = WORDS("greyscale", "grayscale"),
+};
+
+static const struct type effect_radius = {TYPE_NUMBER, BETWEEN(0, LIMIT_EFFECT_RADIUS)};
+
+static const struct field effect_fields[] = {
+    {"type", &effect_type, AT(scene_effect, type), .required = true, .help = "The effect."},
+    {"radius", &effect_radius, AT(scene_effect, radius), .only = BIT(EFFECT_BLUR) | BIT(EFFECT_OUTLINE),
+     .help = "In pixels: a blur's standard deviation, or an outline's width."},
+    {"color", &type_color, AT(scene_effect, color), .only = BIT(EFFECT_OUTLINE),
+     .help = "The line's colour."},
+    {"threshold", &type_not_negative, AT(scene_effect, threshold), .only = BIT(EFFECT_BLOOM),
+     .help = "What is brighter than this glows."},
+    {"strength", &type_not_negative, AT(scene_effect, strength), .only = BIT(EFFECT_BLOOM),
+     .help = "How much glow is added."},
+    {0},
+};
+
+static const struct scene_effect default_effect = {
+    .radius = 2, .color = {0, 0, 0, 1}, .threshold = 1, .strength = 0.5F};
+
+static const struct type effect = {
+    TYPE_OBJECT,
+    .name = "effect",
+    .expected = "an effect's name, such as \"blur\", or an object with a \"type\"",
+    .size = sizeof(struct scene_effect),
+    .fields = effect_fields,
+    DEFAULTS(default_effect),
+    .shorthand = "type",
+};
+
+static const struct type effects = {TYPE_LIST, .expected = "an array of effects", .item = &effect,
+                                    .max_count = LIMIT_EFFECTS};
+static const struct type format = {TYPE_WORD, .words = WORDS("png", "jpeg", "webp", "npy"),
+                                   .synonyms = WORDS("jpg", "jpeg")};
+static const struct type quality = {TYPE_INTEGER, BETWEEN(1, 100)};
+static const struct type compression = {TYPE_WORD, .words = WORDS("fast", "small")};
+static const struct type tone_mapping = {TYPE_WORD, .words = WORDS("neutral", "aces", "none")};
+static const struct type pass = {TYPE_WORD, .size = sizeof(enum pass),
+                                 .words = WORDS("color", "depth", "normal", "id")};
+static const struct type passes = {TYPE_LIST, .expected = "an array of one or more passes", .item = &pass,
+                                   .min_count = 1};
+static const struct type frames = {TYPE_INTEGER, BETWEEN(1, LIMIT_REQUEST_PICTURES)};
+static const struct type frame_rate = {TYPE_NUMBER, ABOVE_ZERO_UP_TO(1000)};
+
+static const struct type views = {
+    TYPE_NAMED,
+    .expected = "an object or an array of one or more cameras",
+    .item = &type_camera,
+    .min_count = 1,
+    .max_count = LIMIT_REQUEST_PICTURES,
+};
+
+static const struct field output_fields[] = {
+    {"width", &type_picture_side, AT(scene_output, width), .help = "Width of the picture, in pixels."},
+    {"height", &type_picture_side, AT(scene_output, height), .help = "Height of the picture, in pixels."},
+    {"format", &format, AT(scene_output, format), .help = "The file format; npy holds depth only."},
+    {"quality", &quality, AT(scene_output, quality), .help = "Quality of a JPEG or WebP picture."},
+    {"compression", &compression, AT(scene_output, compression),
+     .help = "Whether a PNG is made quickly or small."},
+    {"antialias", &type_boolean, AT(scene_output, antialias), .help = "Smooths edges."},
+    {"shortcuts", &type_boolean, AT(scene_output, shortcuts),
+     .help = "Allows economies that cannot be seen, such as levels of detail."},
+    {"toneMapping", &tone_mapping, AT(scene_output, tone_mapping),
+     .help = "How bright light is fitted to the screen."},
+    {"exposure", &type_not_negative, AT(scene_output, exposure),
+     .help = "Multiplies light before tone mapping."},
+    {"time", &type_number, AT(scene_output, time), .help = "The moment of every animation, in seconds."},
+    {"effects", &effects, LIST_AT(scene_output, effects, effect_count),
+     .help = "Applied to the picture in order."},
+    {"pass", &pass, AT(scene_output, pass), .excludes = WORDS("passes"), .help = "What each pixel holds."},
+    {"passes", &passes, LIST_AT(scene_output, passes, pass_count), .help = "Several passes, as a ZIP."},
+    {"views", &views, LIST_AT(scene_output, views, view_count), .help = "Several cameras, as a ZIP."},
+    {"depthScale", &type_positive, AT(scene_output, depth_scale),
+     .help = "Steps of a depth PNG in one world unit."},
+    {"frames", &frames, AT(scene_output, frames), .help = "More than one gives an animated PNG or WebP."},
+    {"fps", &frame_rate, AT(scene_output, fps), .help = "Frames a second of an animation."},
+    {"turntable", &type_boolean, AT(scene_output, turntable),
+     .help = "Takes the camera once around over the frames."},
+    {0},
+};
+
+static const struct scene_output default_output = {
+    .width = 800,
+    .height = 600,
+    .quality = 85,
+    .antialias = true,
+    .shortcuts = true,
+    .exposure = 1,
+    .depth_scale = 1000,
+    .frames = 1,
+    .fps = 24,
+};
+
+/* Lossy formats would spoil the exact values of a data pass. */
+static bool format_holds(enum picture_format wanted, enum pass held) {
+    return wanted == FORMAT_PNG || held == (wanted == FORMAT_NPY ? PASS_DEPTH : PASS_COLOR);
+}
+
+enum picture_format scene_pass_format(const struct scene_output *output, enum pass held) {
+    return format_holds(output->format, held) ? output->format : FORMAT_PNG;
+}
+
+static bool check_passes(struct reader *reader, const struct scene_output *output) {
+    const enum pass *all = output->pass_count ? output->passes : &output->pass;
+    unsigned seen = 0;
+    bool any_held = false;
+    for (size_t i = 0; i == 0 || i < output->pass_count; i++) {
+        if (seen & BIT(all[i]))
+            return refuse(reader, "passes", "expected each pass once, but \"%s\" is repeated",
+                          pass.words[all[i]]);
+        seen |= BIT(all[i]);
+        any_held |= format_holds(output->format, all[i]);
+    }
+    if (!any_held)
+        return refuse(reader, "format", "%s cannot hold the %s pass; expected %s",
+                      format.words[output->format], pass.words[all[0]],
+                      all[0] == PASS_COLOR   ? "png, jpeg or webp"
+                      : all[0] == PASS_DEPTH ? "png or npy"
+                                             : "png");
+    return true;
+}
+
+bool check_output(struct reader *reader, const struct scene_output *output) {
+    if (!check_passes(reader, output))
+        return false;
+    if (output->frames > 1 && output->format != FORMAT_PNG && output->format != FORMAT_WEBP)
+        return refuse(reader, "format", "%s cannot hold %d frames; expected png or webp",
+                      format.words[output->format], output->frames);
+    double pictures =
+        output->frames * fmax((double)output->view_count, 1) * fmax((double)output->pass_count, 1);
+    double pixels = pictures * output->width * output->height;
+    if (pictures > LIMIT_REQUEST_PICTURES)
+        return refuse(reader, NULL,
+                      "expected at most %d pictures over all views, passes and frames (the limit), not %.0f",
+                      LIMIT_REQUEST_PICTURES, pictures);
+    if (pixels > LIMIT_REQUEST_PIXELS)
+        return refuse(reader, NULL,
+                      "expected at most %d pixels over all views, passes and frames (the limit), not %.0f",
+                      LIMIT_REQUEST_PIXELS, pixels);
+    return true;
+}
+
+static bool read_output(struct reader *reader, const struct type *type, const cJSON *json, struct slot slot) {
+    return read_plain(reader, type, json, slot) && check_output(reader, slot.at);
+}
+
+const struct type type_output = {TYPE_OBJECT, .fields = output_fields, DEFAULTS(default_output),
+                                 .read = read_output};
