@@ -8,6 +8,9 @@
 /* stb_image refills its own buffer this many bytes at a time, whether or not it will need them all. */
 enum { READ_AHEAD = 128 };
 
+/* Pixels for each byte. These formats have only runs, of which two bytes give at most 128 pixels. */
+enum { BEST_COMPRESSION = 64 };
+
 /* stb_image takes zeros for whatever is missing, so the end of the file is watched from here. */
 struct stb_source {
     struct span rest;
@@ -24,10 +27,13 @@ static int on_read(void *context, char *out, int wanted) {
     struct stb_source *source = context;
     const uint8_t *from = source->rest.data;
     size_t size = advance(source, wanted);
-    if (size < (size_t)wanted && (size == 0 || wanted != READ_AHEAD))
-        source->starved = true;
     memcpy(out, from, size);
-    return (int)size;
+    if (size == (size_t)wanted || (size > 0 && wanted == READ_AHEAD))
+        return (int)size;
+    /* In a Radiance file a zero is a run of no length, and stb_image would read those for ever. */
+    source->starved = true;
+    memset(out + size, 1, (size_t)wanted - size);
+    return wanted;
 }
 
 static void on_skip(void *context, int size) {
@@ -50,7 +56,8 @@ static bool probe(struct image_file *file, struct image_fault *fault) {
         file->height = -file->height; /* a BMP whose rows run from the top */
     file->hdr = stbi_is_hdr_from_memory(file->bytes.data, size);
     file->has_alpha = channels % 2 == 0;
-    return true;
+    bool too_short = (int64_t)file->width * file->height / BEST_COMPRESSION > size;
+    return !too_short || image_fail(fault, IMAGE_TRUNCATED);
 }
 
 /* Programs that have no use for a TGA's fourth channel often fill it with zeros. */

@@ -1,0 +1,47 @@
+// Every model under $CORPUS, and those of Debian's assimp-testmodels if that package is installed too.
+import assert from 'node:assert/strict';
+import { existsSync } from 'node:fs';
+import { join, relative } from 'node:path';
+import { describe, it } from 'node:test';
+
+import { modelForm, modelsUnder } from '../support/corpus.js';
+import { boundsOf, countPixels } from '../support/pixels.js';
+import { expectProblem, useServer } from '../support/server.js';
+
+const CORPUS = process.env.CORPUS;
+const ASSIMP = '/usr/share/assimp/models';
+const SIZE = 96;
+
+/** Files that are broken, most of them on purpose, and the cause that each must be given. */
+const REFUSED = [
+  [/pond\.0\.ply|transparentTest\.fbx/, /truncated/],
+  [/Collada\/(cameras|lights)\.dae|TestNoRootNode/, /no mesh/],
+  [/techniqueWebGL/, /KHR_technique_webgl/],
+  [/IndexOutOfRange/, /out of range/],
+  [/MissingBin|SchemaFailures/, /BoxTextured0\.bin.*missing/],
+  [/RecursiveNodes/, /cycle/],
+  [/BoxWithInfinites/, /infinite/],
+  [/wrongTypes/, /must be|lacks/],
+];
+
+describe('the corpus', { skip: !CORPUS && 'CORPUS is not set' }, () => {
+  const server = useServer();
+
+  async function assertDrawn(path) {
+    const picture = await server.picture(modelForm(path), { width: SIZE, height: SIZE });
+    const box = boundsOf(picture);
+    assert.ok(box, 'the picture is blank');
+    assert.ok(box.left > 0 && box.top > 0 && box.right < SIZE - 1 && box.bottom < SIZE - 1, 'it touches the border');
+    assert.ok(Math.max(box.width, box.height) > SIZE / 2, 'it is small');
+    assert.ok(countPixels(picture, ([red, green, blue, alpha]) => alpha > 0 && red + green + blue > 60), 'it is black');
+  }
+
+  const assimp = ['OBJ', 'STL', 'PLY', 'FBX', 'Collada', '3MF', 'glTF2'].map((format) => join(ASSIMP, format));
+  for (const folder of CORPUS ? [CORPUS, ...assimp.filter(existsSync)] : []) {
+    for (const path of modelsUnder(folder)) {
+      const cause = REFUSED.find(([pattern]) => pattern.test(path))?.[1];
+      if (cause) it(`refuses ${relative(folder, path)}`, () => expectProblem(server.render(modelForm(path)), 422, cause));
+      else it(`draws ${relative(folder, path)}`, () => assertDrawn(path));
+    }
+  }
+});

@@ -1,0 +1,79 @@
+#include <criterion/criterion.h>
+#include <string.h>
+#include <zip.h>
+
+#include "protocol/limits.h"
+#include "renderer/import/archive.h"
+
+static struct arena arena;
+static struct pack pack;
+static struct problem problem;
+
+static void free_arena(void) {
+    arena_destroy(&arena);
+}
+
+TestSuite(archive, .fini = free_arena);
+
+/* Each entry holds its own name. Past the end of `names` they are numbered. */
+static struct span zip_of(const char *const *names, size_t name_count, size_t count) {
+    zip_source_t *source = zip_source_buffer_create(NULL, 0, 0, NULL);
+    zip_source_keep(source);
+    zip_t *zip = zip_open_from_source(source, ZIP_TRUNCATE, NULL);
+    for (size_t i = 0; i < count; i++) {
+        const char *name = i < name_count ? names[i] : arena_printf(&arena, "%zu", i);
+        cr_assert_geq(zip_file_add(zip, name, zip_source_buffer(zip, name, strlen(name), 0), 0), 0);
+        zip_set_file_compression(zip, i, ZIP_CM_STORE, 0);
+    }
+    cr_assert_eq(zip_close(zip), 0);
+    zip_stat_t stat;
+    zip_source_stat(source, &stat);
+    uint8_t *bytes = arena_alloc(&arena, stat.size, 1);
+    zip_source_open(source);
+    zip_source_read(source, bytes, stat.size);
+    zip_source_close(source);
+    zip_source_free(source);
+    return (struct span){bytes, stat.size};
+}
+
+static void assert_refused(struct span zip, const char *cause) {
+    cr_assert_not(archive_unpack(zip, &arena, &pack, &problem));
+    cr_assert(problem.status == 422 && strstr(problem.detail, cause), "%s", problem.detail);
+}
+
+/* One entry, whose size in the directory is false. */
+static struct span declaring(size_t size) {
+    struct span zip = zip_of((const char *[]){"name"}, 1, 1);
+    memcpy((uint8_t *)memmem(zip.data, zip.size, "PK\1\2", 4) + 24, &(uint32_t){(uint32_t)size}, 4);
+    return zip;
+}
+
+Test(archive, leaves_out_folders_and_clutter) {
+    static const char *const names[] = {"a/", "a/Größe.obj", "__MACOSX/a/._Größe.obj", "a/.DS_Store",
+                                        "Thumbs.db"};
+    cr_assert(archive_unpack(zip_of(names, COUNT_OF(names), COUNT_OF(names)), &arena, &pack, &problem));
+    cr_assert_eq(pack.count, 1);
+    cr_assert_str_eq(pack.entries[0].name, names[1]);
+    cr_assert_arr_eq(pack.entries[0].bytes.data, names[1], strlen(names[1]));
+}
+
+Test(archive, holds_to_the_limit_on_entries) {
+    cr_assert(archive_unpack(zip_of(NULL, 0, LIMIT_ARCHIVE_ENTRIES), &arena, &pack, &problem));
+    cr_assert_eq(pack.count, LIMIT_ARCHIVE_ENTRIES);
+    assert_refused(zip_of(NULL, 0, LIMIT_ARCHIVE_ENTRIES + 1), "10001 entries");
+}
+
+Test(archive, checks_the_unpacked_size_before_spending_memory) {
+    cr_assert(archive_check(declaring(LIMIT_UNPACKED_BYTES), &problem));
+    assert_refused(declaring(LIMIT_UNPACKED_BYTES + 1), "more than the limit");
+    cr_assert_lt(arena.used, MIB);
+}
+
+Test(archive, refuses_damage) {
+    assert_refused(declaring(3), "damaged");
+    assert_refused(declaring(5), "damaged");
+    struct span zip = declaring(4);
+    assert_refused((struct span){zip.data, zip.size - 1}, "truncated");
+    *((uint8_t *)memmem(zip.data, zip.size, "PK\1\2", 4) - 1) ^= 1;
+    assert_refused(zip, "checksum");
+}

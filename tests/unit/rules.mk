@@ -1,0 +1,3 @@
+# A program named *_allocation includes tests/support/allocation.h, through which its allocations then pass.
+$(BUILD)/tests/unit/%_allocation: override LDFLAGS += -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=strdup
+$(BUILD)/tests/unit/import_allocation: override LDFLAGS += -Wl,--wrap=arena_alloc
