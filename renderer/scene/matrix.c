@@ -141,8 +141,9 @@ void mat4_direction(double out[3], const double m[16], const double direction[3]
 }
 
 void mat4_point(double out[3], const double m[16], const double point[3]) {
-    mat4_direction(out, m, point);
-    vec3_add(out, out, &m[12]);
+    double turned[3];
+    mat4_direction(turned, m, point);
+    vec3_add(out, turned, &m[12]);
 }
 
 void mat4_normal(double out[3], const double m[16], const double normal[3]) {
