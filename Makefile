@@ -62,7 +62,7 @@ $(BUILD)/%.o: %.c
 # Draco has no C interface.
 $(BUILD)/%.o: %.cpp
 	@mkdir -p $(@D)
-	$(call show,CXX,$<)$(CC) $(CPPFLAGS) $(filter-out -std=c11,$(CFLAGS)) -std=c++17 -MMD -MP -c $< -o $@
+	$(call show,CXX,$<)$(CC) $(CPPFLAGS) $(filter-out -std=c11,$(CFLAGS)) -std=c++17 -fno-rtti -MMD -MP -c $< -o $@
 
 $(BUILD)/libprotocol.a: $(call objects,protocol)
 $(BUILD)/libserver.a: $(call objects,server)
