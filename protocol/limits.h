@@ -113,6 +113,9 @@
 #define LIMIT_HEAD_BYTES (32 * KIB)
 #define LIMIT_PART_HEAD_BYTES (8 * KIB)
 
+/* A query is read on the event loop, and each parameter is compared with those before it. */
+#define LIMIT_QUERY_PARAMETERS 64
+
 /* A slow client holds a connection and memory. It has this long (--read-timeout) for its head, and may fall
  * this far behind the slowest rate while it sends a body or takes a reply. */
 #define LIMIT_READ_SECONDS 10

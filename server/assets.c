@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "protocol/json.h"
-#include "protocol/limits.h"
 #include "server/jobs.h"
 
 static bool is_listed(const cJSON *names, const char *name) {
@@ -43,13 +42,10 @@ static void gather(const struct pack *contents, const struct pack_entry *main, e
 }
 
 static bool print_description(struct job_result *result, enum file_kind kind, struct buffer *text) {
-    cJSON *info = result->info, *warnings = cJSON_CreateArray();
-    bool made = json_set(info, "warnings", warnings) &&
-                json_set(info, "kind", cJSON_CreateString(kind_is_model(kind) ? "model" : "image")) &&
-                json_set(info, "format", cJSON_CreateString(kind_name(kind)));
-    for (unsigned i = 0; made && i < result->warnings.count; i++)
-        made = json_add(warnings, NULL, cJSON_CreateString(result->warnings.text[i]));
-    return made && json_print(info, text);
+    cJSON *info = result->info;
+    return json_set(info, "kind", cJSON_CreateString(kind_is_model(kind) ? "model" : "image")) &&
+           json_set(info, "format", cJSON_CreateString(kind_name(kind))) &&
+           json_set(info, "warnings", warnings_to_json(&result->warnings)) && json_print(info, text);
 }
 
 /* Describes `*blob`, which is `files` packed, and packs it anew if some of them turn out to be unused. */
@@ -136,34 +132,4 @@ struct blob *assets_load(void *context, const struct digest *id, struct problem 
     }
     buffer_destroy(&bytes);
     return blob;
-}
-
-static bool prune_asset(struct store *store, const struct stored_asset *asset, struct pruning *pruning,
-                        struct problem *problem) {
-    if (asset->scene_count || asset->created > pruning->created_before)
-        return true;
-    /* Since it was listed, a scene may have taken it up or someone else may have deleted it. */
-    if (!store_delete_asset(store, &asset->id, problem))
-        return problem->status == 409 || problem->status == 404;
-    pruning->removed++;
-    pruning->bytes += asset->size;
-    return true;
-}
-
-bool assets_prune(struct store *store, struct pruning *pruning, struct problem *problem) {
-    char last[DIGEST_HEX_SIZE];
-    struct store_page page = {.limit = LIMIT_PAGE_ITEMS, .more = true};
-    bool going = true;
-    while (going && page.more) {
-        struct arena arena = {0};
-        struct stored_asset *assets;
-        going = store_list_assets(store, &page, &arena, &assets, problem);
-        for (size_t i = 0; going && i < page.count; i++) {
-            going = prune_asset(store, &assets[i], pruning, problem);
-            digest_to_hex(&assets[i].id, last);
-        }
-        page.after = last;
-        arena_destroy(&arena);
-    }
-    return going;
 }

@@ -15,11 +15,3 @@ cJSON *asset_to_json(const struct stored_asset *asset);
 
 /* The pool's `load`, with the address of a `struct store *` as its context. */
 struct blob *assets_load(void *context, const struct digest *id, struct problem *problem);
-
-struct pruning {
-    int64_t created_before; /* Unix seconds */
-    size_t removed, bytes;  /* set by the call */
-};
-
-/* Deletes the old assets that no scene uses. */
-bool assets_prune(struct store *store, struct pruning *pruning, struct problem *problem);

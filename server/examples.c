@@ -67,11 +67,3 @@ void examples_install(struct scenes *scenes) {
             log_warning("the example %s is left out: %s", id, problem.detail);
     }
 }
-
-const char *examples_first(void) {
-    static char id[LIMIT_SCENE_ID_LENGTH + 1];
-    for (const struct embedded_file *file = embedded_files; file->path; file++)
-        if (is_scene(file, id))
-            return id;
-    return NULL;
-}

@@ -22,6 +22,13 @@ void outcome_destroy(struct pool_outcome *outcome) {
     outcome->result.info = NULL;
 }
 
+cJSON *warnings_to_json(const struct warnings *warnings) {
+    const char *texts[WARNINGS_MAX];
+    for (unsigned i = 0; i < warnings->count; i++)
+        texts[i] = warnings->text[i];
+    return cJSON_CreateStringArray(texts, (int)warnings->count);
+}
+
 static void wake_waiter(void *context, struct pool_outcome *outcome) {
     struct waiter *waiter = context;
     pthread_mutex_lock(&waiter->lock);

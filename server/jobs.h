@@ -10,3 +10,6 @@ bool jobs_run(struct pool *pool, const struct pool_request *request, struct pool
 /* Makes what a callback was given last beyond its return. */
 void outcome_keep(struct pool_outcome *kept, struct pool_outcome *given);
 void outcome_destroy(struct pool_outcome *outcome);
+
+/* An array of strings. NULL without memory. */
+cJSON *warnings_to_json(const struct warnings *warnings);

@@ -24,6 +24,7 @@ static const struct family families[METRIC_COUNT] = {
     [METRIC_RENDERERS_BUSY] = {"renderers_busy", "gauge", "Renderers with a job."},
     [METRIC_VIEWERS] = {"viewers", "gauge", "Open live views."},
     [METRIC_CONNECTIONS] = {"connections", "gauge", "Open connections, live views included."},
+    [METRIC_STORE_UP] = {"store_up", "gauge", "1 while the store can be reached."},
     [METRIC_HELD_BYTES] = {"held_bytes", "gauge", "Bytes of request bodies and replies in memory."},
 };
 

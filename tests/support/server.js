@@ -71,15 +71,15 @@ export async function expectProblem(pending, status, detail = /./) {
 
 export class Server {
   /** `prefix` is a command that runs the server, such as prlimit with its arguments. */
-  constructor({ args = [], env = {}, data = temporaryFolder(), token, prefix = [] } = {}) {
-    Object.assign(this, { args, env, data, token, prefix, url: '', port: 0, log: '', output: '' });
+  constructor({ args = [], env = {}, data = temporaryFolder(), token, prefix = [], program = binary } = {}) {
+    Object.assign(this, { args, env, data, token, prefix, program, url: '', port: 0, log: '', output: '' });
   }
 
   /** Resolves once the address is printed. A server that was stopped comes back on the same port. */
   async start() {
     const flags = ['--port', String(this.port), '--data', this.data, ...this.args];
     if (this.token) flags.push('--token', this.token);
-    const [program, ...words] = [...this.prefix, binary, 'serve', ...flags];
+    const [program, ...words] = [...this.prefix, this.program, 'serve', ...flags];
     const child = spawn(program, words, { env: { ...process.env, ...this.env }, stdio: ['ignore', 'pipe', 'pipe'] });
     this.process = child;
     running.add(child);
