@@ -14,10 +14,9 @@ bool value_copy(struct value *value, enum value_type type, struct span bytes, st
     return true;
 }
 
-void database_init(struct database *database, const struct driver *driver, char *location) {
+void database_init(struct database *database, const struct driver *driver) {
     *database = (struct database){
         .driver = driver,
-        .location = location,
         .writer = PTHREAD_MUTEX_INITIALIZER,
         .lock = PTHREAD_MUTEX_INITIALIZER,
     };

@@ -12,7 +12,7 @@
 
 struct database {
     const struct driver *driver;
-    char *location;
+    char *location;   /* owned; from malloc */
     atomic_bool away; /* while it is set, calls fail at once instead of waiting to connect */
     pthread_mutex_t writer;
     pthread_mutex_t lock; /* guards what follows */
@@ -20,8 +20,8 @@ struct database {
     size_t idle_count;
 };
 
-/* Connects only when a connection is first needed. Takes `location`, which came from malloc. */
-void database_init(struct database *database, const struct driver *driver, char *location);
+/* Connects only when a connection is first needed. The caller sets `location` before then. */
+void database_init(struct database *database, const struct driver *driver);
 void database_destroy(struct database *database);
 
 enum access {

@@ -34,22 +34,26 @@ static bool make_folder(const char *folder, struct problem *problem) {
     return true;
 }
 
+static bool is_postgres(const char *url) {
+    return url && (after_prefix(url, "postgresql://") || after_prefix(url, "postgres://"));
+}
+
 /* A URL may hold a password, so no message repeats it. */
-static bool locate(const struct store_options *options, struct database *database, struct problem *problem) {
+static bool locate(const struct store_options *options, char **location, struct problem *problem) {
     const char *url = options->url, *path;
     if (!url && options->data_dir) {
         if (!options->must_exist && !make_folder(options->data_dir, problem))
             return false;
-        database_init(database, &sqlite_driver, join(options->data_dir, SQLITE_FILE));
-    } else if (url && (after_prefix(url, "postgresql://") || after_prefix(url, "postgres://"))) {
-        database_init(database, &postgres_driver, strdup(url));
+        *location = join(options->data_dir, SQLITE_FILE);
+    } else if (is_postgres(url)) {
+        *location = strdup(url);
     } else if (url && ((path = after_prefix(url, "sqlite://")) || (path = after_prefix(url, "sqlite:")))) {
         /* "./" keeps SQLite from taking ":memory:" or "file:..." as anything but a file. */
-        database_init(database, &sqlite_driver, *path == '/' ? strdup(path) : join(".", path));
+        *location = *path == '/' ? strdup(path) : join(".", path);
     } else {
         return problem_set(problem, 400, "a store is postgresql://USER@HOST/DATABASE or sqlite:PATH");
     }
-    return database->location || problem_out_of_memory(problem);
+    return *location || problem_out_of_memory(problem);
 }
 
 static bool open_cache(struct store *store, const struct store_options *options, struct problem *problem) {
@@ -92,7 +96,8 @@ static void tell_watcher(void *context, const char *id) {
 
 static bool start(struct store *store, const struct store_options *options, struct problem *problem) {
     struct database *database = &store->database;
-    if (!locate(options, database, problem) ||
+    database_init(database, is_postgres(options->url) ? &postgres_driver : &sqlite_driver);
+    if (!locate(options, &database->location, problem) ||
         !database->driver->prepare(database->location, options->must_exist, problem) ||
         !load_key(store, problem))
         return false;

@@ -1,0 +1,58 @@
+// Our side. Like each peer it has start, load, draw (which gives {ms, png}), processes and stop.
+import { Agent, request } from 'node:http';
+import { buffer } from 'node:stream/consumers';
+
+import { family } from '../load/processes.js';
+import { form, startServer } from '../support/server.js';
+
+function stageTimes(header) {
+  return Object.fromEntries([...header.matchAll(/(\w+);[^,]*dur=([\d.]+)/g)].map(([, stage, ms]) => [stage, Number(ms)]));
+}
+
+export class Porthole {
+  name = 'Porthole';
+  // node:http, since fetch would add a millisecond of its own.
+  #agent = new Agent({ keepAlive: true });
+
+  async start() {
+    this.server = await startServer({ args: ['--timeout', '120'] });
+  }
+
+  /** Files are sent once, as the peers load them once. Each request then posts the scene that names them. */
+  async load({ scene, files }) {
+    let posted = scene;
+    if (Object.keys(files).length) {
+      const id = await this.server.createScene(form({ 'scene.json': scene, ...files }));
+      posted = await this.server.json(`/v1/scenes/${id}`);
+    }
+    this.body = Buffer.from(JSON.stringify(posted));
+  }
+
+  /** Notes the GL driver for the report; we have nothing to choose. */
+  async tune() {
+    this.driver = (await this.server.json('/v1/info')).renderer;
+  }
+
+  /** Times the whole HTTP request. */
+  async draw(azimuth, options = {}) {
+    const url = `${this.server.url}/v1/render?${new URLSearchParams({ azimuth, ...options })}`;
+    const start = performance.now();
+    const response = await new Promise((resolve, reject) => {
+      const headers = { 'cache-control': 'no-cache' };
+      request(url, { method: 'POST', agent: this.#agent, headers }, resolve).on('error', reject).end(this.body);
+    });
+    const png = await buffer(response);
+    const ms = performance.now() - start;
+    if (response.statusCode !== 200) throw new Error(`Porthole answered ${response.statusCode}: ${png}`);
+    return { ms, png, stages: stageTimes(response.headers['server-timing']) };
+  }
+
+  processes() {
+    return family(this.server.process.pid);
+  }
+
+  async stop() {
+    this.#agent.destroy();
+    await this.server?.stop();
+  }
+}

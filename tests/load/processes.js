@@ -1,0 +1,38 @@
+// What /proc says about a process and its descendants. One that has just died counts as nothing.
+import { readFileSync, readdirSync } from 'node:fs';
+
+const TICKS_A_SECOND = 100;
+
+function unlessGone(read, fallback) {
+  try {
+    return read();
+  } catch (error) {
+    if (error.code === 'ENOENT' || error.code === 'ESRCH') return fallback;
+    throw error;
+  }
+}
+
+const read = (pid, file) => unlessGone(() => readFileSync(`/proc/${pid}/${file}`, 'utf8'), '');
+const list = (pid, folder) => unlessGone(() => readdirSync(`/proc/${pid}/${folder}`), []);
+const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
+
+/** The process itself, and then its descendants. */
+export function family(pid) {
+  const children = list(pid, 'task').flatMap((thread) => read(pid, `task/${thread}/children`).match(/\d+/g) ?? []);
+  return [pid, ...children.map(Number).flatMap(family)];
+}
+
+/** Proportional set size, in which a shared page is split among those that share it. */
+export function megabytes(pids) {
+  return sum(pids.map((pid) => Number(/^Pss:\s+(\d+)/m.exec(read(pid, 'smaps_rollup'))?.[1] ?? 0))) * 1024e-6;
+}
+
+export function descriptors(pid) {
+  return list(pid, 'fd').length;
+}
+
+/** User and system time of all threads. */
+export function cpuSeconds(pids) {
+  const ticks = (pid) => read(pid, 'stat').replace(/^.*\) /s, '').split(' ').slice(11, 13).map(Number);
+  return sum(pids.flatMap(ticks)) / TICKS_A_SECOND;
+}

@@ -1,0 +1,156 @@
+// `make soak`: mixed stills, uploads, patches and viewers against a server of our own, whose renderers are killed
+// every few seconds. Fails on a wrong picture, a lost write, a failed request, or memory or descriptors that grow.
+import assert from 'node:assert/strict';
+import { createHash, randomInt } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+import { knot } from '../bench/models.js';
+import { decodePng } from '../support/png.js';
+import { bytesOf, expectStatus, startServer } from '../support/server.js';
+import { Viewer } from '../support/viewer.js';
+import { descriptors, megabytes } from './processes.js';
+
+const SECONDS = Number(process.argv[2] ?? 600);
+const KILL_EVERY_MS = 4000;
+const VIEW = { width: 320, height: 200 };
+const EXAMPLES = ['spheres', 'robot', 'chrome', 'coloured-glass', 'spot-and-beam', 'picture-ring'];
+
+/** Growth from the second quarter of the run to the last, beyond which there is a leak. */
+const isLevel = { memory: (early, late) => late <= early * 1.1 + 5, descriptors: (early, late) => late <= early + 4 };
+
+const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
+const pick = (list) => list[randomInt(list.length)];
+
+const server = await startServer({ args: ['--workers', '3', '--examples'] });
+const models = Array.from({ length: 12 }, (_, i) => knot(2000 + 1500 * i, i % 2 ? 128 : 0));
+
+/** Each request that will be made, with the hash of its answer before any renderer was killed. */
+async function drawReferences() {
+  const scenes = await Promise.all(EXAMPLES.map((id) => server.json(`/v1/scenes/${id}`)));
+  const references = [];
+  for (const body of [...scenes, ...models]) {
+    for (let i = 0; i < 4; i++) {
+      const query = { width: randomInt(40, 400), height: randomInt(40, 300), azimuth: randomInt(360) };
+      references.push({ body, query, hash: sha256(await server.renderBytes(body, query)) });
+    }
+  }
+  return references;
+}
+
+const references = await drawReferences();
+const written = new Map();
+const assets = new Set();
+await expectStatus(server.put('/v1/scenes/patched', { nodes: { box: { geometry: 'box' } } }), 201);
+
+async function still() {
+  const { body, query, hash } = pick(references);
+  const response = await expectStatus(server.post('/v1/render', body, { query, headers: { 'cache-control': 'no-cache' } }), 200);
+  assert.equal(sha256(await bytesOf(response)), hash, `a wrong picture for ${JSON.stringify(query)}`);
+}
+
+async function upload() {
+  const { id } = await server.createAsset(pick(models));
+  assets.add(id);
+  const scene = await server.createScene({ nodes: { model: { model: `asset:${id}` } } });
+  await bytesOf(await expectStatus(server.get(`/v1/scenes/${scene}/image.png`, { query: VIEW }), 200));
+  await expectStatus(server.delete(`/v1/scenes/${scene}`), 204);
+  if (randomInt(2)) return;
+  await expectStatus(server.delete(`/v1/assets/${id}`), 204);
+  assets.delete(id);
+}
+
+async function checkWrites(names) {
+  const { extras } = await server.json('/v1/scenes/patched');
+  for (const name of names) assert.equal(extras[name], written.get(name), 'a lost write');
+}
+
+/** Each writer counts under a key of its own, in the one scene. */
+const patchAs = (name) =>
+  async function patch() {
+    const count = (written.get(name) ?? 0) + 1;
+    const change = { extras: { [name]: count }, nodes: { box: { rotation: [0, count % 90, 0] } } };
+    await bytesOf(await expectStatus(server.patch('/v1/scenes/patched', change), 200));
+    written.set(name, count);
+    await checkWrites([name]);
+    await sleep(200);
+  };
+
+async function view() {
+  const scene = pick(['spheres', 'patched']);
+  const viewer = await Viewer.open(server.url, scene, { ...VIEW, codecs: [pick(['h264', 'jpeg'])] });
+  try {
+    await viewer.frame();
+    await viewer.drag({ seconds: 2, hertz: 20 });
+    if (scene === 'spheres') {
+      const shown = await viewer.picture({ type: 'camera', camera: null });
+      const drawn = await bytesOf(await server.get('/v1/scenes/spheres/image.png', { query: VIEW }));
+      assert.equal(sha256(shown.data), sha256(decodePng(drawn).data), 'a wrong final frame');
+    }
+    assert.deepEqual(viewer.replies.filter(({ type }) => type === 'error'), []);
+  } finally {
+    await viewer.close();
+  }
+}
+
+/** One renderer is spared, or a leak in renderers could never show. */
+const [survivor] = server.renderers();
+
+async function kill() {
+  await sleep(KILL_EVERY_MS);
+  const victims = server.renderers().filter((pid) => pid !== survivor);
+  if (victims.length) process.kill(pick(victims), 'SIGKILL');
+}
+
+const samples = [];
+
+async function sample() {
+  const measure = (pid) => ({ memory: megabytes([pid]), descriptors: descriptors(pid) });
+  samples.push({ server: measure(server.process.pid), renderer: measure(survivor) });
+  await sleep(1000);
+}
+
+const [counts, faults] = [{}, []];
+const end = Date.now() + SECONDS * 1000;
+
+async function repeat(work) {
+  while (Date.now() < end && faults.length < 20) {
+    try {
+      await work();
+      counts[work.name] = (counts[work.name] ?? 0) + 1;
+    } catch (error) {
+      faults.push(`${work.name}: ${error.message}`);
+    }
+  }
+}
+
+function checkLevels() {
+  const quarter = (index, read) => {
+    const values = samples.slice((samples.length * index) >> 2, (samples.length * (index + 1)) >> 2).map(read);
+    return Math.round(values.sort((a, b) => a - b)[values.length >> 1]);
+  };
+  for (const who of ['server', 'renderer']) {
+    for (const [what, holds] of Object.entries(isLevel)) {
+      const medians = [0, 1, 2, 3].map((index) => quarter(index, (taken) => taken[who][what]));
+      console.log(`  ${who} ${what}${what === 'memory' ? ' (PSS, MB)' : ''}, by quarter: ${medians.join(', ')}`);
+      if (!holds(medians[1], medians[3])) faults.push(`the ${who}'s ${what} grew`);
+    }
+  }
+  if (!server.renderers().includes(survivor)) faults.push('the renderer that was spared died');
+}
+
+console.log(`Soaking ${server.url} for ${SECONDS} s`);
+// A request that is never answered must fail the run, not hang it.
+setTimeout(() => assert.fail(`still waiting two minutes after the end; faults: ${faults}`), (SECONDS + 120) * 1000).unref();
+await Promise.all([still, still, upload, patchAs('first'), patchAs('second'), view, view, kill, sample].map(repeat));
+console.log(`  ${counts.still} stills, ${counts.upload} uploads, ${counts.patch} patches, ${counts.view} viewers`);
+console.log(`  ${counts.kill} renderers killed`);
+checkLevels();
+
+await server.stop();
+await server.start();
+await checkWrites(written.keys());
+for (const id of assets) await server.json(`/v1/assets/${id}`);
+await server.stop();
+
+console.log(faults.length ? faults.join('\n') : 'No wrong picture, lost write or failed request.');
+process.exitCode = faults.length ? 1 : 0;
