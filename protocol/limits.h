@@ -76,6 +76,12 @@
 #define LIMIT_VIEWERS 256
 #define LIMIT_STREAM_MESSAGE_BYTES LIMIT_SCENE_BYTES
 
+/* Only a patch needs to be longer than this. Such a message is parsed away from the other viewers. */
+#define LIMIT_STREAM_INPUT_BYTES (16 * KIB)
+
+/* Each pick is a job. A viewer's further ones wait their turn. */
+#define LIMIT_PICKS_IN_FLIGHT 4
+
 /* Frames that a viewer has not acknowledged: any more would only grow old in a buffer. */
 #define LIMIT_UNACKNOWLEDGED_FRAMES 8
 

@@ -12,7 +12,7 @@ struct h264_encoders {
     struct h264_encoder *slots[LIMIT_VIDEO_ENCODERS];
 };
 
-/* Appends one Annex B access unit: Constrained Baseline, BT.709 in limited range, sRGB transfer. The picture
+/* Appends one Annex B access unit: Constrained Baseline, sRGB by way of limited-range BT.601. The picture
  * is already over its background, as alpha is ignored; its sides are even and at least
  * LIMIT_VIDEO_MIN_SIDE. `key` tells whether the frame decodes on its own, which it does after any gap in
  * `frame->sequence` or change of size. */

@@ -1,0 +1,242 @@
+#include "server/stream/camera.h"
+
+#include <string.h>
+
+#include "protocol/document.h"
+#include "protocol/json.h"
+#include "protocol/matrix.h"
+#include "server/stream/motion.h"
+
+/* The three ways to say where a camera stands, of which the JSON holds one. */
+static const char *const angle_keys[] = {"azimuth", "elevation", "distance", NULL};
+static const char *const point_keys[] = {"position", NULL};
+static const char *const whole_keys[] = {"matrix", "from", NULL};
+
+/* What a matrix makes redundant, and what makes `fov` and `height` so. */
+static const char *const aim_keys[] = {"target", "up", NULL};
+static const char *const window_keys[] = {"frustum", "intrinsics", NULL};
+
+static bool states(const cJSON *json, const char *const *keys) {
+    for (; *keys; keys++)
+        if (json_get(json, *keys) && !cJSON_IsNull(json_get(json, *keys)))
+            return true;
+    return false;
+}
+
+static void drop(cJSON *json, const char *const *keys) {
+    for (; *keys; keys++)
+        cJSON_DeleteItemFromObjectCaseSensitive(json, *keys);
+}
+
+static bool set_number(cJSON *json, const char *key, double value) {
+    return json_set(json, key, cJSON_CreateNumber(value));
+}
+
+static bool set_vector(cJSON *json, const char *key, const double vector[3]) {
+    return json_set(json, key, cJSON_CreateDoubleArray(vector, 3));
+}
+
+static bool write_lens(cJSON *json, const struct pose *pose) {
+    bool orthographic = pose->projection == PROJECTION_ORTHOGRAPHIC;
+    if (!json_set(json, "projection", cJSON_CreateString(orthographic ? "orthographic" : "perspective")))
+        return false;
+    if (states(json, window_keys))
+        return true;
+    return orthographic ? set_number(json, "height", pose->height) : set_number(json, "fov", pose->fov);
+}
+
+static bool write_points(cJSON *json, const struct pose *pose) {
+    drop(json, angle_keys);
+    drop(json, whole_keys);
+    return set_vector(json, "position", pose->position) && set_vector(json, "target", pose->target) &&
+           set_vector(json, "up", pose->up) && write_lens(json, pose);
+}
+
+static bool write_angles(cJSON *json, const struct pose *pose) {
+    double offset[3];
+    vec3_subtract(offset, pose->position, pose->target);
+    if (!write_points(json, pose))
+        return false;
+    drop(json, point_keys);
+    return set_number(json, "azimuth", degrees(atan2(offset[0], offset[2]))) &&
+           set_number(json, "elevation", degrees(atan2(offset[1], hypot(offset[0], offset[2])))) &&
+           set_number(json, "distance", vec3_length(offset));
+}
+
+/* Keeps the JSON's form, so that a camera inside a model goes on following its animation. */
+static bool write_fitted(cJSON *json, const struct pose *pose) {
+    if (pose->projection == PROJECTION_ORTHOGRAPHIC && !json_get(json, "from") && !write_lens(json, pose))
+        return false;
+    if (states(json, whole_keys))
+        return true;
+    if (!json_get(json, "position") && !json_get(json, "distance") &&
+        !set_number(json, "distance", vec3_distance(pose->position, pose->target)))
+        return false;
+    return set_vector(json, "target", pose->target);
+}
+
+/* The pose of a camera that spells it out. Anything subtler is left to a renderer. */
+static bool plain_pose(const struct scene_camera *read, struct pose *pose) {
+    if (!read->has_target || read->has_matrix || read->from || read->has_frustum || read->has_intrinsics ||
+        (read->projection == PROJECTION_ORTHOGRAPHIC && isnan(read->height)))
+        return false;
+    *pose = (struct pose){.projection = read->projection, .fov = read->fov, .height = read->height};
+    vec3_copy(pose->position, read->position);
+    vec3_copy(pose->target, read->target);
+    vec3_copy(pose->up, read->up);
+    if (!read->has_position) {
+        if (isnan(read->azimuth + read->distance) || !(fabs(read->elevation) < 89))
+            return false;
+        double azimuth = radians(read->azimuth), elevation = radians(read->elevation);
+        double back[3] = {cos(elevation) * sin(azimuth), sin(elevation), cos(elevation) * cos(azimuth)};
+        vec3_add_scaled(pose->position, read->target, back, read->distance);
+    }
+    return true;
+}
+
+/* Takes `json`, which is NULL if memory ran out. */
+static bool adopt(struct camera *camera, cJSON *json, struct problem *problem) {
+    if (!json)
+        return problem_out_of_memory(problem);
+    cJSON_DeleteItemFromObjectCaseSensitive(json, "extras");
+    struct arena arena = {0};
+    struct scene_camera read;
+    bool valid = scene_read_camera(json, "/camera", &arena, &read, problem);
+    if (valid) {
+        /* The old camera is the one to fall back on only if it had a pose. */
+        cJSON_Delete(camera->has_pose ? camera->last_drawable : camera->json);
+        if (camera->has_pose)
+            camera->last_drawable = camera->json;
+        camera->json = json;
+        camera->has_pose = plain_pose(&read, &camera->pose);
+        camera->controls = read.controls;
+        camera->generation++;
+    } else {
+        cJSON_Delete(json);
+    }
+    arena_destroy(&arena);
+    return valid;
+}
+
+bool camera_reset(struct camera *camera, const cJSON *scene_camera, struct problem *problem) {
+    if (!adopt(camera, scene_camera ? cJSON_Duplicate(scene_camera, true) : cJSON_CreateObject(), problem))
+        return false;
+    camera->touched = false;
+    return true;
+}
+
+static bool needs_angles(const cJSON *json, const cJSON *patch) {
+    return states(patch, angle_keys) && (states(json, point_keys) || states(json, whole_keys));
+}
+
+static bool needs_points(const cJSON *json, const cJSON *patch) {
+    return states(json, whole_keys) && (states(patch, point_keys) || states(patch, aim_keys));
+}
+
+bool camera_must_wait(const struct camera *camera, const struct message *message) {
+    if (camera->has_pose)
+        return false;
+    return message_is_motion(message) || needs_angles(camera->json, message->patch) ||
+           needs_points(camera->json, message->patch);
+}
+
+/* An orthographic frustum has no `height` to carry a zoom. */
+static void scale_frustum(cJSON *json, double factor) {
+    const cJSON *frustum = json_get(json, "frustum");
+    for (cJSON *edge = frustum ? frustum->child : NULL; edge; edge = edge->next)
+        cJSON_SetNumberHelper(edge, edge->valuedouble * factor);
+}
+
+bool camera_move(struct camera *camera, const struct message *motion, struct problem *problem) {
+    struct pose pose = camera->pose;
+    if (!motion_apply(&pose, motion, camera->controls, camera->scene_radius))
+        return problem_set(problem, 422, "that would take the camera too far, or too near its target");
+    cJSON *json = camera_describe(camera, &pose);
+    if (json && pose.projection == PROJECTION_ORTHOGRAPHIC)
+        scale_frustum(json, pose.height / camera->pose.height);
+    if (!adopt(camera, json, problem))
+        return false;
+    camera->pose = pose;
+    camera->has_pose = camera->touched = true;
+    return true;
+}
+
+/* Puts the JSON into the form in which the patch speaks of the pose. */
+static bool match_form(cJSON *json, const cJSON *patch, const struct pose *pose) {
+    if (needs_angles(json, patch))
+        return write_angles(json, pose);
+    if (needs_points(json, patch))
+        return write_points(json, pose);
+    if (states(patch, point_keys) || states(patch, whole_keys))
+        drop(json, angle_keys);
+    if (states(patch, whole_keys)) {
+        drop(json, point_keys);
+        drop(json, whole_keys);
+        drop(json, aim_keys);
+    }
+    return true;
+}
+
+bool camera_patch(struct camera *camera, const cJSON *patch, struct problem *problem) {
+    cJSON *base = cJSON_Duplicate(camera->json, true), *patched = NULL;
+    if (base && match_form(base, patch, &camera->pose))
+        patched = scene_patch_camera(base, patch, problem);
+    else
+        problem_out_of_memory(problem);
+    cJSON_Delete(base);
+    if (!patched || !adopt(camera, patched, problem))
+        return false;
+    camera->touched = true;
+    return true;
+}
+
+bool camera_settle(struct camera *camera, uint64_t generation, const struct job_result *frame,
+                   struct problem *problem) {
+    camera->scene_radius = frame->scene_radius;
+    if (generation != camera->generation)
+        return true;
+    if (!camera->has_pose && !write_fitted(camera->json, &frame->pose))
+        return problem_out_of_memory(problem);
+    camera->pose = frame->pose;
+    camera->has_pose = true;
+    return true;
+}
+
+bool camera_revert(struct camera *camera) {
+    if (camera->has_pose || !camera->last_drawable)
+        return false;
+    cJSON *json = camera->last_drawable;
+    camera->last_drawable = NULL;
+    struct problem ignored;
+    return adopt(camera, json, &ignored);
+}
+
+cJSON *camera_describe(const struct camera *camera, const struct pose *pose) {
+    cJSON *json = cJSON_Duplicate(camera->json, true);
+    if (json && write_points(json, pose))
+        return json;
+    cJSON_Delete(json);
+    return NULL;
+}
+
+/* Leaves out `extras`, where a client's deep nesting would make cJSON_Compare take for ever. */
+static bool contains(const cJSON *whole, const cJSON *part) {
+    for (const cJSON *member = part ? part->child : NULL; member; member = member->next) {
+        const cJSON *other = json_get(whole, member->string);
+        if (strcmp(member->string, "extras") == 0)
+            continue;
+        if (cJSON_IsObject(member) ? !contains(other, member) : !cJSON_Compare(member, other, true))
+            return false;
+    }
+    return true;
+}
+
+bool camera_json_equal(const cJSON *a, const cJSON *b) {
+    return contains(a, b) && contains(b, a);
+}
+
+void camera_destroy(struct camera *camera) {
+    cJSON_Delete(camera->json);
+    cJSON_Delete(camera->last_drawable);
+    *camera = (struct camera){0};
+}

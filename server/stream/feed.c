@@ -1,0 +1,218 @@
+#include "server/stream/feed.h"
+
+#include <math.h>
+#include <stdio.h>
+
+#include "protocol/clock.h"
+#include "protocol/json.h"
+
+#define REST_SECONDS 0.15
+
+/* A hand wants quick answers. An animation that plays by itself looks better sharp than fast. */
+#define INPUT_INTERVAL (1.0 / 60)
+#define ANIMATION_INTERVAL (1.0 / 30)
+
+/* Input faster than any display is not worth a frame each. */
+#define SHORTEST_INTERVAL (1.0 / 125)
+
+/* A full queue soon passes. Renderers that die or overrun on a frame get a few more chances, ever later. */
+#define BUSY_RETRY_SECONDS 0.1
+#define CRASH_RETRY_SECONDS 0.25
+#define MAX_CRASHES 4
+
+static const char *const codec_names[] = {[CODEC_PNG] = "png", [CODEC_JPEG] = "jpeg", [CODEC_H264] = "h264"};
+
+static bool is_final(const struct shot *shot) {
+    return shot->frame.codec == CODEC_PNG;
+}
+
+void feed_changed(struct feed *feed, enum change change, double seq) {
+    bool lone = feed->state == FEED_AT_REST || (feed->state == FEED_CHANGED && feed->sharp);
+    feed->sharp = lone && change == CHANGE_OTHER;
+    feed->state = FEED_CHANGED;
+    feed->seq = fmax(feed->seq, seq);
+    feed->changed_at = clock_seconds();
+    /* It would be out of date on arrival, and is large enough to hold up the frames behind it. */
+    if (feed->shot.job && is_final(&feed->shot)) {
+        hub_abandon(feed->shot.job);
+        feed->shot.job = NULL;
+    }
+}
+
+void feed_restart_video(struct feed *feed) {
+    feed->video_sequence++;
+}
+
+static bool add_option(cJSON *options, const char *name, double value) {
+    char text[32];
+    snprintf(text, sizeof text, "%.17g", value);
+    return json_add(options, name, cJSON_CreateString(text));
+}
+
+struct hub_job *feed_submit(struct feed *feed, struct pool_request request, double seconds,
+                            struct problem *problem) {
+    const struct screen *screen = &feed->screen;
+    cJSON *options = cJSON_CreateObject();
+    bool built = add_option(options, "time", seconds) &&
+                 (!screen->width || (add_option(options, "width", screen->width) &&
+                                     add_option(options, "height", screen->height)));
+    request.job.options = options;
+    request.job.camera = feed->camera.json;
+    request.scene = feed->stage->parsed->blob;
+    request.affinity = feed->stage->affinity;
+    request.client = feed->viewer_id;
+    struct hub_job *job = built ? hub_submit(feed->stage->hub, request, problem) : NULL;
+    if (!built)
+        problem_out_of_memory(problem);
+    cJSON_Delete(options);
+    return job;
+}
+
+static cJSON *describe_frame(const struct feed *feed, uint64_t number, const struct job_result *result) {
+    const struct shot *shot = &feed->shot;
+    cJSON *header = cJSON_CreateObject();
+    bool built = json_add(header, "frame", cJSON_CreateNumber((double)number)) &&
+                 json_add(header, "seq", cJSON_CreateNumber(shot->seq)) &&
+                 json_add(header, "codec", cJSON_CreateString(codec_names[shot->frame.codec])) &&
+                 json_add(header, "key", cJSON_CreateBool(shot->frame.codec != CODEC_H264 || result->key)) &&
+                 json_add(header, "width", cJSON_CreateNumber(shot->frame.width)) &&
+                 json_add(header, "height", cJSON_CreateNumber(shot->frame.height)) &&
+                 json_add(header, "final", cJSON_CreateBool(is_final(shot))) &&
+                 json_add(header, "viewProjection", cJSON_CreateDoubleArray(result->view_projection, 16)) &&
+                 json_add(header, "camera", camera_describe(&feed->camera, &result->pose));
+    if (built && result->animated)
+        built = json_add(header, "seconds", cJSON_CreateNumber(shot->seconds)) &&
+                json_add(header, "playing", cJSON_CreateBool(feed->playback.playing));
+    if (built)
+        return header;
+    cJSON_Delete(header);
+    return NULL;
+}
+
+static void send_frame(struct feed *feed, const struct pool_outcome *outcome, double now) {
+    const struct job_result *result = &outcome->result;
+    const struct shot *shot = &feed->shot;
+    struct frame_cost cost = {
+        .economy = shot->economy,
+        .work_seconds = (result->draw_ms + result->encode_ms) / 1000,
+        .queue_seconds = outcome->queue_ms / 1000,
+        .interval = shot->interval,
+        .bytes = outcome->body->bytes.size,
+        .typical_size = shot->frame.codec == CODEC_JPEG || (shot->frame.codec == CODEC_H264 && !result->key),
+    };
+    uint64_t number = pacer_send(&feed->pacer, &cost, now);
+    connection_send_frame(feed->connection, describe_frame(feed, number, result), outcome->body->bytes);
+    playback_set(&feed->playback, feed->playback.playing, result->animated, now);
+    feed->failures = 0;
+    if (is_final(shot))
+        feed->state = FEED_AT_REST;
+}
+
+/* Whether there is any point in drawing the same state again. */
+static bool plan_retry(struct feed *feed, const struct problem *problem, double now) {
+    if (problem->status == 503) {
+        feed->retry_at = now + BUSY_RETRY_SECONDS;
+        return true;
+    }
+    if (problem->status >= 500 && feed->failures < MAX_CRASHES) {
+        feed->retry_at = now + ldexp(CRASH_RETRY_SECONDS, (int)feed->failures++);
+        if (problem->status == 500 && feed->failures < MAX_CRASHES)
+            return true;
+    }
+    connection_send_error(feed->connection, feed->shot.seq, problem);
+    return feed->shot.camera_generation == feed->camera.generation && camera_revert(&feed->camera);
+}
+
+static void fail(struct feed *feed, const struct problem *problem, double now) {
+    feed_restart_video(feed);
+    if (plan_retry(feed, problem, now) || feed->state == FEED_CHANGED) {
+        feed->state = FEED_CHANGED;
+        return;
+    }
+    feed->state = FEED_AT_REST;
+    playback_set(&feed->playback, feed->playback.playing, false, now);
+}
+
+static void finish_frame(void *context, struct pool_outcome *outcome) {
+    struct feed *feed = context;
+    struct problem *problem = &outcome->result.problem;
+    feed->shot.job = NULL;
+    if (!problem->status && !outcome->body)
+        problem_set(problem, 500, "the renderer sent a frame with no picture");
+    if (!problem->status &&
+        camera_settle(&feed->camera, feed->shot.camera_generation, &outcome->result, problem))
+        send_frame(feed, outcome, clock_seconds());
+    else
+        fail(feed, problem, clock_seconds());
+    feed->wake.ring(feed->wake.context);
+}
+
+static bool is_moving(const struct feed *feed) {
+    return feed->state == FEED_CHANGED || playback_runs(&feed->playback);
+}
+
+static struct shot plan_shot(struct feed *feed, double now) {
+    bool unattended = playback_runs(&feed->playback) && now - feed->changed_at > REST_SECONDS;
+    struct shot shot = {
+        .economy = is_moving(feed) && !feed->sharp ? pacer_economy(&feed->pacer) : pacer_finest,
+        .seq = feed->seq,
+        .seconds = playback_seconds(&feed->playback, now),
+        .started_at = now,
+        .interval = unattended ? ANIMATION_INTERVAL : INPUT_INTERVAL,
+        .camera_generation = feed->camera.generation,
+    };
+    shot.frame = is_moving(feed) ? screen_moving_frame(&feed->screen, shot.economy)
+                                 : screen_final_frame(&feed->screen);
+    shot.frame.viewer = feed->viewer_id;
+    if (shot.frame.codec == CODEC_H264)
+        shot.frame.sequence = ++feed->video_sequence;
+    return shot;
+}
+
+static void start_frame(struct feed *feed, double now) {
+    feed->shot = plan_shot(feed, now);
+    feed->state = FEED_SHOWN;
+    feed->sharp = false;
+    struct pool_request request = {
+        .job = {.kind = JOB_FRAME, .frame = feed->shot.frame},
+        .done = finish_frame,
+        .context = feed,
+    };
+    struct problem problem;
+    feed->shot.job = feed_submit(feed, request, feed->shot.seconds, &problem);
+    if (!feed->shot.job)
+        fail(feed, &problem, now);
+}
+
+/* Infinite if it waits for an event and not for a time. */
+static double next_start(const struct feed *feed) {
+    /* The second test is for a client that acknowledges frames without reading them. */
+    if (feed->shot.job || connection_frames_waiting(feed->connection) > 1 || !feed->screen.width ||
+        !feed->camera.json)
+        return INFINITY;
+    double wanted = INFINITY;
+    if (feed->state == FEED_CHANGED)
+        wanted = feed->shot.started_at + SHORTEST_INTERVAL;
+    else if (playback_runs(&feed->playback))
+        wanted = feed->shot.started_at + ANIMATION_INTERVAL;
+    else if (feed->state == FEED_SHOWN)
+        wanted = feed->changed_at + REST_SECONDS;
+    return fmax(fmax(wanted, feed->retry_at), pacer_next_start(&feed->pacer));
+}
+
+bool feed_is_stuck(const struct feed *feed) {
+    return feed->state == FEED_AT_REST && !playback_runs(&feed->playback);
+}
+
+void feed_advance(struct feed *feed) {
+    double now = clock_seconds();
+    if (next_start(feed) <= now)
+        start_frame(feed, now);
+    timer_set(&feed->wake, feed->stage->hub->context, next_start(feed) - now);
+}
+
+void feed_destroy(struct feed *feed) {
+    hub_abandon(feed->shot.job);
+    timer_set(&feed->wake, feed->stage->hub->context, INFINITY);
+    camera_destroy(&feed->camera);
+}

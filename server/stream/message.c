@@ -1,0 +1,231 @@
+#include "server/stream/message.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include "protocol/json.h"
+#include "protocol/limits.h"
+#include "protocol/nearest.h"
+
+/* Far beyond any gesture, and small enough that no sum of them overflows. */
+#define MAX_STEP 1e6
+#define MAX_COUNT 0x1p53
+
+struct key;
+
+/* Stores `value` at `member`. The caller fills in the problem's pointer. */
+typedef bool key_reader(const struct key *key, const cJSON *value, void *member, struct problem *problem);
+
+struct key {
+    const char *name;
+    key_reader *read;
+    size_t offset;
+    bool required;
+    double min, max;
+};
+
+static bool read_number(const struct key *key, const cJSON *value, void *member, struct problem *problem) {
+    if (!cJSON_IsNumber(value) || value->valuedouble < key->min || value->valuedouble > key->max)
+        return problem_set(problem, 422, "\"%s\" must be a number from %.16g to %.16g", key->name, key->min,
+                           key->max);
+    *(double *)member = value->valuedouble;
+    return true;
+}
+
+/* A CSS size times the device's pixel ratio is seldom whole, so fractions are rounded. */
+static bool read_side(const struct key *key, const cJSON *value, void *member, struct problem *problem) {
+    double side = 0;
+    if (!read_number(key, value, &side, problem))
+        return false;
+    *(int *)member = (int)lround(side);
+    return true;
+}
+
+static bool read_flag(const struct key *key, const cJSON *value, void *member, struct problem *problem) {
+    if (!cJSON_IsBool(value))
+        return problem_set(problem, 422, "\"%s\" must be true or false", key->name);
+    *(enum message_flag *)member = cJSON_IsTrue(value) ? FLAG_TRUE : FLAG_FALSE;
+    return true;
+}
+
+static bool is_word(const cJSON *value, const char *word) {
+    return cJSON_IsString(value) && strcasecmp(value->valuestring, word) == 0;
+}
+
+/* Passes over names that it does not know, so that a newer client can offer them to an older server. */
+static bool read_codecs(const struct key *key, const cJSON *value, void *member, struct problem *problem) {
+    struct message_codecs codecs = {0};
+    for (const cJSON *name = cJSON_IsArray(value) ? value->child : NULL; name; name = name->next) {
+        codecs.prefers_h264 |= !codecs.jpeg && is_word(name, "h264");
+        codecs.jpeg |= is_word(name, "jpeg");
+    }
+    if (!codecs.prefers_h264 && !codecs.jpeg)
+        return problem_set(problem, 422, "\"%s\" must be a list that holds \"h264\", \"jpeg\" or both",
+                           key->name);
+    *(struct message_codecs *)member = codecs;
+    return true;
+}
+
+/* Has the scene's reader do it, so that a colour means the same everywhere. */
+static bool read_color(const struct key *key, const cJSON *value, void *member, struct problem *problem) {
+    cJSON *json = cJSON_CreateObject();
+    struct arena arena = {0};
+    struct scene scene;
+    bool read = !cJSON_IsObject(value) && json_add(json, "background", cJSON_Duplicate(value, true)) &&
+                scene_read(json, &arena, &scene, problem) && scene.background.kind == BACKGROUND_COLOR;
+    if (read)
+        memcpy(member, scene.background.top, sizeof(float[3]));
+    arena_destroy(&arena);
+    cJSON_Delete(json);
+    return read ||
+           problem_set(problem, 422, "\"%s\" must be a colour, such as \"#fff\", \"ivory\" or [1, 1, 1]",
+                       key->name);
+}
+
+static bool read_patch(const struct key *key, const cJSON *value, void *member, struct problem *problem) {
+    if (!cJSON_IsObject(value))
+        return problem_set(problem, 422, "\"%s\" must be an object: a JSON merge patch", key->name);
+    cJSON **patch = member;
+    *patch = cJSON_Duplicate(value, true);
+    return *patch || problem_out_of_memory(problem);
+}
+
+static bool read_camera(const struct key *key, const cJSON *value, void *member, struct problem *problem) {
+    return cJSON_IsNull(value) || read_patch(key, value, member, problem);
+}
+
+#define AT(member) .offset = offsetof(struct message, member)
+#define SIDE(member) #member, read_side, AT(member), .required = true, .min = 1, .max = LIMIT_PICTURE_SIDE
+#define STEP(member) #member, read_number, AT(member), .min = -MAX_STEP, .max = MAX_STEP
+#define FRACTION(member) #member, read_number, AT(member), .required = true, .max = 1
+#define MAX_KEYS 4
+
+static const struct key seq_key = {"seq", read_number, AT(seq), .max = MAX_COUNT};
+
+static const struct type {
+    const char *name;
+    struct key keys[MAX_KEYS + 1];
+} types[] = {
+    [MESSAGE_HELLO] = {"hello",
+                       {{SIDE(width)},
+                        {SIDE(height)},
+                        {"codecs", read_codecs, AT(codecs)},
+                        {"background", read_color, AT(background)}}},
+    [MESSAGE_RESIZE] = {"resize", {{SIDE(width)}, {SIDE(height)}}},
+    [MESSAGE_ROTATE] = {"rotate", {{STEP(dx)}, {STEP(dy)}}},
+    [MESSAGE_PAN] = {"pan", {{STEP(dx)}, {STEP(dy)}}},
+    [MESSAGE_ZOOM] = {"zoom",
+                      {{"factor", read_number, AT(factor), .required = true, .min = 1 / MAX_STEP,
+                        .max = MAX_STEP}}},
+    [MESSAGE_MOVE] = {"move", {{STEP(right)}, {STEP(up)}, {STEP(forward)}}},
+    [MESSAGE_CAMERA] = {"camera", {{"camera", read_camera, AT(patch), .required = true}}},
+    [MESSAGE_PATCH] = {"patch", {{"patch", read_patch, AT(patch), .required = true}}},
+    [MESSAGE_TIME] = {"time",
+                      {{"playing", read_flag, AT(playing)},
+                       {"seconds", read_number, AT(seconds), .min = -1e9, .max = 1e9}}},
+    [MESSAGE_PICK] = {"pick", {{FRACTION(u)}, {FRACTION(v)}}},
+    [MESSAGE_ACK] = {"ack", {{"frame", read_number, AT(frame), .required = true, .max = MAX_COUNT}}},
+};
+
+/* Points the problem at a key of the message, escaped as RFC 6901 asks. */
+static bool blame(struct problem *problem, const char *key) {
+    char pointer[sizeof problem->pointer] = "/";
+    for (size_t length = 1; *key && length + 2 < sizeof pointer; key++) {
+        bool escaped = *key == '~' || *key == '/';
+        pointer[length++] = escaped ? '~' : *key;
+        if (escaped)
+            pointer[length++] = *key == '~' ? '0' : '1';
+    }
+    return problem_at(problem, problem->status, pointer, "%s", problem->detail);
+}
+
+static bool read_key(const struct key *key, const cJSON *json, struct message *message,
+                     struct problem *problem) {
+    const cJSON *value = json_get(json, key->name);
+    if (!value && key->required)
+        problem_set(problem, 422, "a \"%s\" message needs \"%s\"", types[message->type].name, key->name);
+    else if (!value || key->read(key, value, (char *)message + key->offset, problem))
+        return true;
+    return blame(problem, key->name);
+}
+
+static bool read_type(const cJSON *json, struct message *message, struct problem *problem) {
+    const cJSON *value = json_get(json, "type");
+    char names[128] = "";
+    for (size_t i = 0; i < COUNT_OF(types); i++) {
+        if (is_word(value, types[i].name)) {
+            message->type = (enum message_type)i;
+            return true;
+        }
+    }
+    for (size_t i = 0, length = 0; i < COUNT_OF(types); i++)
+        length += (size_t)snprintf(names + length, sizeof names - length, i ? ", %s" : "%s", types[i].name);
+    if (cJSON_IsString(value))
+        return problem_at(problem, 422, "/type", "there is no message \"%.64s\"; the types are %s",
+                          value->valuestring, names);
+    return problem_at(problem, 422, "/type", "a message needs a \"type\", one of %s", names);
+}
+
+static bool check_known(const struct type *type, const char *name, struct problem *problem) {
+    if (strcmp(name, "type") == 0 || strcmp(name, seq_key.name) == 0 || strcmp(name, "extras") == 0)
+        return true;
+    struct nearest nearest = {.typed = name};
+    for (const struct key *key = type->keys; key->name; key++) {
+        if (strcmp(name, key->name) == 0)
+            return true;
+        nearest_offer(&nearest, key->name);
+    }
+    problem_set(problem, 422, "a \"%s\" message has no key \"%.64s\"; the nearest is \"%s\"", type->name,
+                name, nearest.best ? nearest.best : type->keys[0].name);
+    return blame(problem, name);
+}
+
+static bool read_message(const cJSON *json, struct message *message, struct problem *problem) {
+    if (!cJSON_IsObject(json))
+        return problem_set(problem, 422, "a message must be a JSON object with a \"type\"");
+    if (!read_key(&seq_key, json, message, problem) || !read_type(json, message, problem))
+        return false;
+    const struct type *type = &types[message->type];
+    for (const cJSON *member = json->child; member; member = member->next)
+        if (!check_known(type, member->string, problem))
+            return false;
+    for (const struct key *key = type->keys; key->name; key++)
+        if (!read_key(key, json, message, problem))
+            return false;
+    return true;
+}
+
+bool message_parse(struct span text, struct message *message, struct problem *problem) {
+    *message = (struct message){.seq = NAN, .codecs.jpeg = true, .background = {1, 1, 1}, .seconds = NAN};
+    cJSON *json = json_parse(text, problem);
+    bool read = json && read_message(json, message, problem);
+    cJSON_Delete(json);
+    if (!read)
+        message_destroy(message);
+    return read;
+}
+
+void message_destroy(struct message *message) {
+    cJSON_Delete(message->patch);
+    message->patch = NULL;
+}
+
+bool message_is_motion(const struct message *message) {
+    return message->type == MESSAGE_ROTATE || message->type == MESSAGE_PAN || message->type == MESSAGE_ZOOM ||
+           message->type == MESSAGE_MOVE;
+}
+
+bool message_merge(struct message *message, const struct message *next) {
+    if (!message_is_motion(message) || message->type != next->type)
+        return false;
+    message->seq = fmax(message->seq, next->seq);
+    message->dx += next->dx;
+    message->dy += next->dy;
+    message->factor = fmin(fmax(message->factor * next->factor, 1 / MAX_STEP), MAX_STEP);
+    message->right += next->right;
+    message->up += next->up;
+    message->forward += next->forward;
+    return true;
+}

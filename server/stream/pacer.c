@@ -1,0 +1,165 @@
+#include "server/stream/pacer.h"
+
+#include <math.h>
+
+#include "protocol/buffer.h"
+
+/* One frame on the screen, one on its way and one to spare. */
+#define MIN_WINDOW 3
+
+/* Frames are spaced this much wider than the link seems to need, so that a queue drains. */
+#define HEADROOM 1.25
+
+/* A link that seems slower than 256 kbit/s is more likely a client that paused. */
+#define MAX_SECONDS_PER_BYTE (8 / 256e3)
+
+/* The time that one frame may take on the link. */
+#define LINK_BUDGET (1.0 / 30)
+
+/* A change of size costs a key frame, so a ladder climbs only slowly, and with room to spare. */
+#define CLIMB_SECONDS 1.0
+#define CLIMB_MARGIN 0.7
+
+struct ladder_plan {
+    const struct economy *rungs;
+    size_t count;
+    double (*weight)(struct economy economy); /* a frame's cost, against the top rung's */
+    double unbearable;                        /* seconds a frame; only worse than this goes below half size */
+};
+
+const struct economy pacer_finest = {1, 80, true};
+
+static const struct economy renderer_rungs[] = {
+    {1, 80, true}, {0.75, 80, true}, {0.5, 80, true}, {0.5, 80, false}, {0.35, 80, false}, {0.25, 80, false},
+};
+
+static const struct economy link_rungs[] = {
+    {1, 80, true},   {1, 65, true},   {0.75, 65, true}, {0.75, 50, true}, {0.5, 55, true},
+    {0.5, 40, true}, {0.5, 25, true}, {0.35, 25, true}, {0.25, 25, true},
+};
+
+static double drawing_weight(struct economy economy) {
+    return economy.scale * economy.scale * (economy.antialias ? 1 : 0.55);
+}
+
+/* A smaller picture has more detail in each pixel, so bytes fall more slowly than area does. */
+static double sending_weight(struct economy economy) {
+    return pow(economy.scale, 1.5) * exp2((economy.quality - pacer_finest.quality) / 40.0);
+}
+
+static const struct ladder_plan renderer_plan = {renderer_rungs, COUNT_OF(renderer_rungs), drawing_weight,
+                                                 0.3};
+static const struct ladder_plan link_plan = {link_rungs, COUNT_OF(link_rungs), sending_weight, 0.2};
+
+static void samples_add(struct samples *samples, double value) {
+    samples->values[samples->count++ % COUNT_OF(samples->values)] = value;
+}
+
+/* Of an even number, the greater or the lesser of the middle two. 0 of none. */
+static double samples_median(const struct samples *samples, bool greater) {
+    double sorted[COUNT_OF(samples->values)] = {0};
+    size_t count = 0;
+    for (; count < samples->count && count < COUNT_OF(sorted); count++) {
+        size_t at = count;
+        for (; at > 0 && sorted[at - 1] > samples->values[count]; at--)
+            sorted[at] = sorted[at - 1];
+        sorted[at] = samples->values[count];
+    }
+    return sorted[greater || count == 0 ? count / 2 : (count - 1) / 2];
+}
+
+/* Whether a frame on that rung would be quick enough for the ladder to go no lower. */
+static bool suffices(const struct ladder_plan *plan, size_t rung, double cost, double budget) {
+    if (rung + 1 == plan->count)
+        return true;
+    bool last_at_half_size = plan->rungs[rung + 1].scale < 0.5;
+    return cost * plan->weight(plan->rungs[rung]) <= (last_at_half_size ? plan->unbearable : budget);
+}
+
+static void ladder_observe(struct ladder *ladder, const struct ladder_plan *plan, struct economy economy,
+                           double seconds, double budget, double now) {
+    samples_add(&ladder->costs, seconds / plan->weight(economy));
+    /* The first frame of a scene pays for compiling its shaders. */
+    if (ladder->costs.count < 2)
+        return;
+    double cost = samples_median(&ladder->costs, false);
+    unsigned rung = ladder->rung;
+    while (!suffices(plan, rung, cost, budget))
+        rung++;
+    if (rung == ladder->rung && rung > 0 && now - ladder->moved_at >= CLIMB_SECONDS &&
+        suffices(plan, rung - 1, cost / CLIMB_MARGIN, budget))
+        rung--;
+    if (rung != ladder->rung)
+        ladder->moved_at = now;
+    ladder->rung = rung;
+}
+
+struct economy pacer_economy(const struct pacer *pacer) {
+    struct economy drawn = renderer_rungs[pacer->renderer.rung], sent = link_rungs[pacer->link.rung];
+    return (struct economy){fmin(drawn.scale, sent.scale), sent.quality, drawn.antialias};
+}
+
+static size_t slot_of(uint64_t frame) {
+    return frame % LIMIT_UNACKNOWLEDGED_FRAMES;
+}
+
+static double seconds_per_byte(const struct pacer *pacer) {
+    return fmin(samples_median(&pacer->seconds_per_byte, true), MAX_SECONDS_PER_BYTE);
+}
+
+/* Enough frames to fill the round trip, at the rate that they can be drawn. */
+static uint64_t window(const struct pacer *pacer) {
+    double interval = fmax(samples_median(&pacer->draw_seconds, false), 1.0 / 60);
+    return (uint64_t)fmin(fmax(ceil(pacer->round_trip / interval) + 1, MIN_WINDOW),
+                          LIMIT_UNACKNOWLEDGED_FRAMES);
+}
+
+double pacer_next_start(const struct pacer *pacer) {
+    if (pacer->sent - pacer->acknowledged >= window(pacer))
+        return INFINITY;
+    double link_free_at = pacer->acknowledged_at - pacer->round_trip;
+    for (uint64_t number = pacer->acknowledged + 1; number <= pacer->sent; number++) {
+        const struct frame_in_flight *frame = &pacer->in_flight[slot_of(number)];
+        link_free_at = fmax(link_free_at, frame->sent_at) + frame->bytes * seconds_per_byte(pacer) * HEADROOM;
+    }
+    /* The next frame is drawn while this one is sent. */
+    return link_free_at - samples_median(&pacer->draw_seconds, false);
+}
+
+uint64_t pacer_send(struct pacer *pacer, const struct frame_cost *cost, double now) {
+    /* Waiting for a busy renderer is a reason to ask less of it, but not to go below half size. */
+    double seconds = cost->work_seconds + fmin(cost->queue_seconds, cost->interval);
+    ladder_observe(&pacer->renderer, &renderer_plan, cost->economy, seconds, cost->interval, now);
+    samples_add(&pacer->draw_seconds, cost->work_seconds);
+    if (cost->typical_size)
+        ladder_observe(&pacer->link, &link_plan, cost->economy, cost->bytes * seconds_per_byte(pacer),
+                       LINK_BUDGET, now);
+    bool alone = pacer->sent == pacer->acknowledged;
+    pacer->in_flight[slot_of(++pacer->sent)] = (struct frame_in_flight){now, cost->bytes, alone};
+    return pacer->sent;
+}
+
+/* Only a frame that had the link to itself can show that the round trip has grown. If the others could, a
+ * standing queue would be taken for distance, and grow without end. */
+static void measure_round_trip(struct pacer *pacer, const struct frame_in_flight *frame, double delay) {
+    if (pacer->acknowledged == 0 || delay < pacer->round_trip)
+        pacer->round_trip = delay;
+    else if (frame->alone)
+        pacer->round_trip += fmin(delay - pacer->round_trip, pacer->round_trip) / 16;
+}
+
+bool pacer_acknowledge(struct pacer *pacer, uint64_t frame, double now) {
+    if (frame > pacer->sent)
+        return false;
+    if (frame <= pacer->acknowledged)
+        return true;
+    const struct frame_in_flight *last = &pacer->in_flight[slot_of(frame)];
+    measure_round_trip(pacer, last, now - last->sent_at);
+    size_t bytes = 0;
+    while (pacer->acknowledged < frame)
+        bytes += pacer->in_flight[slot_of(++pacer->acknowledged)].bytes;
+    double squeeze = now - fmax(last->sent_at + pacer->round_trip, pacer->acknowledged_at);
+    samples_add(&pacer->seconds_per_byte, fmax(squeeze, 0) / fmax(bytes, 1));
+    pacer->acknowledged_at = now;
+    return true;
+}

@@ -1,0 +1,15 @@
+/* What a viewer can show, and the frame that suits it. Pure functions. */
+#pragma once
+
+#include "server/stream/message.h"
+#include "server/stream/pacer.h"
+
+struct screen {
+    int width, height; /* 0 until the viewer has said hello */
+    struct message_codecs codecs;
+    float background[3];
+};
+
+/* Both leave the frame's `viewer` and `sequence` zero. */
+struct job_frame screen_moving_frame(const struct screen *screen, struct economy economy);
+struct job_frame screen_final_frame(const struct screen *screen);
