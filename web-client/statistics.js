@@ -1,0 +1,47 @@
+// The overlay of frames a second, latency and bit rate. It measures over the last second of movement, and at
+// rest keeps showing what it last measured.
+import { byId } from "./dom.js";
+
+const SPAN_MS = 1000;
+const REDRAW_MS = 250;
+const CODECS = { h264: "H.264", jpeg: "JPEG", png: "PNG" };
+
+/** @type {(PortholeFrame & {time: number})[]} */
+let recent = [];
+let drawnAt = 0;
+
+/** @param {number} bits a second */
+function formatBitRate(bits) {
+  return bits < 1e6 ? `${Math.round(bits / 1e3)} kbit/s` : `${(bits / 1e6).toFixed(1)} Mbit/s`;
+}
+
+/** @param {PortholeFrame} frame */
+function draw(frame) {
+  byId("frame").textContent = `${CODECS[frame.codec]} ${frame.width}×${frame.height}`;
+  const latencies = recent.flatMap(({ latency }) => latency ?? []).sort((a, b) => a - b);
+  if (latencies.length) byId("latency").textContent = `${Math.round(latencies[latencies.length >> 1])} ms`;
+  if (recent.length < 2) return;
+  const seconds = (recent[recent.length - 1].time - recent[0].time) / 1000;
+  const bytes = recent.slice(1).reduce((sum, each) => sum + each.bytes, 0);
+  byId("rate").textContent = `${Math.round((recent.length - 1) / seconds)} fps`;
+  byId("bit-rate").textContent = formatBitRate((bytes * 8) / seconds);
+}
+
+/** @param {PortholeFrame} frame */
+export function recordFrame(frame) {
+  const time = performance.now();
+  if (!frame.final) {
+    const kept = recent.filter((each, index) => time - each.time < SPAN_MS || index === recent.length - 1);
+    recent = [...kept, { ...frame, time }];
+  }
+  if (frame.final || time - drawnAt > REDRAW_MS) {
+    drawnAt = time;
+    draw(frame);
+  }
+  if (frame.final) recent = [];
+}
+
+export function clearStatistics() {
+  recent = [];
+  for (const id of ["rate", "latency", "bit-rate", "frame"]) byId(id).textContent = "–";
+}
