@@ -10,7 +10,8 @@ async function copy(text) {
     await navigator.clipboard.writeText(text);
   } catch {
     const focused = document.activeElement;
-    const holder = document.body.appendChild(create("textarea", { value: text }));
+    const holder = create("textarea", { value: text });
+    document.body.append(holder);
     holder.select();
     const copied = document.execCommand("copy");
     holder.remove();

@@ -1,0 +1,57 @@
+/* Each line is a message from a viewer. Whatever they say, its camera must stay one that a renderer accepts.
+ */
+#include <stdlib.h>
+#include <string.h>
+
+#include "server/stream/camera.h"
+#include "server/stream/screen.h"
+
+static void steer(struct camera *camera, const struct message *message) {
+    static const struct job_result fitted = {
+        .pose = {.position = {1, 2, 3}, .up = {0, 1, 0}, .fov = 45, .height = 2},
+        .scene_radius = 1,
+    };
+    struct problem problem;
+    if (camera_must_wait(camera, message))
+        camera_settle(camera, camera->generation, &fitted, &problem);
+    if (message_is_motion(message))
+        camera_move(camera, message, &problem);
+    else if (message->patch)
+        camera_patch(camera, message->patch, &problem);
+    else
+        camera_reset(camera, NULL, &problem);
+
+    struct arena arena = {0};
+    struct scene_camera read;
+    if (!scene_read_camera(camera->json, "/camera", &arena, &read, &problem))
+        abort();
+    arena_destroy(&arena);
+}
+
+static void check_frame(const struct message *hello) {
+    struct screen screen = {hello->width, hello->height, hello->codecs, {0}};
+    struct job_frame frame = screen_moving_frame(&screen, (struct economy){.scale = 0.75});
+    if (frame.width < 1 || frame.height < 1 || (frame.codec == CODEC_H264 && frame.width > LIMIT_VIDEO_SIDE))
+        abort();
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    struct camera camera = {0};
+    struct problem problem;
+    if (!camera_reset(&camera, NULL, &problem))
+        return 0;
+    for (size_t start = 0, length; start < size; start += length + 1) {
+        const uint8_t *end = memchr(data + start, '\n', size - start);
+        length = end ? (size_t)(end - data) - start : size - start;
+        struct message message;
+        if (!message_parse((struct span){data + start, length}, &message, &problem))
+            continue;
+        if (message_is_motion(&message) || message.type == MESSAGE_CAMERA)
+            steer(&camera, &message);
+        else if (message.type == MESSAGE_HELLO)
+            check_frame(&message);
+        message_destroy(&message);
+    }
+    camera_destroy(&camera);
+    return 0;
+}
