@@ -10,7 +10,8 @@ async function copy(text) {
     await navigator.clipboard.writeText(text);
   } catch {
     const focused = document.activeElement;
-    const holder = create("textarea", { value: text });
+    const holder = document.createElement("textarea");
+    holder.value = text;
     document.body.append(holder);
     holder.select();
     const copied = document.execCommand("copy");
