@@ -18,9 +18,19 @@ function skyCube({ side, colors: [zenith, horizon, ground] }) {
   return Object.assign(cube, { colorSpace: THREE.SRGBColorSpace, needsUpdate: true, ...cheapest });
 }
 
-async function makeEnvironment(name) {
+/** Cheaper than scene.background, which is drawn first and then covered. */
+function makeSkybox(cube) {
+  const { uniforms, vertexShader, fragmentShader } = THREE.ShaderLib.cube;
+  const shader = { uniforms: { ...uniforms, tCube: { value: cube } }, vertexShader, fragmentShader };
+  const material = new THREE.ShaderMaterial({ ...shader, side: THREE.BackSide, toneMapped: false, depthWrite: false });
+  const box = new THREE.Mesh(new THREE.BoxGeometry(), material);
+  box.onBeforeRender = () => box.matrixWorld.copyPosition(camera.matrixWorld);
+  return Object.assign(box, { renderOrder: 1, frustumCulled: false });
+}
+
+async function makeEnvironment(name, sky) {
   if (name === 'none') return null;
-  if (name === 'sky') return scene.background;
+  if (name === 'sky') return sky;
   if (name === 'studio') {
     const { RoomEnvironment } = await import('three/addons/environments/RoomEnvironment.js');
     return new THREE.PMREMGenerator(renderer).fromScene(new RoomEnvironment()).texture;
@@ -94,8 +104,9 @@ export async function load(description) {
   resize(description.width, description.height);
 
   scene = new THREE.Scene();
-  scene.background = description.sky ? skyCube(description.sky) : null;
-  scene.environment = await makeEnvironment(description.environment);
+  const sky = description.sky && skyCube(description.sky);
+  if (sky) scene.add(makeSkybox(sky));
+  scene.environment = await makeEnvironment(description.environment, sky);
   for (const node of description.nodes) scene.add(node.model ? await makeModel(node.model) : makeShape(node));
   for (const light of description.lights) scene.add(makeLight(light));
   scene.updateMatrixWorld();
