@@ -6,6 +6,7 @@
 #include "renderer/scene/builder.h"
 #include "renderer/scene/extent.h"
 #include "renderer/scene/geometry.h"
+#include "renderer/scene/images.h"
 
 static const struct scene_material *material_of(const struct scene_node *node) {
     return node->material ? node->material : scene_default_material();
@@ -126,7 +127,7 @@ bool world_build(struct world *world, const struct scene *scene, double time, st
     mat4_identity(identity);
     if (!count_nodes(&builder, scene->nodes, scene->node_count) || !builder_allocate(&builder) ||
         !add_skies(&builder) || !add_lights(&builder) ||
-        !add_nodes(&builder, scene->nodes, scene->node_count, identity))
+        !add_nodes(&builder, scene->nodes, scene->node_count, identity) || !images_check(world, problem))
         return false;
     extent_measure(world);
     return true;

@@ -2,6 +2,7 @@
 #include "protocol/limits.h"
 #include "renderer/scene/animation.h"
 #include "renderer/scene/extent.h"
+#include "renderer/scene/images.h"
 #include "renderer/scene/rig.h"
 #include "tests/unit/stage.h"
 
@@ -256,6 +257,21 @@ Test(world, triangles_are_counted_before_any_mesh_is_made) {
     cr_expect_eq(stage.cache.count, 0);
     stage_set(crowd("{}"));
     cr_expect_eq(stage.world.triangles, LIMIT_TRIANGLES);
+}
+
+Test(world, images_are_summed_once_each_against_the_limit) {
+    const struct image_file images[] = {
+        {.key = {{1}}, .width = LIMIT_TEXTURE_SIDE, .height = LIMIT_TEXTURE_SIDE},
+        {.key = {{2}}, .width = LIMIT_TEXTURE_SIDE, .height = LIMIT_TEXTURE_SIDE},
+        {.key = {{3}}, .width = 1, .height = 1},
+    };
+    const struct material material = {
+        .maps = {{.image = &images[0]}, {.image = &images[1]}, {.image = &images[0]}}};
+    struct world world = {.items = &(struct item){.material = &material}, .item_count = 1};
+    cr_expect(images_check(&world, &stage.problem));
+    world.environment.images[0] = &images[2];
+    cr_expect_not(images_check(&world, &stage.problem));
+    cr_expect_eq(stage.problem.status, 422);
 }
 
 Test(world, scales_that_overflow_are_refused) {
