@@ -107,7 +107,8 @@ static bool key_by_name(cJSON *array) {
         char digits[PLACE_DIGITS];
         cJSON *entry = cJSON_DetachItemViaPointer(array, array->child);
         moved = json_add(object, entry_name(array, entry, place, digits), entry);
-        if (moved)
+        /* An entry called "extras" keeps its name, which tells it from the client's own data. */
+        if (moved && strcmp(entry->string, "extras") != 0)
             cJSON_DeleteItemFromObjectCaseSensitive(entry, "name");
     }
     if (moved)
@@ -178,7 +179,8 @@ static bool is_displaced(const struct type *type, unsigned variant, const cJSON 
 static bool make_way(const struct type *type, cJSON *target, cJSON *patch);
 
 static bool make_way_in_object(const struct type *type, cJSON *target, cJSON *patch) {
-    unsigned variant = type_variant(type, json_get(patch, "type") ? patch : target);
+    const cJSON *typed = json_get(patch, "type") ? patch : target;
+    unsigned variant = type_variant(type, states(typed, "type") ? typed : NULL);
     for (cJSON *member = target->child, *next; member; member = next) {
         next = member->next;
         cJSON *change = json_get(patch, member->string);

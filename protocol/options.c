@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "protocol/document.h"
 #include "protocol/language/color.h"
 #include "protocol/language/describe.h"
 #include "protocol/language/grammar.h"
@@ -213,10 +214,13 @@ static bool apply_option(struct reader *reader, struct scene *scene, const cJSON
     return applied || problem_set(problem, problem->status, "the option %s", problem->detail);
 }
 
+static const cJSON *first_option(const cJSON *options) {
+    return cJSON_IsObject(options) ? options->child : NULL;
+}
+
 static bool apply_all(struct reader *reader, struct scene *scene, const cJSON *options) {
     bool applied = true;
-    for (const cJSON *given = cJSON_IsObject(options) ? options->child : NULL; applied && given;
-         given = given->next)
+    for (const cJSON *given = first_option(options); applied && given; given = given->next)
         applied = apply_option(reader, scene, given);
     applied = applied && reader_take_files(reader, scene);
     buffer_destroy(&reader->files);
@@ -244,6 +248,62 @@ bool picture_options_check(const cJSON *options, struct problem *problem) {
     return valid;
 }
 
+/* The object of that name, made if there is none. */
+static cJSON *object_in(cJSON *parent, const char *key) {
+    cJSON *object = json_get(parent, key);
+    return object ? object : cJSON_AddObjectToObject(parent, key);
+}
+
+/* An orbit option changes one number of the pose, so the other two are worked out from the position. */
+static bool keep_orbit(const struct scene_camera *camera, cJSON *changes) {
+    if (!camera->has_position || !camera->has_target ||
+        (isnan(camera->azimuth) && isnan(camera->elevation) && isnan(camera->distance)))
+        return true;
+    const double *eye = camera->position, *target = camera->target, degrees = 180 / M_PI;
+    double x = eye[0] - target[0], y = eye[1] - target[1], z = eye[2] - target[2];
+    return json_add(changes, "azimuth", cJSON_CreateNumber(atan2(x, z) * degrees)) &&
+           json_add(changes, "elevation", cJSON_CreateNumber(atan2(y, hypot(x, z)) * degrees)) &&
+           json_add(changes, "distance", cJSON_CreateNumber(hypot(y, hypot(x, z))));
+}
+
+/* The camera's options go in `patch`, which drops the forms that they displace. */
+static bool write_option(cJSON *scene, cJSON *patch, const cJSON *given, struct problem *problem) {
+    struct option option = option_named(given->string);
+    cJSON *owner = option.owner == &type_output   ? object_in(scene, "output")
+                   : option.owner == &type_camera ? object_in(patch, "camera")
+                   : option.owner == &type_model  ? json_get(json_get(scene, "nodes")->child, "model")
+                                                  : scene;
+    if (strcmp(option.field->key, "pass") == 0)
+        cJSON_DeleteItemFromObjectCaseSensitive(owner, "passes");
+    return json_set(owner, option.field->key, parse_option(option, given, problem));
+}
+
+static cJSON *write_options(const cJSON *json, const struct scene *applied, const cJSON *options,
+                            struct problem *problem) {
+    cJSON *copy = cJSON_Duplicate(json, true), *patch = cJSON_CreateObject();
+    bool written =
+        copy && patch &&
+        (!applied->camera.has_position || keep_orbit(&applied->camera, object_in(patch, "camera")));
+    for (const cJSON *given = first_option(options); written && given; given = given->next)
+        written = write_option(copy, patch, given, problem);
+    cJSON *result = written ? scene_patch(copy, patch, problem) : NULL;
+    if (!written)
+        problem_out_of_memory(problem);
+    cJSON_Delete(copy);
+    cJSON_Delete(patch);
+    return result;
+}
+
+cJSON *scene_with_options(const cJSON *json, const cJSON *options, struct problem *problem) {
+    struct arena arena = {0};
+    struct scene scene;
+    bool valid =
+        scene_read(json, &arena, &scene, problem) && scene_apply_options(&scene, options, &arena, problem);
+    cJSON *result = valid ? write_options(json, &scene, options, problem) : NULL;
+    arena_destroy(&arena);
+    return result;
+}
+
 cJSON *scene_for_model(const char *file, const cJSON *options, struct problem *problem) {
     if (!picture_options_check(options, problem))
         return NULL;
@@ -251,8 +311,7 @@ cJSON *scene_for_model(const char *file, const cJSON *options, struct problem *p
     cJSON *node = cJSON_AddObjectToObject(cJSON_AddObjectToObject(scene, "nodes"), "model");
     cJSON *model = cJSON_AddObjectToObject(node, "model");
     bool made = json_add(model, "file", cJSON_CreateString(file));
-    for (const cJSON *given = cJSON_IsObject(options) ? options->child : NULL; made && given;
-         given = given->next) {
+    for (const cJSON *given = first_option(options); made && given; given = given->next) {
         struct option option = option_named(given->string);
         if (option.field && (option.owner == &type_model || strcmp(option.field->key, "ground") == 0))
             made = json_set(option.owner == &type_model ? model : scene, option.field->key,

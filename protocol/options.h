@@ -34,6 +34,9 @@ const char *picture_option_nearest(const char *name);
  * A boolean is true, false, 1, 0, yes, no, on, off, or empty for true. */
 bool picture_options_check(const cJSON *options, struct problem *problem);
 
+/* A copy of a normalised scene with the options written into it, checked and normalised. */
+cJSON *scene_with_options(const cJSON *json, const cJSON *options, struct problem *problem);
+
 /* The normalised scene that stands for a bare model, with `up`, `clip`, `variant` and `ground` from `options`
  * (which may be NULL) written into it. Its one node is "model". `file` is a name or "asset:<id>". */
 cJSON *scene_for_model(const char *file, const cJSON *options, struct problem *problem);

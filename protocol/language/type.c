@@ -122,6 +122,9 @@ bool type_is_entry(const struct type *collection, const cJSON *member) {
     if (collection->kind != TYPE_NAMED || !member->string || strcmp(member->string, "extras") != 0)
         return true;
     const struct type *item = collection->item;
+    const char *name = cJSON_GetStringValue(json_get(member, "name"));
+    if (name && strcmp(name, "extras") == 0)
+        return true;
     return item->kind == TYPE_OBJECT ? has_a_key_of(item, member) : type_takes(item, member);
 }
 
