@@ -135,7 +135,7 @@ static const struct kept_image *keep_image(struct library *library, const struct
 const struct image_file *library_image(struct library *library, const struct scene_file *file,
                                        struct problem *problem) {
     struct digest key = key_of(library, file, "image");
-    struct image_file image = {0};
+    struct image_file image = {.as_photograph = true};
     const char *name = file->kind == SCENE_FILE_NAME ? file->name : NULL;
     const struct kept_image *kept = cache_find(library->cache, &key);
     struct source source = {0};

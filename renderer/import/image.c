@@ -39,13 +39,16 @@ static bool refuse(const struct image_file *file, const struct image_fault *faul
 
 bool image_probe(struct image_file *file, struct problem *problem) {
     struct image_fault fault;
-    if (!decoder_for(file)->probe(file, &fault))
-        return refuse(file, &fault, problem);
-    if (file->width > 0 && file->height > 0 && !image_is_too_large(file))
-        return true;
-    snprintf(fault.text, sizeof fault.text, "it is %d by %d pixels, and the limit is %d a side", file->width,
-             file->height, LIMIT_TEXTURE_SIDE);
-    return refuse(file, &fault, problem);
+    file->width = file->height = 0;
+    bool ok = decoder_for(file)->probe(file, &fault);
+    if (image_is_too_large(file)) {
+        snprintf(fault.text, sizeof fault.text, "it is %d by %d pixels, and the limit is %d a side",
+                 file->width, file->height, LIMIT_TEXTURE_SIDE);
+        ok = false;
+    }
+    if (ok && (file->width <= 0 || file->height <= 0))
+        ok = image_fail(&fault, "it has no pixels");
+    return ok || refuse(file, &fault, problem);
 }
 
 bool image_is_too_large(const struct image_file *file) {

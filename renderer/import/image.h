@@ -14,6 +14,9 @@ struct image_file {
     int width, height;
     bool hdr;
     bool has_alpha; /* the format has the channel; it may still be 255 everywhere */
+    /* Set before probing to have a JPEG turned as its Exif data says. A model's UVs expect the pixels as
+     * stored. */
+    bool as_photograph;
 };
 
 /* Rows run from the top down with no padding. Exactly one of `rgba` and `radiance` is set. */
@@ -23,7 +26,7 @@ struct image {
     float *radiance; /* linear RGB */
 };
 
-/* Fills in all but `key`, `name` and `pointer` from `bytes`, and refuses a size past the limit. */
+/* Fills in the size, `hdr` and `has_alpha` from `bytes`, and refuses a size past the limit. */
 bool image_probe(struct image_file *file, struct problem *problem);
 
 /* After a failed probe: whether it was the size that was refused. */

@@ -7,6 +7,8 @@
 #include "renderer/import/import.h"
 
 static bool read_format(struct import *import) {
+    if (import->file->bytes.size == 0)
+        return import_fail(import, "it is empty");
     switch (import->model->format) {
     case KIND_GLB:
     case KIND_GLTF:

@@ -9,7 +9,7 @@
 #include <jpeglib.h>
 
 #include "protocol/limits.h"
-#include "renderer/import/image.h"
+#include "renderer/import/image/orientation.h"
 
 enum { SIDE = 16 };
 static const uint8_t orange[4] = {255, 128, 0, 255};
@@ -69,7 +69,7 @@ Test(image, holds_to_the_limit_on_a_side) {
     assert_decodes(png_of(LIMIT_TEXTURE_SIDE, PNG_FORMAT_GRAY, black, NULL), 0, (uint8_t[]){0, 0, 0, 255}, 0);
     assert_refused(png_of(LIMIT_TEXTURE_SIDE + 1, PNG_FORMAT_GRAY, black, NULL), "16385 by 1 pixels");
     static const char huge[] = "#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 60000 +X 60000\n";
-    assert_refused((struct span){(const uint8_t *)huge, strlen(huge)}, "truncated");
+    assert_refused((struct span){(const uint8_t *)huge, strlen(huge)}, "the limit is 16384");
 }
 
 static struct span jpeg_of(J_COLOR_SPACE space, const uint8_t pixel[4]) {
@@ -102,6 +102,29 @@ Test(image, jpeg_whole_halved_or_in_inks) {
         assert_decodes(file, halvings, orange, 2);
     assert_decodes((struct span){file.data, file.size - 2}, 0, orange, 2);
     assert_cuts_refused(file, 2);
+}
+
+Test(image, each_exif_orientation) {
+    /* The stored rows are "abc" and "def". Exif's numbers say on which sides the first row and column belong.
+     */
+    static const char *const upright[] = {"abcdef", "cbafed", "fedcba", "defabc",
+                                          "adbecf", "daebfc", "fcebda", "cfbead"};
+    uint8_t exif[] = "Exif\0\0MM\0*\0\0\0\10\0\1\1\22\0\3\0\0\0\1\0?";
+    for (size_t number = 1; number <= COUNT_OF(upright); number++) {
+        struct orientation orientation;
+        struct image image;
+        struct image_fault fault;
+        exif[sizeof exif - 2] = (uint8_t)number;
+        cr_assert(orientation_from_exif((struct span){exif, sizeof exif - 1}, &orientation));
+        cr_assert_not(orientation_from_exif((struct span){exif, sizeof exif - 2}, &orientation));
+        cr_assert(image_allocate(&image, 3, 2, &fault));
+        memcpy(image.rgba, "aaaabbbbccccddddeeeeffff", 24);
+        cr_assert(orientation_apply(orientation, &image, &fault));
+        cr_assert_eq(image.width, number <= 4 ? 3 : 2);
+        for (size_t i = 0; i < 6; i++)
+            cr_assert_eq(image.rgba[4 * i], upright[number - 1][i], "orientation %zu", number);
+        image_destroy(&image);
+    }
 }
 
 Test(image, webp) {

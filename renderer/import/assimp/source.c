@@ -256,8 +256,6 @@ static bool prepare_fbx(struct assimp_source *source, struct import *import) {
 bool assimp_source_prepare(struct assimp_source *source, struct import *import) {
     *source = (struct assimp_source){.model = import->file->bytes};
     struct problem problem;
-    if (source->model.size == 0)
-        return import_fail(import, "it is empty");
     switch (import->model->format) {
     case KIND_OBJ:
         return decode(source, import) && prepare_obj(source, import);

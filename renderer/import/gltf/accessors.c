@@ -42,7 +42,7 @@ static bool locate(struct gltf *gltf, const cJSON *json, struct gltf_accessor *a
         return gltf_fail(gltf, json, "has elements of %zu bytes, in a view whose byteStride is %zu", size,
                          view->stride);
     size_t room = offset < view->bytes.size ? view->bytes.size - offset : 0;
-    if (room < size || (room - size) / accessor->stride < accessor->count - 1)
+    if ((uint64_t)(accessor->count - 1) * accessor->stride + size > room)
         return gltf_fail(
             gltf, json,
             "runs past the end of its buffer view: %zu elements of %zu bytes from byte %zu, of %zu",
@@ -127,7 +127,7 @@ static inline float float_at(const uint8_t *element, size_t i, enum gltf_compone
 }
 
 static void convert(struct gltf_accessor *accessor, float *out, size_t width) {
-    const struct gltf_accessor from = *accessor;
+    const struct gltf_accessor from = *accessor; /* a copy that the stores to `out` cannot alias */
     for (size_t i = 0; i < from.count; i++, out += width) {
         for (size_t k = 0; k < from.width; k++) {
             float value = float_at(from.data + i * from.stride, k, from.component);

@@ -44,12 +44,14 @@ static bool read_sampler(struct gltf *gltf, const cJSON *json, struct model_chan
     if (!input || !output)
         return false;
     if (!input->data)
-        return gltf_fail(gltf, json, "has no key times");
+        gltf_fail(gltf, json, "has no key times");
     size_t element_width = paths[channel->path].width;
     size_t per_key = channel->width / element_width * (channel->interpolation == INTERPOLATION_CUBIC ? 3 : 1);
     if (output->count != input->count * per_key)
-        return gltf_fail(gltf, json, "has an output count of %zu, where its %zu keys need %zu", output->count,
-                         input->count, input->count * per_key);
+        gltf_fail(gltf, json, "has an output count of %zu, where its %zu keys need %zu", output->count,
+                  input->count, input->count * per_key);
+    if (!gltf_ok(gltf))
+        return false;
     channel->key_count = input->count;
     channel->times = gltf_floats(gltf, input, 1, false);
     channel->values = gltf_floats(gltf, output, element_width, false);

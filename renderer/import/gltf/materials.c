@@ -109,7 +109,7 @@ static float *field_of(struct material *material, size_t field) {
 static void read_factor(struct gltf *gltf, const cJSON *json, const struct factor *factor,
                         struct material *material) {
     float *field = field_of(material, factor->field);
-    double values[4];
+    double values[4] = {0};
     if (factor->count == 1)
         values[0] = gltf_number(gltf, json, factor->key, *field);
     else if (!gltf_numbers(gltf, json, factor->key, values, factor->count))

@@ -6,6 +6,7 @@
 
 #include "protocol/limits.h"
 #include "renderer/import/image/decoder.h"
+#include "renderer/import/image/orientation.h"
 
 struct jpeg_reader {
     struct jpeg_decompress_struct jpeg;
@@ -56,6 +57,7 @@ static bool read_header(struct jpeg_reader *reader, struct span bytes) {
     jpeg_create_decompress(&reader->jpeg);
     reader->jpeg.progress = &reader->progress;
     jpeg_mem_src(&reader->jpeg, bytes.data, bytes.size);
+    jpeg_save_markers(&reader->jpeg, JPEG_APP0 + 1, UINT16_MAX);
     jpeg_read_header(&reader->jpeg, TRUE);
     return true;
 }
@@ -89,11 +91,21 @@ static bool read_pixels(struct jpeg_reader *reader, int halvings, struct image *
     return true;
 }
 
+static struct orientation orientation_of(const struct jpeg_reader *reader, const struct image_file *file) {
+    struct orientation orientation = {0};
+    for (jpeg_saved_marker_ptr marker = reader->jpeg.marker_list; marker && file->as_photograph;
+         marker = marker->next)
+        if (orientation_from_exif((struct span){marker->data, marker->data_length}, &orientation))
+            break;
+    return orientation;
+}
+
 static bool probe(struct image_file *file, struct image_fault *fault) {
     struct jpeg_reader reader = {.fault = fault};
     bool ok = read_header(&reader, file->bytes);
-    file->width = (int)reader.jpeg.image_width;
-    file->height = (int)reader.jpeg.image_height;
+    bool transposed = ok && orientation_of(&reader, file).transposed;
+    file->width = (int)(transposed ? reader.jpeg.image_height : reader.jpeg.image_width);
+    file->height = (int)(transposed ? reader.jpeg.image_width : reader.jpeg.image_height);
     jpeg_destroy_decompress(&reader.jpeg);
     return ok;
 }
@@ -101,7 +113,8 @@ static bool probe(struct image_file *file, struct image_fault *fault) {
 static bool decode(const struct image_file *file, int halvings, struct image *image,
                    struct image_fault *fault) {
     struct jpeg_reader reader = {.fault = fault};
-    bool ok = read_header(&reader, file->bytes) && read_pixels(&reader, halvings, image);
+    bool ok = read_header(&reader, file->bytes) && read_pixels(&reader, halvings, image) &&
+              orientation_apply(orientation_of(&reader, file), image, fault);
     jpeg_destroy_decompress(&reader.jpeg);
     return ok;
 }

@@ -48,12 +48,13 @@ static int on_eof(void *context) {
 static const stbi_io_callbacks callbacks = {on_read, on_skip, on_eof};
 
 static bool probe(struct image_file *file, struct image_fault *fault) {
-    int channels;
+    int width, height, channels;
     int size = (int)file->bytes.size;
-    if (!stbi_info_from_memory(file->bytes.data, size, &file->width, &file->height, &channels))
+    if (!stbi_info_from_memory(file->bytes.data, size, &width, &height, &channels))
         return image_fail(fault, "it is not a PNG, JPEG, WebP, Radiance HDR, BMP or TGA file");
-    if (file->height < 0 && file->height != INT32_MIN)
-        file->height = -file->height; /* a BMP whose rows run from the top */
+    file->width = width;
+    file->height =
+        height < 0 && height != INT32_MIN ? -height : height; /* a BMP's rows may run from the top */
     file->hdr = stbi_is_hdr_from_memory(file->bytes.data, size);
     file->has_alpha = channels % 2 == 0;
     bool too_short = (int64_t)file->width * file->height / BEST_COMPRESSION > size;

@@ -113,17 +113,18 @@ static double decode(const struct ply_type *type, uint64_t bits) {
     } wide = {bits};
     if (type->is_float)
         return type->size == 4 ? narrow.number : wide.number;
-    uint64_t sign = (uint64_t)1 << (8 * type->size - 1);
-    return type->is_signed ? (double)(int64_t)((bits ^ sign) - sign) : (double)bits;
+    return type->is_signed ? (double)(int64_t)bits : (double)bits;
 }
 
 static bool read_binary(struct ply_table *table, const struct ply_type *type, double *value) {
     struct span *rest = &table->rest;
     if (rest->size < type->size)
         return false;
-    uint64_t bits = 0;
+    bool big = table->encoding == PLY_BIG_ENDIAN;
+    bool negative = type->is_signed && rest->data[big ? 0 : type->size - 1] & 0x80;
+    uint64_t bits = negative ? UINT64_MAX : 0;
     for (size_t i = 0; i < type->size; i++)
-        bits = bits << 8 | rest->data[table->encoding == PLY_BIG_ENDIAN ? i : type->size - 1 - i];
+        bits = bits << 8 | rest->data[big ? i : type->size - 1 - i];
     *rest = (struct span){rest->data + type->size, rest->size - type->size};
     *value = decode(type, bits);
     return true;
