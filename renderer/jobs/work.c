@@ -94,7 +94,7 @@ static void destroy_scene(void *value) {
 }
 
 static struct kept_scene *parse_scene(struct work *work) {
-    struct span text;
+    struct span text = {0};
     cJSON *json = work_fetch(work, &work->job->scene, &text) ? json_parse(text, work->problem) : NULL;
     if (!json)
         return NULL;

@@ -45,8 +45,9 @@ static void visit_string_value(const uint8_t *at, const uint8_t *end, struct sca
         length += at[length] == '\\' ? 2 : 1;
     struct problem ignored;
     cJSON *value = length < room ? json_parse((struct span){at, length + 1}, &ignored) : NULL;
-    if (cJSON_IsString(value) && strncasecmp(value->valuestring, "data:", 5) != 0)
-        scan->visit(scan->context, value->valuestring);
+    const char *uri = cJSON_GetStringValue(value);
+    if (uri && strncasecmp(uri, "data:", 5) != 0)
+        scan->visit(scan->context, uri);
     cJSON_Delete(value);
 }
 
