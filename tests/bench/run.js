@@ -11,6 +11,7 @@ import { knot } from './models.js';
 import * as peers from './peers.js';
 import { measureScale } from './scale.js';
 import { measureClients, measureCost, measureQuality } from './service.js';
+import { measureStream } from './stream.js';
 import { loadSubject, modelSubject } from './subjects.js';
 
 /** Those without a title give rows of the table of peers. */
@@ -25,6 +26,7 @@ const SECTIONS = {
   scale: { run: measureScale, title: 'Scale', help: 'ten times the pixels, nodes, lights and triangles' },
   clients: { run: measureClients, title: 'Load', help: '1 to 64 clients, with a plot' },
   cost: { run: measureCost, title: 'Cost', help: "the server's share, and the cost of a picture and a frame" },
+  stream: { run: measureStream, title: 'Live view', help: 'H.264 against JPEG, lag on a slow link, idle viewers' },
 };
 
 const CORPUS_MODELS = [
