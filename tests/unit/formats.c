@@ -46,6 +46,7 @@ Test(formats, reads_text_as_exporters_and_people_write_it) {
 Test(formats, names_what_is_wrong) {
     static const char *const cases[][3] = {
         {"a.obj", "v 0 0 0\nv 1 0 0\nv 0 1", "line 3 is unfinished"},
+        {"a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nf 1/1 2/1 3", "line 5 is unfinished"},
         {"a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\n", "before its first face"},
         {"a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 4\n", "out of range"},
         {"a.stl", "solid a\nendsolid a\n", "no mesh"},

@@ -57,13 +57,6 @@ static void append_numbers(struct buffer *out, struct span line, size_t most) {
     }
 }
 
-static size_t count_words(struct span line) {
-    size_t count = 0;
-    while (scan_word(&line).size)
-        count++;
-    return count;
-}
-
 static bool append_library(struct assimp_source *source, struct import *import, const char *name) {
     size_t known = import->model->side_file_count;
     const struct pack_entry *entry = import_side_file(import, import->file->name, name);
@@ -125,13 +118,27 @@ static bool rewrite_obj_line(struct assimp_source *source, struct import *import
     return buffer_append(out, "\n", 1) || import_out_of_memory(import);
 }
 
+static size_t count_slashes(struct span word) {
+    size_t count = 0;
+    for (size_t i = 0; i < word.size; i++)
+        count += word.data[i] == '/';
+    return count;
+}
+
 /* OBJ has no end marker, but a cut seldom falls between two statements. */
 static bool is_unfinished(struct span line) {
     struct span keyword = scan_word(&line);
-    size_t count = count_words(line);
-    if (word_is(keyword, "v") || word_is(keyword, "vn") || word_is(keyword, "f"))
-        return count < 3 || strchr("/-", line.data[line.size - 1]);
-    return false;
+    if (!word_is(keyword, "v") && !word_is(keyword, "vn") && !word_is(keyword, "vt") &&
+        !word_is(keyword, "f"))
+        return false;
+    struct span first = scan_word(&line);
+    struct span last = first;
+    size_t count = first.size > 0;
+    for (struct span word = scan_word(&line); word.size && word.data[0] != '#';
+         word = scan_word(&line), count++)
+        last = word;
+    return count < (word_is(keyword, "vt") ? 2U : 3U) || count_slashes(last) != count_slashes(first) ||
+           strchr("/-", last.data[last.size - 1]);
 }
 
 static bool prepare_obj(struct assimp_source *source, struct import *import) {
