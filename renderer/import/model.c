@@ -50,10 +50,11 @@ static bool supply_scene(struct import *import) {
     return true;
 }
 
+/* A file with only a camera is let through, since that is how a simulator sends an empty world. */
 static bool check_drawable(struct import *import) {
     for (size_t i = 0; i < import->model->node_count; i++) {
         const struct model_mesh *mesh = import->model->nodes[i].mesh;
-        if (mesh && mesh->primitive_count)
+        if ((mesh && mesh->primitive_count) || import->model->nodes[i].camera)
             return true;
     }
     return import_fail(import, "it has no mesh to draw: no node holds any triangles, lines or points");
