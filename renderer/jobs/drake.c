@@ -11,20 +11,26 @@ static void node_to_world(double out[16], const struct model *model, const struc
     }
 }
 
-static bool pose_camera(struct work *work) {
-    if (!work->scene.file_count)
+static bool adapt_scene(struct work *work) {
+    struct scene *scene = &work->scene;
+    if (!scene->file_count)
         return problem_set(work->problem, 422, "the scene names no glTF file");
-    const struct model *model = library_model(&work->library, work->scene.files[0], work->problem);
+    const struct model *model = library_model(&work->library, scene->files[0], work->problem);
     if (!model)
         return false;
-    for (const struct model_node *node = model->nodes; node < model->nodes + model->node_count; node++) {
-        if (node->camera && node->camera == model->cameras) {
-            work->scene.camera.has_matrix = true;
-            node_to_world(work->scene.camera.matrix, model, node);
-            return true;
+    bool has_mesh = false;
+    for (const struct model_node *node = model->nodes; node != model->nodes + model->node_count; node++) {
+        has_mesh |= node->mesh != NULL;
+        if (node->camera && node->camera == model->cameras && !scene->camera.has_matrix) {
+            scene->camera.has_matrix = true;
+            node_to_world(scene->camera.matrix, model, node);
         }
     }
-    return problem_set(work->problem, 422, "no node of the glTF file holds camera 0, which gives the pose");
+    /* Elsewhere a model with nothing to draw is a mistake. A simulated world may well be empty. */
+    if (!has_mesh)
+        scene->node_count = scene->total_nodes = 0;
+    return scene->camera.has_matrix ||
+           problem_set(work->problem, 422, "no node of the glTF file holds camera 0, which gives the pose");
 }
 
 /* In a PNG, zero stays 0 and infinity becomes 65535. */
@@ -41,7 +47,7 @@ static void mark_out_of_range(struct picture *picture, const struct job_drake *r
 bool run_drake(struct work *work) {
     struct world world;
     struct view view;
-    if (!work_read_scene(work) || !work_apply_options(work) || !pose_camera(work) ||
+    if (!work_read_scene(work) || !work_apply_options(work) || !adapt_scene(work) ||
         !work_stage(work, &world, &view))
         return false;
     const struct job_drake *drake = &work->job->drake;
