@@ -16,18 +16,19 @@ struct entry {
     struct arena arena;
 };
 
-static pthread_mutex_t large_json_lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
+/* A JSON tree can be forty times the size of its text, so only one thread at a time holds a large one. */
+static pthread_mutex_t large_json_lock = PTHREAD_MUTEX_INITIALIZER;
 
 static pthread_mutex_t recent_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct entry *recent[LIMIT_PARSED_SCENES]; /* the last used comes first */
 static size_t recent_count, recent_bytes;
 
-void large_json_begin(size_t text_size) {
+static void large_json_begin(size_t text_size) {
     if (text_size > LIMIT_SMALL_JSON_BYTES)
         pthread_mutex_lock(&large_json_lock);
 }
 
-void large_json_end(size_t text_size) {
+static void large_json_end(size_t text_size) {
     if (text_size <= LIMIT_SMALL_JSON_BYTES)
         return;
     /* The tree was many small blocks, which malloc would keep for this thread alone. */
@@ -164,5 +165,16 @@ struct parsed_scene *parsed_from_json(const cJSON *json, struct problem *problem
         }
     }
     buffer_destroy(&text);
+    return parsed;
+}
+
+struct parsed_scene *parsed_from_edit(struct span text, scene_editor *edit, const void *context,
+                                      struct problem *problem) {
+    large_json_begin(text.size);
+    cJSON *json = scene_parse(text, problem);
+    struct parsed_scene *parsed =
+        json && edit(&json, context, problem) ? parsed_from_json(json, problem) : NULL;
+    cJSON_Delete(json);
+    large_json_end(text.size);
     return parsed;
 }

@@ -17,14 +17,16 @@ struct parsed_scene *parsed_from_blob(struct blob *blob, struct problem *problem
 struct parsed_scene *parsed_from_text(struct span text, const struct digest *id, struct problem *problem);
 struct parsed_scene *parsed_from_json(const cJSON *json, struct problem *problem);
 
+/* Changes the tree of a scene, or deletes it and puts another (or NULL) in its place. */
+typedef bool scene_editor(cJSON **json, const void *context, struct problem *problem);
+
+/* One reference to what `edit` makes of a scene's text. */
+struct parsed_scene *parsed_from_edit(struct span text, scene_editor *edit, const void *context,
+                                      struct problem *problem);
+
 /* Both accept NULL. */
 struct parsed_scene *parsed_retain(struct parsed_scene *parsed);
 void parsed_release(struct parsed_scene *parsed);
 
 /* Lets go of the recent ones. */
 void parsed_forget_all(void);
-
-/* A JSON tree can be forty times the size of its text. Whoever holds the tree of a large text does so between
- * these, which let one thread through at a time. They nest. */
-void large_json_begin(size_t text_size);
-void large_json_end(size_t text_size);

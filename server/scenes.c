@@ -173,15 +173,11 @@ bool scenes_load(struct scenes *scenes, const char *id, struct revision *revisio
     return revision->parsed != NULL;
 }
 
-static struct parsed_scene *apply_patch(struct span text, const cJSON *patch, struct problem *problem) {
-    large_json_begin(text.size);
-    cJSON *before = scene_parse(text, problem);
-    cJSON *after = before ? scene_patch(before, patch, problem) : NULL;
-    cJSON_Delete(before);
-    struct parsed_scene *parsed = after ? parsed_from_json(after, problem) : NULL;
-    cJSON_Delete(after);
-    large_json_end(text.size);
-    return parsed;
+static bool apply_patch(cJSON **json, const void *patch, struct problem *problem) {
+    cJSON *patched = scene_patch(*json, patch, problem);
+    cJSON_Delete(*json);
+    *json = patched;
+    return patched != NULL;
 }
 
 /* 412 if another write comes between the read and the write. */
@@ -192,7 +188,7 @@ static bool try_patch(struct scenes *scenes, const char *id, const cJSON *patch,
     bool read = store_get_scene(scenes->store, id, &arena, &stored, problem);
     if (read && expected != STORE_ANY && expected != stored.version)
         read = problem_set(problem, 412, "the scene has changed since it was read; get it again");
-    struct parsed_scene *parsed = read ? apply_patch(stored.json, patch, problem) : NULL;
+    struct parsed_scene *parsed = read ? parsed_from_edit(stored.json, apply_patch, patch, problem) : NULL;
     arena_destroy(&arena);
     if (!parsed)
         return false;
@@ -261,17 +257,9 @@ static bool rename_file(void *context, struct file_reference *reference, struct 
     return true;
 }
 
-/* The submission's scene as it is stored. */
-static struct parsed_scene *rewrite(struct adoption *adoption, struct problem *problem) {
-    struct span text = adoption->submission->parsed->blob->bytes;
-    struct parsed_scene *parsed = NULL;
-    large_json_begin(text.size);
-    cJSON *json = scene_parse(text, problem);
-    if (json && scene_normalize(json, problem) && scene_visit_files(json, rename_file, adoption, problem))
-        parsed = parsed_from_json(json, problem);
-    cJSON_Delete(json);
-    large_json_end(text.size);
-    return parsed;
+static bool prepare_for_store(cJSON **json, const void *adoption, struct problem *problem) {
+    return scene_normalize(*json, problem) &&
+           scene_visit_files(*json, rename_file, (void *)adoption, problem);
 }
 
 bool scenes_put(struct scenes *scenes, struct scene_put *put, struct problem *problem) {
@@ -285,8 +273,9 @@ bool scenes_put(struct scenes *scenes, struct scene_put *put, struct problem *pr
     struct adoption adoption = {submission, calloc(submission->contents.count + 1, sizeof *adoption.ids)};
     if (!adoption.ids)
         return problem_out_of_memory(problem);
-    struct parsed_scene *parsed =
-        adopt_files(scenes, &adoption, problem) ? rewrite(&adoption, problem) : NULL;
+    struct parsed_scene *parsed = NULL;
+    if (adopt_files(scenes, &adoption, problem))
+        parsed = parsed_from_edit(submission->parsed->blob->bytes, prepare_for_store, &adoption, problem);
     struct scene_write write = {.id = put->id, .expected = put->expected};
     bool written = parsed && write_scene(scenes, parsed, &write, problem);
     put->version = write.version;

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "protocol/document.h"
 #include "protocol/json.h"
 #include "protocol/limits.h"
 #include "protocol/options.h"
@@ -220,6 +221,22 @@ bool submission_resolve(struct submission *submission, const cJSON *options, str
     if (contents->count)
         submission->files = submission_pack(submission, contents, problem);
     return submission->files || !contents->count;
+}
+
+static bool write_options(cJSON **json, const void *options, struct problem *problem) {
+    cJSON *written = scene_normalize(*json, problem) ? scene_with_options(*json, options, problem) : NULL;
+    cJSON_Delete(*json);
+    *json = written;
+    return written != NULL;
+}
+
+bool submission_write_options(struct submission *submission, const cJSON *options, struct problem *problem) {
+    if (!options->child)
+        return true;
+    struct parsed_scene *before = submission->parsed;
+    submission->parsed = parsed_from_edit(before->blob->bytes, write_options, options, problem);
+    parsed_release(before);
+    return submission->parsed != NULL;
 }
 
 bool submission_resolve_asset(struct submission *submission, struct problem *problem) {

@@ -36,6 +36,9 @@ bool submission_add_files(struct submission *submission, const struct pack *file
 /* Finds the scene, or makes one for the model with what `options` (which may be NULL) say about it. */
 bool submission_resolve(struct submission *submission, const cJSON *options, struct problem *problem);
 
+/* After submission_resolve: makes `parsed` the scene with these picture options written into it. */
+bool submission_write_options(struct submission *submission, const cJSON *options, struct problem *problem);
+
 /* Instead of submission_resolve: sets `contents.main` to the one model, or else the one image. */
 bool submission_resolve_asset(struct submission *submission, struct problem *problem);
 

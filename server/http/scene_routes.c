@@ -2,6 +2,7 @@
  */
 #include <inttypes.h>
 #include <math.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/random.h>
@@ -55,6 +56,7 @@ static bool store_submission(struct exchange *exchange, struct scene_put *put) {
     put->submission = &exchange->submission;
     if (!submission_resolve(&exchange->submission, exchange->query, &exchange->problem) ||
 
+        !submission_write_options(&exchange->submission, exchange->query, &exchange->problem) ||
         !scenes_put(exchange->service->scenes, put, &exchange->problem))
         return false;
     reply_header(exchange, "ETag", "%s", etag_of_version(put->version).text);
@@ -120,10 +122,15 @@ bool scene_update(struct exchange *exchange) {
     struct revision revision;
     if (!read_precondition(exchange, &expected))
         return false;
-    size_t size = exchange->body ? exchange->body->bytes.size : 0;
-    large_json_begin(size);
+    /* A large patch is held as a tree, many times its size, while it waits for its turn and for a renderer.
+     */
+    static pthread_mutex_t one_at_a_time = PTHREAD_MUTEX_INITIALIZER;
+    bool large = exchange->body && exchange->body->bytes.size > LIMIT_SMALL_JSON_BYTES;
+    if (large)
+        pthread_mutex_lock(&one_at_a_time);
     bool patched = apply_body(exchange, expected, &revision);
-    large_json_end(size);
+    if (large)
+        pthread_mutex_unlock(&one_at_a_time);
     if (!patched)
         return false;
     exchange->parsed = revision.parsed;
