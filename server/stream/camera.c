@@ -133,11 +133,11 @@ static bool needs_points(const cJSON *json, const cJSON *patch) {
     return states(json, whole_keys) && (states(patch, point_keys) || states(patch, aim_keys));
 }
 
-bool camera_must_wait(const struct camera *camera, const struct message *message) {
+bool camera_must_wait(const struct camera *camera, const struct input *input) {
     if (camera->has_pose)
         return false;
-    return message_is_motion(message) || needs_angles(camera->json, message->patch) ||
-           needs_points(camera->json, message->patch);
+    return input_is_motion(input) || needs_angles(camera->json, input->patch) ||
+           needs_points(camera->json, input->patch);
 }
 
 /* An orthographic frustum has no `height` to carry a zoom. */
@@ -147,7 +147,7 @@ static void scale_frustum(cJSON *json, double factor) {
         cJSON_SetNumberHelper(edge, edge->valuedouble * factor);
 }
 
-bool camera_move(struct camera *camera, const struct message *motion, struct problem *problem) {
+bool camera_move(struct camera *camera, const struct input *motion, struct problem *problem) {
     struct pose pose = camera->pose;
     if (!motion_apply(&pose, motion, camera->controls, camera->scene_radius))
         return problem_set(problem, 422, "that would take the camera too far, or too near its target");

@@ -5,7 +5,7 @@
  * What was fitted is then written into the JSON, and so is never fitted again. */
 #pragma once
 
-#include "server/stream/message.h"
+#include "server/stream/input.h"
 
 /* Zero it, then call camera_reset. A function that fails leaves it as it was. */
 struct camera {
@@ -23,10 +23,10 @@ struct camera {
 bool camera_reset(struct camera *camera, const cJSON *scene_camera, struct problem *problem);
 
 /* Whether a motion or a `camera` message must wait for a frame to bring the pose. */
-bool camera_must_wait(const struct camera *camera, const struct message *message);
+bool camera_must_wait(const struct camera *camera, const struct input *input);
 
 /* Neither may be called while camera_must_wait. */
-bool camera_move(struct camera *camera, const struct message *motion, struct problem *problem);
+bool camera_move(struct camera *camera, const struct input *motion, struct problem *problem);
 bool camera_patch(struct camera *camera, const cJSON *patch, struct problem *problem);
 
 /* Takes the pose from a frame that was drawn with that generation of the camera. */

@@ -113,16 +113,16 @@ static bool is_representable(const struct pose *pose) {
     return reach < 1e30 && distance > 1e-30 && distance > reach * 1e-12;
 }
 
-bool motion_apply(struct pose *pose, const struct message *motion, enum controls controls,
+bool motion_apply(struct pose *pose, const struct input *motion, enum controls controls,
                   double scene_radius) {
     struct pose moved = *pose;
     struct axes axes = axes_of(pose);
     double height = view_height(pose, axes.distance), distance = axes.distance;
-    if (motion->type == MESSAGE_ROTATE)
+    if (motion->type == INPUT_ROTATE)
         rotations[controls](&moved, axes, motion->dx, motion->dy);
-    else if (motion->type == MESSAGE_PAN)
+    else if (motion->type == INPUT_PAN)
         carry(&moved, &axes, -motion->dx * height, motion->dy * height, 0);
-    else if (motion->type == MESSAGE_ZOOM)
+    else if (motion->type == INPUT_ZOOM)
         zoom(&moved, &axes, motion->factor, controls, scene_radius);
     else
         carry(&moved, &axes, motion->right * distance, motion->up * distance, motion->forward * distance);

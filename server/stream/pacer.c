@@ -13,6 +13,15 @@
 /* A link that seems slower than 256 kbit/s is more likely a client that paused. */
 #define MAX_SECONDS_PER_BYTE (8 / 256e3)
 
+/* Only by sending faster can it be found that a link has widened, so the time for a byte halves in this many
+ * seconds unless acknowledgements confirm it. */
+#define PROBE_HALF_LIFE 4.0
+
+/* The round trip is forgotten after two such spans, as the route may have changed. Each is long enough for a
+ * queue to drain, or the queue would be taken for distance and grow without end. */
+#define SPAN_SECONDS 2.5
+#define SPAN_FRAMES 16
+
 /* The time that one frame may take on the link. */
 #define LINK_BUDGET (1.0 / 30)
 
@@ -103,24 +112,30 @@ static size_t slot_of(uint64_t frame) {
     return frame % LIMIT_UNACKNOWLEDGED_FRAMES;
 }
 
-static double seconds_per_byte(const struct pacer *pacer) {
-    return fmin(samples_median(&pacer->seconds_per_byte, true), MAX_SECONDS_PER_BYTE);
+static const struct quickest *quickest(const struct pacer *pacer) {
+    const struct quickest *present = &pacer->quickest[0], *earlier = &pacer->quickest[1];
+    return earlier->count && earlier->delay < present->delay ? earlier : present;
+}
+
+/* The quickest delay, less what that frame's own bytes took. */
+static double round_trip(const struct pacer *pacer) {
+    return fmax(quickest(pacer)->delay - quickest(pacer)->bytes * pacer->seconds_per_byte, 0);
 }
 
 /* Enough frames to fill the round trip, at the rate that they can be drawn. */
 static uint64_t window(const struct pacer *pacer) {
     double interval = fmax(samples_median(&pacer->draw_seconds, false), 1.0 / 60);
-    return (uint64_t)fmin(fmax(ceil(pacer->round_trip / interval) + 1, MIN_WINDOW),
+    return (uint64_t)fmin(fmax(ceil(quickest(pacer)->delay / interval) + 1, MIN_WINDOW),
                           LIMIT_UNACKNOWLEDGED_FRAMES);
 }
 
 double pacer_next_start(const struct pacer *pacer) {
     if (pacer->sent - pacer->acknowledged >= window(pacer))
         return INFINITY;
-    double link_free_at = pacer->acknowledged_at - pacer->round_trip;
+    double link_free_at = pacer->acknowledged_at - round_trip(pacer);
     for (uint64_t number = pacer->acknowledged + 1; number <= pacer->sent; number++) {
         const struct frame_in_flight *frame = &pacer->in_flight[slot_of(number)];
-        link_free_at = fmax(link_free_at, frame->sent_at) + frame->bytes * seconds_per_byte(pacer) * HEADROOM;
+        link_free_at = fmax(link_free_at, frame->sent_at) + frame->bytes * pacer->seconds_per_byte * HEADROOM;
     }
     /* The next frame is drawn while this one is sent. */
     return link_free_at - samples_median(&pacer->draw_seconds, false);
@@ -132,20 +147,36 @@ uint64_t pacer_send(struct pacer *pacer, const struct frame_cost *cost, double n
     ladder_observe(&pacer->renderer, &renderer_plan, cost->economy, seconds, cost->interval, now);
     samples_add(&pacer->draw_seconds, cost->work_seconds);
     if (cost->typical_size)
-        ladder_observe(&pacer->link, &link_plan, cost->economy, cost->bytes * seconds_per_byte(pacer),
+        ladder_observe(&pacer->link, &link_plan, cost->economy, cost->bytes * pacer->seconds_per_byte,
                        LINK_BUDGET, now);
-    bool alone = pacer->sent == pacer->acknowledged;
-    pacer->in_flight[slot_of(++pacer->sent)] = (struct frame_in_flight){now, cost->bytes, alone};
+    pacer->in_flight[slot_of(++pacer->sent)] = (struct frame_in_flight){now, cost->bytes};
     return pacer->sent;
 }
 
-/* Only a frame that had the link to itself can show that the round trip has grown. If the others could, a
- * standing queue would be taken for distance, and grow without end. */
-static void measure_round_trip(struct pacer *pacer, const struct frame_in_flight *frame, double delay) {
-    if (pacer->acknowledged == 0 || delay < pacer->round_trip)
-        pacer->round_trip = delay;
-    else if (frame->alone)
-        pacer->round_trip += fmin(delay - pacer->round_trip, pacer->round_trip) / 16;
+static void measure_round_trip(struct pacer *pacer, const struct frame_in_flight *frame, double now) {
+    struct quickest *present = &pacer->quickest[0];
+    if (present->count >= SPAN_FRAMES && now - present->since >= SPAN_SECONDS) {
+        pacer->quickest[1] = *present;
+        present->count = 0;
+    }
+    if (present->count++ == 0)
+        *present = (struct quickest){.delay = INFINITY, .since = now, .count = 1};
+    if (now - frame->sent_at < present->delay) {
+        present->delay = now - frame->sent_at;
+        present->bytes = frame->bytes;
+    }
+}
+
+/* The frames up to `last` took at least the time by which they were late, and at most the time that passed.
+ */
+static void measure_link(struct pacer *pacer, const struct frame_in_flight *last, double bytes, double now) {
+    double late = now - fmax(last->sent_at + quickest(pacer)->delay, pacer->acknowledged_at);
+    double passed = now - fmax(last->sent_at, pacer->acknowledged_at);
+    samples_add(&pacer->squeezes, fmax(late, 0) / bytes);
+    double remembered = pacer->seconds_per_byte * exp2(-passed / PROBE_HALF_LIFE);
+    remembered = fmin(remembered, (now - last->sent_at) / fmax(last->bytes, 1));
+    pacer->seconds_per_byte =
+        fmin(fmax(samples_median(&pacer->squeezes, true), remembered), MAX_SECONDS_PER_BYTE);
 }
 
 bool pacer_acknowledge(struct pacer *pacer, uint64_t frame, double now) {
@@ -153,13 +184,11 @@ bool pacer_acknowledge(struct pacer *pacer, uint64_t frame, double now) {
         return false;
     if (frame <= pacer->acknowledged)
         return true;
-    const struct frame_in_flight *last = &pacer->in_flight[slot_of(frame)];
-    measure_round_trip(pacer, last, now - last->sent_at);
     size_t bytes = 0;
     while (pacer->acknowledged < frame)
         bytes += pacer->in_flight[slot_of(++pacer->acknowledged)].bytes;
-    double squeeze = now - fmax(last->sent_at + pacer->round_trip, pacer->acknowledged_at);
-    samples_add(&pacer->seconds_per_byte, fmax(squeeze, 0) / fmax(bytes, 1));
+    measure_round_trip(pacer, &pacer->in_flight[slot_of(frame)], now);
+    measure_link(pacer, &pacer->in_flight[slot_of(frame)], fmax(bytes, 1), now);
     pacer->acknowledged_at = now;
     return true;
 }

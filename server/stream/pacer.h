@@ -34,15 +34,23 @@ struct ladder {
 struct frame_in_flight {
     double sent_at;
     size_t bytes;
-    bool alone; /* nothing was ahead of it */
+};
+
+/* The quickest acknowledgement of some span of time. */
+struct quickest {
+    double delay, since;
+    size_t bytes;
+    unsigned count;
 };
 
 /* A zeroed pacer is ready for use. */
 struct pacer {
     uint64_t sent, acknowledged; /* frames are numbered from 1 */
     struct frame_in_flight in_flight[LIMIT_UNACKNOWLEDGED_FRAMES];
-    double round_trip, acknowledged_at;
-    struct samples seconds_per_byte, draw_seconds;
+    double acknowledged_at;
+    struct quickest quickest[2]; /* of the present span, and of the one before */
+    double seconds_per_byte;
+    struct samples squeezes, draw_seconds;
     struct ladder renderer, link;
 };
 

@@ -1,12 +1,12 @@
 /* What a viewer can show, and the frame that suits it. Pure functions. */
 #pragma once
 
-#include "server/stream/message.h"
+#include "server/stream/input.h"
 #include "server/stream/pacer.h"
 
 struct screen {
     int width, height; /* 0 until the viewer has said hello */
-    struct message_codecs codecs;
+    struct input_codecs codecs;
     float background[3];
 };
 

@@ -12,11 +12,11 @@
 #define BACKLOG_HOLD_BYTES (64 * KIB)
 #define BACKLOG_MAX_BYTES (4 * MIB)
 
-struct input {
-    struct input *next;
+struct entry {
+    struct entry *next;
     struct buffer text; /* kept only if it is too long to parse on this thread */
     size_t bytes;
-    struct message message;
+    struct input input;
 };
 
 struct pick {
@@ -32,12 +32,12 @@ struct viewer {
     bool may_edit;
     struct pick picks[LIMIT_PICKS_IN_FLIGHT];
 
-    struct input *first, *last;
+    struct entry *first, *last;
     size_t backlog_bytes;
     uint64_t awaited_fetch;
     double patch_seq; /* of a patch that is stored but not yet fetched; else NAN */
 
-    /* While `busy`, the first input and `problem` belong to the errand. */
+    /* While `busy`, the first entry and `problem` belong to the errand. */
     bool busy;
     struct errand errand;
     struct problem problem;
@@ -51,12 +51,12 @@ static void report(struct viewer *viewer, double seq, const struct problem *prob
 }
 
 static void drop_first(struct viewer *viewer) {
-    struct input *input = viewer->first;
-    viewer->first = input->next;
-    viewer->backlog_bytes -= input->bytes;
-    message_destroy(&input->message);
-    buffer_destroy(&input->text);
-    free(input);
+    struct entry *entry = viewer->first;
+    viewer->first = entry->next;
+    viewer->backlog_bytes -= entry->bytes;
+    input_destroy(&entry->input);
+    buffer_destroy(&entry->text);
+    free(entry);
 }
 
 static void finish_pick(void *context, struct pool_outcome *outcome) {
@@ -82,72 +82,72 @@ static struct pick *free_pick(struct viewer *viewer) {
     return NULL;
 }
 
-static bool start_pick(struct viewer *viewer, const struct message *message, struct problem *problem) {
+static bool start_pick(struct viewer *viewer, const struct input *input, struct problem *problem) {
     struct pick *pick = free_pick(viewer);
     struct pool_request request = {
-        .job = {.kind = JOB_PICK, .pick = {message->u, message->v}},
+        .job = {.kind = JOB_PICK, .pick = {input->u, input->v}},
         .done = finish_pick,
         .context = pick,
     };
     double seconds = playback_seconds(&viewer->feed.playback, clock_seconds());
-    *pick = (struct pick){viewer, feed_submit(&viewer->feed, request, seconds, problem), message->seq};
+    *pick = (struct pick){viewer, feed_submit(&viewer->feed, request, seconds, problem), input->seq};
     return pick->job != NULL;
 }
 
-static void set_time(struct playback *playback, const struct message *message) {
+static void set_time(struct playback *playback, const struct input *input) {
     double now = clock_seconds();
-    if (message->playing != FLAG_ABSENT)
-        playback_set(playback, message->playing == FLAG_TRUE, playback->animated, now);
-    if (!isnan(message->seconds))
-        playback_seek(playback, message->seconds, now);
+    if (input->playing != FLAG_ABSENT)
+        playback_set(playback, input->playing == FLAG_TRUE, playback->animated, now);
+    if (!isnan(input->seconds))
+        playback_seek(playback, input->seconds, now);
 }
 
 /* A hello or a resize has had its effect already, and comes here only for its `seq`. */
-static bool apply(struct viewer *viewer, const struct message *message, struct problem *problem) {
+static bool apply(struct viewer *viewer, const struct input *input, struct problem *problem) {
     struct feed *feed = &viewer->feed;
     bool applied = true;
-    if (message->type == MESSAGE_PICK)
-        return start_pick(viewer, message, problem);
-    if (message_is_motion(message))
-        applied = camera_move(&feed->camera, message, problem);
-    else if (message->type == MESSAGE_CAMERA && message->patch)
-        applied = camera_patch(&feed->camera, message->patch, problem);
-    else if (message->type == MESSAGE_CAMERA)
+    if (input->type == INPUT_PICK)
+        return start_pick(viewer, input, problem);
+    if (input_is_motion(input))
+        applied = camera_move(&feed->camera, input, problem);
+    else if (input->type == INPUT_CAMERA && input->patch)
+        applied = camera_patch(&feed->camera, input->patch, problem);
+    else if (input->type == INPUT_CAMERA)
         applied = camera_reset(&feed->camera, feed->stage->parsed->camera, problem);
-    else if (message->type == MESSAGE_TIME)
-        set_time(&feed->playback, message);
+    else if (input->type == INPUT_TIME)
+        set_time(&feed->playback, input);
     if (applied)
-        feed_changed(feed, message_is_motion(message) ? CHANGE_MOTION : CHANGE_OTHER, message->seq);
+        feed_changed(feed, input_is_motion(input) ? CHANGE_MOTION : CHANGE_OTHER, input->seq);
     return applied;
 }
 
 /* Acts on what must never wait, since the backlog itself may be waiting for a frame. Returns whether the
  * message has more to do in its turn. */
-static bool admit(struct viewer *viewer, const struct message *message) {
+static bool admit(struct viewer *viewer, const struct input *input) {
     struct feed *feed = &viewer->feed;
     struct problem problem;
-    if (message->type == MESSAGE_ACK) {
-        if (pacer_acknowledge(&feed->pacer, (uint64_t)message->frame, clock_seconds()))
+    if (input->type == INPUT_ACK) {
+        if (pacer_acknowledge(&feed->pacer, (uint64_t)input->frame, clock_seconds()))
             return false;
-        problem_at(&problem, 422, "/frame", "frame %.0f has not been sent", message->frame);
-        report(viewer, message->seq, &problem);
+        problem_at(&problem, 422, "/frame", "frame %.0f has not been sent", input->frame);
+        report(viewer, input->seq, &problem);
         return false;
     }
-    if (message->type == MESSAGE_PATCH && !viewer->may_edit) {
+    if (input->type == INPUT_PATCH && !viewer->may_edit) {
         problem_set(&problem, 403,
                     "this link is for viewing only; a patch needs one made with \"edit\": true");
-        report(viewer, message->seq, &problem);
+        report(viewer, input->seq, &problem);
         return false;
     }
-    if (message->type == MESSAGE_HELLO) {
-        feed->screen.codecs = message->codecs;
+    if (input->type == INPUT_HELLO) {
+        feed->screen.codecs = input->codecs;
         feed->screen.codecs.prefers_h264 &= viewer->hub->config.h264;
-        memcpy(feed->screen.background, message->background, sizeof feed->screen.background);
+        memcpy(feed->screen.background, input->background, sizeof feed->screen.background);
         feed_restart_video(feed);
     }
-    if (message->type == MESSAGE_HELLO || (message->type == MESSAGE_RESIZE && feed->screen.width)) {
-        feed->screen.width = message->width;
-        feed->screen.height = message->height;
+    if (input->type == INPUT_HELLO || (input->type == INPUT_RESIZE && feed->screen.width)) {
+        feed->screen.width = input->width;
+        feed->screen.height = input->height;
         feed_changed(feed, CHANGE_OTHER, NAN);
     }
     return true;
@@ -155,37 +155,37 @@ static bool admit(struct viewer *viewer, const struct message *message) {
 
 static void parse_first(void *context) {
     struct viewer *viewer = context;
-    struct input *input = viewer->first;
-    message_parse((struct span){input->text.data, input->text.size}, &input->message, &viewer->problem);
+    struct entry *entry = viewer->first;
+    input_parse((struct span){entry->text.data, entry->text.size}, &entry->input, &viewer->problem);
 }
 
 static void finish_parsing(void *context) {
     struct viewer *viewer = context;
-    struct input *input = viewer->first;
+    struct entry *entry = viewer->first;
     viewer->busy = false;
-    buffer_destroy(&input->text);
+    buffer_destroy(&entry->text);
     if (viewer->problem.status)
-        report(viewer, input->message.seq, &viewer->problem);
-    if (viewer->problem.status || !admit(viewer, &input->message))
+        report(viewer, entry->input.seq, &viewer->problem);
+    if (viewer->problem.status || !admit(viewer, &entry->input))
         drop_first(viewer);
     advance(viewer);
 }
 
 static void store_patch(void *context) {
     struct viewer *viewer = context;
-    struct message *message = &viewer->first->message;
-    scenes_patch(viewer->hub->config.scenes, viewer->feed.stage->id, message->patch, STORE_ANY, NULL,
+    struct input *input = &viewer->first->input;
+    scenes_patch(viewer->hub->config.scenes, viewer->feed.stage->id, input->patch, STORE_ANY, NULL,
                  &viewer->problem);
-    message_destroy(message);
+    input_destroy(input);
 }
 
 static void finish_patch(void *context) {
     struct viewer *viewer = context;
     viewer->busy = false;
     if (viewer->problem.status) {
-        report(viewer, viewer->first->message.seq, &viewer->problem);
+        report(viewer, viewer->first->input.seq, &viewer->problem);
     } else {
-        viewer->patch_seq = viewer->first->message.seq;
+        viewer->patch_seq = viewer->first->input.seq;
         viewer->awaited_fetch = stage_refresh(viewer->feed.stage);
     }
     drop_first(viewer);
@@ -205,26 +205,26 @@ static bool awaits_scene(const struct viewer *viewer) {
 
 static bool awaits_pose(const struct viewer *viewer) {
     return viewer->first && !viewer->busy && !viewer->first->text.size &&
-           camera_must_wait(&viewer->feed.camera, &viewer->first->message);
+           camera_must_wait(&viewer->feed.camera, &viewer->first->input);
 }
 
-/* Starts or applies the first input, unless it must wait. */
+/* Starts or applies the first entry, unless it must wait. */
 static bool take_turn(struct viewer *viewer) {
-    const struct message *message = &viewer->first->message;
+    const struct input *input = &viewer->first->input;
     struct problem problem;
     if (viewer->first->text.size) {
         start_errand(viewer, parse_first, finish_parsing);
-    } else if (message->type == MESSAGE_PATCH) {
+    } else if (input->type == INPUT_PATCH) {
         start_errand(viewer, store_patch, finish_patch);
     } else if (!viewer->feed.connection) {
         drop_first(viewer);
-    } else if (awaits_scene(viewer) || (message->type == MESSAGE_PICK && !free_pick(viewer)) ||
+    } else if (awaits_scene(viewer) || (input->type == INPUT_PICK && !free_pick(viewer)) ||
                (awaits_pose(viewer) && !feed_is_stuck(&viewer->feed))) {
         return false;
     } else {
         /* If the scene cannot be drawn there is no pose to move, and a patch behind this may mend it. */
-        if (!awaits_pose(viewer) && !apply(viewer, message, &problem))
-            report(viewer, message->seq, &problem);
+        if (!awaits_pose(viewer) && !apply(viewer, input, &problem))
+            report(viewer, input->seq, &problem);
         drop_first(viewer);
     }
     return true;
@@ -244,18 +244,18 @@ static void advance(void *context) {
     }
 }
 
-/* Takes what `input` holds, and returns false if it has not. */
-static bool enqueue(struct viewer *viewer, const struct input *input, struct problem *problem) {
-    struct input *last = viewer->first ? viewer->last : NULL;
+/* Takes what `entry` holds, and returns false if it has not. */
+static bool enqueue(struct viewer *viewer, const struct entry *entry, struct problem *problem) {
+    struct entry *last = viewer->first ? viewer->last : NULL;
     bool last_is_ours = last && !(viewer->busy && last == viewer->first) && !last->text.size;
-    if (last_is_ours && !input->text.size && message_merge(&last->message, &input->message))
+    if (last_is_ours && !entry->text.size && input_merge(&last->input, &entry->input))
         return true;
     if (viewer->backlog_bytes > BACKLOG_MAX_BYTES && awaits_pose(viewer))
         return problem_set(problem, 503, "too many messages wait for a frame; send \"hello\" and \"ack\"");
-    struct input *copy = malloc(sizeof *copy);
+    struct entry *copy = malloc(sizeof *copy);
     if (!copy)
         return problem_out_of_memory(problem);
-    *copy = *input;
+    *copy = *entry;
     *(last ? &last->next : &viewer->first) = copy;
     viewer->last = copy;
     viewer->backlog_bytes += copy->bytes;
@@ -264,21 +264,21 @@ static bool enqueue(struct viewer *viewer, const struct input *input, struct pro
 
 static void receive(void *context, struct buffer *text) {
     struct viewer *viewer = context;
-    struct input input = {.bytes = sizeof input + text->size, .message.seq = NAN};
+    struct entry entry = {.bytes = sizeof entry + text->size, .input.seq = NAN};
     struct problem problem = {0};
     bool kept = false;
     if (text->size > LIMIT_STREAM_INPUT_BYTES) {
-        input.text = *text;
-        kept = enqueue(viewer, &input, &problem);
+        entry.text = *text;
+        kept = enqueue(viewer, &entry, &problem);
         if (kept)
             *text = (struct buffer){0};
-    } else if (message_parse((struct span){text->data, text->size}, &input.message, &problem)) {
-        kept = admit(viewer, &input.message) && enqueue(viewer, &input, &problem);
+    } else if (input_parse((struct span){text->data, text->size}, &entry.input, &problem)) {
+        kept = admit(viewer, &entry.input) && enqueue(viewer, &entry, &problem);
     }
     if (problem.status)
-        report(viewer, input.message.seq, &problem);
+        report(viewer, entry.input.seq, &problem);
     if (!kept)
-        message_destroy(&input.message);
+        input_destroy(&entry.input);
     advance(viewer);
 }
 

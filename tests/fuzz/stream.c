@@ -6,18 +6,18 @@
 #include "server/stream/camera.h"
 #include "server/stream/screen.h"
 
-static void steer(struct camera *camera, const struct message *message) {
+static void steer(struct camera *camera, const struct input *input) {
     static const struct job_result fitted = {
         .pose = {.position = {1, 2, 3}, .up = {0, 1, 0}, .fov = 45, .height = 2},
         .scene_radius = 1,
     };
     struct problem problem;
-    if (camera_must_wait(camera, message))
+    if (camera_must_wait(camera, input))
         camera_settle(camera, camera->generation, &fitted, &problem);
-    if (message_is_motion(message))
-        camera_move(camera, message, &problem);
-    else if (message->patch)
-        camera_patch(camera, message->patch, &problem);
+    if (input_is_motion(input))
+        camera_move(camera, input, &problem);
+    else if (input->patch)
+        camera_patch(camera, input->patch, &problem);
     else
         camera_reset(camera, NULL, &problem);
 
@@ -28,7 +28,7 @@ static void steer(struct camera *camera, const struct message *message) {
     arena_destroy(&arena);
 }
 
-static void check_frame(const struct message *hello) {
+static void check_frame(const struct input *hello) {
     struct screen screen = {hello->width, hello->height, hello->codecs, {0}};
     struct job_frame frame = screen_moving_frame(&screen, (struct economy){.scale = 0.75});
     if (frame.width < 1 || frame.height < 1 || (frame.codec == CODEC_H264 && frame.width > LIMIT_VIDEO_SIDE))
@@ -43,14 +43,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     for (size_t start = 0, length; start < size; start += length + 1) {
         const uint8_t *end = memchr(data + start, '\n', size - start);
         length = end ? (size_t)(end - data) - start : size - start;
-        struct message message;
-        if (!message_parse((struct span){data + start, length}, &message, &problem))
+        struct input input;
+        if (!input_parse((struct span){data + start, length}, &input, &problem))
             continue;
-        if (message_is_motion(&message) || message.type == MESSAGE_CAMERA)
-            steer(&camera, &message);
-        else if (message.type == MESSAGE_HELLO)
-            check_frame(&message);
-        message_destroy(&message);
+        if (input_is_motion(&input) || input.type == INPUT_CAMERA)
+            steer(&camera, &input);
+        else if (input.type == INPUT_HELLO)
+            check_frame(&input);
+        input_destroy(&input);
     }
     camera_destroy(&camera);
     return 0;

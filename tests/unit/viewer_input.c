@@ -6,6 +6,7 @@
 #include "server/stream/camera.h"
 #include "server/stream/screen.h"
 #include "server/stream/vector.h"
+#include "tests/support/json_text.h"
 
 static struct camera camera;
 static struct problem problem;
@@ -16,27 +17,23 @@ static void release(void) {
 
 TestSuite(camera, .fini = release);
 
-static struct span span_of(const char *text) {
-    return (struct span){(const uint8_t *)text, strlen(text)};
-}
-
 /* Takes single quotes for double ones. */
-static bool parse(const char *text, struct message *message) {
+static bool parse(const char *text, struct input *input) {
     char json[512];
     for (size_t i = 0; i <= strlen(text); i++)
         json[i] = text[i] == '\'' ? '"' : text[i];
-    return message_parse(span_of(json), message, &problem);
+    return input_parse(span_of(json), input, &problem);
 }
 
 static bool try(const char *text) {
-    struct message message;
-    cr_assert(parse(text, &message), "%s", problem.detail);
+    struct input input;
+    cr_assert(parse(text, &input), "%s", problem.detail);
     if (!camera.json)
         cr_assert(camera_reset(&camera, NULL, &problem));
-    cr_assert_not(camera_must_wait(&camera, &message));
-    bool applied = message_is_motion(&message) ? camera_move(&camera, &message, &problem)
-                                               : camera_patch(&camera, message.patch, &problem);
-    message_destroy(&message);
+    cr_assert_not(camera_must_wait(&camera, &input));
+    bool applied = input_is_motion(&input) ? camera_move(&camera, &input, &problem)
+                                           : camera_patch(&camera, input.patch, &problem);
+    input_destroy(&input);
     return applied;
 }
 
@@ -53,7 +50,7 @@ static void expect_point(const double point[3], double x, double y, double z) {
                  point[0], point[1], point[2], x, y, z);
 }
 
-Test(message, names_what_is_wrong_and_where) {
+Test(input, names_what_is_wrong_and_where) {
     static const struct {
         const char *text, *pointer, *detail;
     } cases[] = {
@@ -73,16 +70,16 @@ Test(message, names_what_is_wrong_and_where) {
         {"{'type':'pick','u':1.5,'v':0,'seq':7}", "/u", "0 to 1"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        struct message message;
-        cr_assert_not(parse(cases[i].text, &message), "%s", cases[i].text);
+        struct input input;
+        cr_assert_not(parse(cases[i].text, &input), "%s", cases[i].text);
         cr_expect_str_eq(problem.pointer, cases[i].pointer);
         cr_expect(strstr(problem.detail, cases[i].detail), "%s", problem.detail);
-        cr_expect(i == 0 ? isnan(message.seq) : message.seq == 7);
+        cr_expect(i == 0 ? isnan(input.seq) : input.seq == 7);
     }
 }
 
-Test(message, reads_a_hello) {
-    struct message hello;
+Test(input, reads_a_hello) {
+    struct input hello;
     cr_assert(parse("{'type':'HELLO','width':8192,'height':416.25,'codecs':['av1','H264','jpeg'],"
                     "'background':'red'}",
                     &hello));
@@ -92,13 +89,13 @@ Test(message, reads_a_hello) {
     cr_expect_not(hello.codecs.prefers_h264);
 }
 
-Test(message, merges_motions_of_one_type) {
-    struct message first, second, other;
+Test(input, merges_motions_of_one_type) {
+    struct input first, second, other;
     cr_assert(parse("{'type':'zoom','factor':2,'seq':1}", &first) &&
               parse("{'type':'zoom','factor':3}", &second));
     cr_assert(parse("{'type':'pan','dx':1}", &other));
-    cr_expect(message_merge(&first, &second) && first.factor == 6 && first.seq == 1);
-    cr_expect_not(message_merge(&first, &other));
+    cr_expect(input_merge(&first, &second) && first.factor == 6 && first.seq == 1);
+    cr_expect_not(input_merge(&first, &other));
 }
 
 Test(camera, orbits_against_the_pointer_and_stops_short_of_the_pole) {
@@ -157,7 +154,7 @@ Test(camera, changes_form_to_suit_a_patch) {
 }
 
 Test(camera, is_fitted_once_and_only_by_a_frame_of_its_own) {
-    struct message drag = {.type = MESSAGE_ROTATE};
+    struct input drag = {.type = INPUT_ROTATE};
     struct job_result frame = {
         .pose = {.position = {1, 2, 7}, .target = {1, 2, 3}, .up = {0, 1, 0}, .fov = 45}};
     cr_assert(camera_reset(&camera, NULL, &problem));

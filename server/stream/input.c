@@ -1,4 +1,4 @@
-#include "server/stream/message.h"
+#include "server/stream/input.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -46,7 +46,7 @@ static bool read_side(const struct key *key, const cJSON *value, void *member, s
 static bool read_flag(const struct key *key, const cJSON *value, void *member, struct problem *problem) {
     if (!cJSON_IsBool(value))
         return problem_set(problem, 422, "\"%s\" must be true or false", key->name);
-    *(enum message_flag *)member = cJSON_IsTrue(value) ? FLAG_TRUE : FLAG_FALSE;
+    *(enum input_flag *)member = cJSON_IsTrue(value) ? FLAG_TRUE : FLAG_FALSE;
     return true;
 }
 
@@ -56,7 +56,7 @@ static bool is_word(const cJSON *value, const char *word) {
 
 /* Passes over names that it does not know, so that a newer client can offer them to an older server. */
 static bool read_codecs(const struct key *key, const cJSON *value, void *member, struct problem *problem) {
-    struct message_codecs codecs = {0};
+    struct input_codecs codecs = {0};
     for (const cJSON *name = cJSON_IsArray(value) ? value->child : NULL; name; name = name->next) {
         codecs.prefers_h264 |= !codecs.jpeg && is_word(name, "h264");
         codecs.jpeg |= is_word(name, "jpeg");
@@ -64,7 +64,7 @@ static bool read_codecs(const struct key *key, const cJSON *value, void *member,
     if (!codecs.prefers_h264 && !codecs.jpeg)
         return problem_set(problem, 422, "\"%s\" must be a list that holds \"h264\", \"jpeg\" or both",
                            key->name);
-    *(struct message_codecs *)member = codecs;
+    *(struct input_codecs *)member = codecs;
     return true;
 }
 
@@ -96,7 +96,7 @@ static bool read_camera(const struct key *key, const cJSON *value, void *member,
     return cJSON_IsNull(value) || read_patch(key, value, member, problem);
 }
 
-#define AT(member) .offset = offsetof(struct message, member)
+#define AT(member) .offset = offsetof(struct input, member)
 #define SIDE(member) #member, read_side, AT(member), .required = true, .min = 1, .max = LIMIT_PICTURE_SIDE
 #define STEP(member) #member, read_number, AT(member), .min = -MAX_STEP, .max = MAX_STEP
 #define FRACTION(member) #member, read_number, AT(member), .required = true, .max = 1
@@ -108,25 +108,25 @@ static const struct type {
     const char *name;
     struct key keys[MAX_KEYS + 1];
 } types[] = {
-    [MESSAGE_HELLO] = {"hello",
-                       {{SIDE(width)},
-                        {SIDE(height)},
-                        {"codecs", read_codecs, AT(codecs)},
-                        {"background", read_color, AT(background)}}},
-    [MESSAGE_RESIZE] = {"resize", {{SIDE(width)}, {SIDE(height)}}},
-    [MESSAGE_ROTATE] = {"rotate", {{STEP(dx)}, {STEP(dy)}}},
-    [MESSAGE_PAN] = {"pan", {{STEP(dx)}, {STEP(dy)}}},
-    [MESSAGE_ZOOM] = {"zoom",
-                      {{"factor", read_number, AT(factor), .required = true, .min = 1 / MAX_STEP,
-                        .max = MAX_STEP}}},
-    [MESSAGE_MOVE] = {"move", {{STEP(right)}, {STEP(up)}, {STEP(forward)}}},
-    [MESSAGE_CAMERA] = {"camera", {{"camera", read_camera, AT(patch), .required = true}}},
-    [MESSAGE_PATCH] = {"patch", {{"patch", read_patch, AT(patch), .required = true}}},
-    [MESSAGE_TIME] = {"time",
-                      {{"playing", read_flag, AT(playing)},
-                       {"seconds", read_number, AT(seconds), .min = -1e9, .max = 1e9}}},
-    [MESSAGE_PICK] = {"pick", {{FRACTION(u)}, {FRACTION(v)}}},
-    [MESSAGE_ACK] = {"ack", {{"frame", read_number, AT(frame), .required = true, .max = MAX_COUNT}}},
+    [INPUT_HELLO] = {"hello",
+                     {{SIDE(width)},
+                      {SIDE(height)},
+                      {"codecs", read_codecs, AT(codecs)},
+                      {"background", read_color, AT(background)}}},
+    [INPUT_RESIZE] = {"resize", {{SIDE(width)}, {SIDE(height)}}},
+    [INPUT_ROTATE] = {"rotate", {{STEP(dx)}, {STEP(dy)}}},
+    [INPUT_PAN] = {"pan", {{STEP(dx)}, {STEP(dy)}}},
+    [INPUT_ZOOM] = {"zoom",
+                    {{"factor", read_number, AT(factor), .required = true, .min = 1 / MAX_STEP,
+                      .max = MAX_STEP}}},
+    [INPUT_MOVE] = {"move", {{STEP(right)}, {STEP(up)}, {STEP(forward)}}},
+    [INPUT_CAMERA] = {"camera", {{"camera", read_camera, AT(patch), .required = true}}},
+    [INPUT_PATCH] = {"patch", {{"patch", read_patch, AT(patch), .required = true}}},
+    [INPUT_TIME] = {"time",
+                    {{"playing", read_flag, AT(playing)},
+                     {"seconds", read_number, AT(seconds), .min = -1e9, .max = 1e9}}},
+    [INPUT_PICK] = {"pick", {{FRACTION(u)}, {FRACTION(v)}}},
+    [INPUT_ACK] = {"ack", {{"frame", read_number, AT(frame), .required = true, .max = MAX_COUNT}}},
 };
 
 /* Points the problem at a key of the message, escaped as RFC 6901 asks. */
@@ -141,22 +141,21 @@ static bool blame(struct problem *problem, const char *key) {
     return problem_at(problem, problem->status, pointer, "%s", problem->detail);
 }
 
-static bool read_key(const struct key *key, const cJSON *json, struct message *message,
-                     struct problem *problem) {
+static bool read_key(const struct key *key, const cJSON *json, struct input *input, struct problem *problem) {
     const cJSON *value = json_get(json, key->name);
     if (!value && key->required)
-        problem_set(problem, 422, "a \"%s\" message needs \"%s\"", types[message->type].name, key->name);
-    else if (!value || key->read(key, value, (char *)message + key->offset, problem))
+        problem_set(problem, 422, "a \"%s\" message needs \"%s\"", types[input->type].name, key->name);
+    else if (!value || key->read(key, value, (char *)input + key->offset, problem))
         return true;
     return blame(problem, key->name);
 }
 
-static bool read_type(const cJSON *json, struct message *message, struct problem *problem) {
+static bool read_type(const cJSON *json, struct input *input, struct problem *problem) {
     const cJSON *value = json_get(json, "type");
     char names[128] = "";
     for (size_t i = 0; i < COUNT_OF(types); i++) {
         if (is_word(value, types[i].name)) {
-            message->type = (enum message_type)i;
+            input->type = (enum input_type)i;
             return true;
         }
     }
@@ -182,50 +181,50 @@ static bool check_known(const struct type *type, const char *name, struct proble
     return blame(problem, name);
 }
 
-static bool read_message(const cJSON *json, struct message *message, struct problem *problem) {
+static bool read_input(const cJSON *json, struct input *input, struct problem *problem) {
     if (!cJSON_IsObject(json))
         return problem_set(problem, 422, "a message must be a JSON object with a \"type\"");
-    if (!read_key(&seq_key, json, message, problem) || !read_type(json, message, problem))
+    if (!read_key(&seq_key, json, input, problem) || !read_type(json, input, problem))
         return false;
-    const struct type *type = &types[message->type];
+    const struct type *type = &types[input->type];
     for (const cJSON *member = json->child; member; member = member->next)
         if (!check_known(type, member->string, problem))
             return false;
     for (const struct key *key = type->keys; key->name; key++)
-        if (!read_key(key, json, message, problem))
+        if (!read_key(key, json, input, problem))
             return false;
     return true;
 }
 
-bool message_parse(struct span text, struct message *message, struct problem *problem) {
-    *message = (struct message){.seq = NAN, .codecs.jpeg = true, .background = {1, 1, 1}, .seconds = NAN};
+bool input_parse(struct span text, struct input *input, struct problem *problem) {
+    *input = (struct input){.seq = NAN, .codecs.jpeg = true, .background = {1, 1, 1}, .seconds = NAN};
     cJSON *json = json_parse(text, problem);
-    bool read = json && read_message(json, message, problem);
+    bool read = json && read_input(json, input, problem);
     cJSON_Delete(json);
     if (!read)
-        message_destroy(message);
+        input_destroy(input);
     return read;
 }
 
-void message_destroy(struct message *message) {
-    cJSON_Delete(message->patch);
-    message->patch = NULL;
+void input_destroy(struct input *input) {
+    cJSON_Delete(input->patch);
+    input->patch = NULL;
 }
 
-bool message_is_motion(const struct message *message) {
-    return message->type == MESSAGE_ROTATE || message->type == MESSAGE_PAN || message->type == MESSAGE_ZOOM ||
-           message->type == MESSAGE_MOVE;
+bool input_is_motion(const struct input *input) {
+    return input->type == INPUT_ROTATE || input->type == INPUT_PAN || input->type == INPUT_ZOOM ||
+           input->type == INPUT_MOVE;
 }
 
-bool message_merge(struct message *message, const struct message *next) {
-    if (!message_is_motion(message) || message->type != next->type)
+bool input_merge(struct input *input, const struct input *next) {
+    if (!input_is_motion(input) || input->type != next->type)
         return false;
-    message->seq = fmax(message->seq, next->seq);
-    message->dx += next->dx;
-    message->dy += next->dy;
-    message->factor = fmin(fmax(message->factor * next->factor, 1 / MAX_STEP), MAX_STEP);
-    message->right += next->right;
-    message->up += next->up;
-    message->forward += next->forward;
+    input->seq = fmax(input->seq, next->seq);
+    input->dx += next->dx;
+    input->dy += next->dy;
+    input->factor = fmin(fmax(input->factor * next->factor, 1 / MAX_STEP), MAX_STEP);
+    input->right += next->right;
+    input->up += next->up;
+    input->forward += next->forward;
     return true;
 }
