@@ -122,11 +122,12 @@ static double round_trip(const struct pacer *pacer) {
     return fmax(quickest(pacer)->delay - quickest(pacer)->bytes * pacer->seconds_per_byte, 0);
 }
 
-/* Enough frames to fill the round trip, at the rate that they can be drawn. */
+/* Enough frames to fill the round trip, at the rate that they can be drawn. It opens by one for each of the
+ * first acknowledgements, since until then a narrow link looks like a long one. */
 static uint64_t window(const struct pacer *pacer) {
     double interval = fmax(samples_median(&pacer->draw_seconds, false), 1.0 / 60);
-    return (uint64_t)fmin(fmax(ceil(quickest(pacer)->delay / interval) + 1, MIN_WINDOW),
-                          LIMIT_UNACKNOWLEDGED_FRAMES);
+    double wanted = fmin(ceil(quickest(pacer)->delay / interval) + 1, (double)pacer->acknowledged + 1);
+    return (uint64_t)fmin(fmax(wanted, MIN_WINDOW), LIMIT_UNACKNOWLEDGED_FRAMES);
 }
 
 double pacer_next_start(const struct pacer *pacer) {

@@ -66,7 +66,7 @@ static struct outcome drag(struct simulation *simulation, struct conditions cond
 
 static struct outcome settled(struct conditions conditions, double seconds) {
     struct simulation simulation = {0};
-    drag(&simulation, conditions, 2);
+    drag(&simulation, conditions, 5);
     return drag(&simulation, conditions, seconds);
 }
 
@@ -102,14 +102,14 @@ Test(pacer, lags_by_the_round_trip_and_three_frames_however_long_the_drag) {
 Test(pacer, recovers_when_the_renderer_and_the_link_do) {
     struct simulation simulation = {0};
     cr_expect_leq(drag(&simulation, (struct conditions){0.05, 5e5, 0.2, 40e3}, 10).last.scale, 0.5);
-    struct economy last = drag(&simulation, (struct conditions){0.05, 1e8, 0.005, 40e3}, 15).last;
+    struct economy last = drag(&simulation, (struct conditions){0.05, 1e8, 0.005, 40e3}, 20).last;
     cr_expect(last.scale == 1 && last.antialias && last.quality == pacer_finest.quality);
 }
 
 Test(pacer, takes_a_longer_route_for_distance_and_not_for_a_narrow_link) {
     struct simulation simulation = {0};
     drag(&simulation, (struct conditions){0.005, 1e8, 0.005, 40e3}, 3);
-    drag(&simulation, (struct conditions){0.1, 1e8, 0.005, 40e3}, 20);
+    drag(&simulation, (struct conditions){0.1, 1e8, 0.005, 40e3}, 30);
     struct outcome outcome = drag(&simulation, (struct conditions){0.1, 1e8, 0.005, 40e3}, 5);
     cr_expect_eq(outcome.least_scale, 1);
     cr_expect_gt(outcome.frames_per_second, 45, "%.1f fps", outcome.frames_per_second);
