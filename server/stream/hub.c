@@ -3,6 +3,8 @@
 #include <libwebsockets.h>
 #include <stdlib.h>
 
+#include "server/jobs.h"
+
 struct hub_job {
     struct hub *hub;
     uint64_t ticket;
@@ -56,8 +58,7 @@ void hub_start_errand(struct hub *hub, struct errand *errand) {
 
 static void free_job(struct hub_job *job) {
     job->hub->away--;
-    blob_release(job->outcome.body);
-    cJSON_Delete(job->outcome.result.info);
+    outcome_destroy(&job->outcome);
     free(job);
 }
 
@@ -71,9 +72,7 @@ static void deliver_outcome(void *context) {
 /* On the pool's thread. */
 static void keep_outcome(void *context, struct pool_outcome *outcome) {
     struct hub_job *job = context;
-    job->outcome = *outcome;
-    blob_retain(outcome->body);
-    outcome->result.info = NULL;
+    outcome_keep(&job->outcome, outcome);
     hub_post(job->hub, &job->delivery);
 }
 

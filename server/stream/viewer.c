@@ -4,43 +4,27 @@
 #include <stdlib.h>
 
 #include "protocol/clock.h"
-#include "protocol/json.h"
-#include "server/stream/feed.h"
+#include "server/stream/backlog.h"
+#include "server/stream/picker.h"
 
 /* Reading stops at the first size while the backlog is moving. If it waits for a frame, acknowledgements must
  * still be read, so then messages are refused past the second. */
 #define BACKLOG_HOLD_BYTES (64 * KIB)
 #define BACKLOG_MAX_BYTES (4 * MIB)
 
-struct entry {
-    struct entry *next;
-    struct buffer text; /* kept only if it is too long to parse on this thread */
-    size_t bytes;
-    struct input input;
-};
-
-struct pick {
-    struct viewer *viewer;
-    struct hub_job *job; /* NULL while the slot is free */
-    double seq;
-};
-
 struct viewer {
     struct hub *hub;
     struct feed feed; /* its connection is NULL once the client has gone */
     struct seat seat;
     bool may_edit;
-    struct pick picks[LIMIT_PICKS_IN_FLIGHT];
+    struct picker picker;
 
-    struct entry *first, *last;
-    size_t backlog_bytes;
+    struct backlog backlog;
     uint64_t awaited_fetch;
     double patch_seq; /* of a patch that is stored but not yet fetched; else NAN */
 
-    /* While `busy`, the first entry and `problem` belong to the errand. */
-    bool busy;
-    struct errand errand;
-    struct problem problem;
+    struct errand errand;   /* works on the backlog's first entry */
+    struct problem problem; /* the errand's */
 };
 
 static void advance(void *context);
@@ -48,50 +32,6 @@ static void advance(void *context);
 static void report(struct viewer *viewer, double seq, const struct problem *problem) {
     if (viewer->feed.connection)
         connection_send_error(viewer->feed.connection, seq, problem);
-}
-
-static void drop_first(struct viewer *viewer) {
-    struct entry *entry = viewer->first;
-    viewer->first = entry->next;
-    viewer->backlog_bytes -= entry->bytes;
-    input_destroy(&entry->input);
-    buffer_destroy(&entry->text);
-    free(entry);
-}
-
-static void finish_pick(void *context, struct pool_outcome *outcome) {
-    struct pick *pick = context;
-    struct job_result *result = &outcome->result;
-    pick->job = NULL;
-    if (result->problem.status) {
-        report(pick->viewer, pick->seq, &result->problem);
-    } else {
-        cJSON *reply = connection_reply("pick", pick->seq);
-        for (const cJSON *member = result->info ? result->info->child : NULL; member; member = member->next)
-            if (member->string && !json_get(reply, member->string))
-                json_add(reply, member->string, cJSON_Duplicate(member, true));
-        connection_send(pick->viewer->feed.connection, reply);
-    }
-    advance(pick->viewer);
-}
-
-static struct pick *free_pick(struct viewer *viewer) {
-    for (size_t i = 0; i < COUNT_OF(viewer->picks); i++)
-        if (!viewer->picks[i].job)
-            return &viewer->picks[i];
-    return NULL;
-}
-
-static bool start_pick(struct viewer *viewer, const struct input *input, struct problem *problem) {
-    struct pick *pick = free_pick(viewer);
-    struct pool_request request = {
-        .job = {.kind = JOB_PICK, .pick = {input->u, input->v}},
-        .done = finish_pick,
-        .context = pick,
-    };
-    double seconds = playback_seconds(&viewer->feed.playback, clock_seconds());
-    *pick = (struct pick){viewer, feed_submit(&viewer->feed, request, seconds, problem), input->seq};
-    return pick->job != NULL;
 }
 
 static void set_time(struct playback *playback, const struct input *input) {
@@ -107,7 +47,7 @@ static bool apply(struct viewer *viewer, const struct input *input, struct probl
     struct feed *feed = &viewer->feed;
     bool applied = true;
     if (input->type == INPUT_PICK)
-        return start_pick(viewer, input, problem);
+        return picker_start(&viewer->picker, feed, input, problem);
     if (input_is_motion(input))
         applied = camera_move(&feed->camera, input, problem);
     else if (input->type == INPUT_CAMERA && input->patch)
@@ -155,25 +95,25 @@ static bool admit(struct viewer *viewer, const struct input *input) {
 
 static void parse_first(void *context) {
     struct viewer *viewer = context;
-    struct entry *entry = viewer->first;
+    struct backlog_entry *entry = viewer->backlog.first;
     input_parse((struct span){entry->text.data, entry->text.size}, &entry->input, &viewer->problem);
 }
 
 static void finish_parsing(void *context) {
     struct viewer *viewer = context;
-    struct entry *entry = viewer->first;
-    viewer->busy = false;
+    struct backlog_entry *entry = viewer->backlog.first;
+    viewer->backlog.first_is_lent = false;
     buffer_destroy(&entry->text);
     if (viewer->problem.status)
         report(viewer, entry->input.seq, &viewer->problem);
     if (viewer->problem.status || !admit(viewer, &entry->input))
-        drop_first(viewer);
+        backlog_drop_first(&viewer->backlog);
     advance(viewer);
 }
 
 static void store_patch(void *context) {
     struct viewer *viewer = context;
-    struct input *input = &viewer->first->input;
+    struct input *input = &viewer->backlog.first->input;
     scenes_patch(viewer->hub->config.scenes, viewer->feed.stage->id, input->patch, STORE_ANY, NULL,
                  &viewer->problem);
     input_destroy(input);
@@ -181,19 +121,19 @@ static void store_patch(void *context) {
 
 static void finish_patch(void *context) {
     struct viewer *viewer = context;
-    viewer->busy = false;
+    viewer->backlog.first_is_lent = false;
     if (viewer->problem.status) {
-        report(viewer, viewer->first->input.seq, &viewer->problem);
+        report(viewer, viewer->backlog.first->input.seq, &viewer->problem);
     } else {
-        viewer->patch_seq = viewer->first->input.seq;
+        viewer->patch_seq = viewer->backlog.first->input.seq;
         viewer->awaited_fetch = stage_refresh(viewer->feed.stage);
     }
-    drop_first(viewer);
+    backlog_drop_first(&viewer->backlog);
     advance(viewer);
 }
 
 static void start_errand(struct viewer *viewer, void (*work)(void *), void (*finish)(void *)) {
-    viewer->busy = true;
+    viewer->backlog.first_is_lent = true;
     viewer->problem = (struct problem){0};
     viewer->errand = (struct errand){.work = work, .finish = finish, .context = viewer};
     hub_start_errand(viewer->hub, &viewer->errand);
@@ -204,81 +144,68 @@ static bool awaits_scene(const struct viewer *viewer) {
 }
 
 static bool awaits_pose(const struct viewer *viewer) {
-    return viewer->first && !viewer->busy && !viewer->first->text.size &&
-           camera_must_wait(&viewer->feed.camera, &viewer->first->input);
+    const struct input *input = backlog_next_input(&viewer->backlog);
+    return input && camera_must_wait(&viewer->feed.camera, input);
+}
+
+static bool must_wait(struct viewer *viewer, const struct input *input) {
+    return awaits_scene(viewer) || (input->type == INPUT_PICK && !picker_has_room(&viewer->picker)) ||
+           (awaits_pose(viewer) && !feed_is_stuck(&viewer->feed));
 }
 
 /* Starts or applies the first entry, unless it must wait. */
 static bool take_turn(struct viewer *viewer) {
-    const struct input *input = &viewer->first->input;
+    const struct input *input = backlog_next_input(&viewer->backlog);
     struct problem problem;
-    if (viewer->first->text.size) {
+    if (!input) {
         start_errand(viewer, parse_first, finish_parsing);
     } else if (input->type == INPUT_PATCH) {
         start_errand(viewer, store_patch, finish_patch);
-    } else if (!viewer->feed.connection) {
-        drop_first(viewer);
-    } else if (awaits_scene(viewer) || (input->type == INPUT_PICK && !free_pick(viewer)) ||
-               (awaits_pose(viewer) && !feed_is_stuck(&viewer->feed))) {
+    } else if (viewer->feed.connection && must_wait(viewer, input)) {
         return false;
     } else {
         /* If the scene cannot be drawn there is no pose to move, and a patch behind this may mend it. */
-        if (!awaits_pose(viewer) && !apply(viewer, input, &problem))
+        if (viewer->feed.connection && !awaits_pose(viewer) && !apply(viewer, input, &problem))
             report(viewer, input->seq, &problem);
-        drop_first(viewer);
+        backlog_drop_first(&viewer->backlog);
     }
     return true;
 }
 
 static void advance(void *context) {
     struct viewer *viewer = context;
-    while (viewer->first && !viewer->busy && take_turn(viewer))
+    while (viewer->backlog.first && !viewer->backlog.first_is_lent && take_turn(viewer))
         continue;
     if (viewer->feed.connection) {
         connection_hold_input(viewer->feed.connection,
-                              viewer->backlog_bytes > BACKLOG_HOLD_BYTES && !awaits_pose(viewer));
+                              viewer->backlog.bytes > BACKLOG_HOLD_BYTES && !awaits_pose(viewer));
         feed_advance(&viewer->feed);
-    } else if (!viewer->first) {
+    } else if (!viewer->backlog.first) {
         stage_leave(viewer->feed.stage, &viewer->seat);
         free(viewer);
     }
 }
 
-/* Takes what `entry` holds, and returns false if it has not. */
-static bool enqueue(struct viewer *viewer, const struct entry *entry, struct problem *problem) {
-    struct entry *last = viewer->first ? viewer->last : NULL;
-    bool last_is_ours = last && !(viewer->busy && last == viewer->first) && !last->text.size;
-    if (last_is_ours && !entry->text.size && input_merge(&last->input, &entry->input))
-        return true;
-    if (viewer->backlog_bytes > BACKLOG_MAX_BYTES && awaits_pose(viewer))
-        return problem_set(problem, 503, "too many messages wait for a frame; send \"hello\" and \"ack\"");
-    struct entry *copy = malloc(sizeof *copy);
-    if (!copy)
-        return problem_out_of_memory(problem);
-    *copy = *entry;
-    *(last ? &last->next : &viewer->first) = copy;
-    viewer->last = copy;
-    viewer->backlog_bytes += copy->bytes;
-    return true;
+static bool has_room(const struct viewer *viewer, struct problem *problem) {
+    return viewer->backlog.bytes <= BACKLOG_MAX_BYTES || !awaits_pose(viewer) ||
+           problem_set(problem, 503, "too many messages wait for a frame; send \"hello\" and \"ack\"");
 }
 
 static void receive(void *context, struct buffer *text) {
     struct viewer *viewer = context;
-    struct entry entry = {.bytes = sizeof entry + text->size, .input.seq = NAN};
+    struct input input = {.seq = NAN};
     struct problem problem = {0};
-    bool kept = false;
     if (text->size > LIMIT_STREAM_INPUT_BYTES) {
-        entry.text = *text;
-        kept = enqueue(viewer, &entry, &problem);
-        if (kept)
-            *text = (struct buffer){0};
-    } else if (input_parse((struct span){text->data, text->size}, &entry.input, &problem)) {
-        kept = admit(viewer, &entry.input) && enqueue(viewer, &entry, &problem);
+        if (has_room(viewer, &problem) && !backlog_add_text(&viewer->backlog, text))
+            problem_out_of_memory(&problem);
+    } else if (input_parse((struct span){text->data, text->size}, &input, &problem) &&
+               admit(viewer, &input)) {
+        if (has_room(viewer, &problem) && !backlog_add_input(&viewer->backlog, &input, text->size))
+            problem_out_of_memory(&problem);
     }
     if (problem.status)
-        report(viewer, entry.input.seq, &problem);
-    if (!kept)
-        input_destroy(&entry.input);
+        report(viewer, input.seq, &problem);
+    input_destroy(&input);
     advance(viewer);
 }
 
@@ -302,9 +229,11 @@ static void scene_fetched(void *context, const struct parsed_scene *previous, co
     struct problem problem;
     if (!feed->connection)
         return;
-    if (gone || !follow_scene(feed, previous, &problem)) {
-        report(viewer, NAN, gone ? gone : &problem);
-        connection_close(feed->connection, CLOSE_WITH_STATUS + (gone ? gone : &problem)->status,
+    if (!gone && !follow_scene(feed, previous, &problem))
+        gone = &problem;
+    if (gone) {
+        report(viewer, NAN, gone);
+        connection_close(feed->connection, CLOSE_WITH_STATUS + gone->status,
                          "the scene can no longer be shown");
         return;
     }
@@ -317,8 +246,7 @@ static void scene_fetched(void *context, const struct parsed_scene *previous, co
 
 static void closed(void *context) {
     struct viewer *viewer = context;
-    for (size_t i = 0; i < COUNT_OF(viewer->picks); i++)
-        hub_abandon(viewer->picks[i].job);
+    picker_destroy(&viewer->picker);
     feed_destroy(&viewer->feed);
     viewer->feed.connection = NULL;
     advance(viewer);
