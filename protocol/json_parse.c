@@ -26,6 +26,7 @@ static const struct {
     {"//", "JSON has no comments; remove this comment"},
     {"/*", "JSON has no comments; remove this comment"},
     {"#", "JSON has no comments; remove this comment, or put a colour in double quotes"},
+    {"```", "this is a Markdown fence; remove it"},
     {"'", "JSON has no single quotes; use double quotes"},
     {"\u201C", "this is a typographic quote; use a plain double quote"},
     {"\u201D", "this is a typographic quote; use a plain double quote"},

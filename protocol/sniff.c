@@ -179,7 +179,7 @@ static bool has_obj_line(const char *text) {
 
 /* Also what is broken from its first character, so that the parser can say how. */
 static bool meant_as_json(const char *text) {
-    static const char *const starts[] = {"{", "[", "\"", "'{", "//", "/*"};
+    static const char *const starts[] = {"{", "[", "\"", "'{", "//", "/*", "```"};
     for (size_t i = 0; i < COUNT_OF(starts); i++)
         if (strncmp(text, starts[i], strlen(starts[i])) == 0)
             return true;

@@ -41,10 +41,10 @@ static const struct type format = {TYPE_WORD, .words = WORDS("png", "jpeg", "web
 static const struct type quality = {TYPE_INTEGER, BETWEEN(1, 100)};
 static const struct type compression = {TYPE_WORD, .words = WORDS("fast", "small")};
 static const struct type tone_mapping = {TYPE_WORD, .words = WORDS("neutral", "aces", "none")};
-static const struct type pass = {TYPE_WORD, .size = sizeof(enum pass),
-                                 .words = WORDS("color", "depth", "normal", "id")};
-static const struct type passes = {TYPE_LIST, .expected = "an array of one or more passes", .item = &pass,
-                                   .min_count = 1};
+static const struct type pass_name = {TYPE_WORD, .size = sizeof(enum pass),
+                                      .words = WORDS("color", "depth", "normal", "id")};
+static const struct type passes = {TYPE_LIST, .expected = "an array of one or more passes",
+                                   .item = &pass_name, .min_count = 1};
 static const struct type frames = {TYPE_INTEGER, BETWEEN(1, LIMIT_REQUEST_PICTURES)};
 static const struct type frame_rate = {TYPE_NUMBER, ABOVE_ZERO_UP_TO(1000)};
 
@@ -73,7 +73,8 @@ static const struct field output_fields[] = {
     {"time", &type_number, AT(scene_output, time), .help = "The moment of every animation, in seconds."},
     {"effects", &effects, LIST_AT(scene_output, effects, effect_count),
      .help = "Applied to the picture in order."},
-    {"pass", &pass, AT(scene_output, pass), .excludes = WORDS("passes"), .help = "What each pixel holds."},
+    {"pass", &pass_name, AT(scene_output, pass), .excludes = WORDS("passes"),
+     .help = "What each pixel holds."},
     {"passes", &passes, LIST_AT(scene_output, passes, pass_count), .help = "Several passes, as a ZIP."},
     {"views", &views, LIST_AT(scene_output, views, view_count), .help = "Several cameras, as a ZIP."},
     {"depthScale", &type_positive, AT(scene_output, depth_scale),
@@ -98,12 +99,12 @@ static const struct scene_output default_output = {
 };
 
 /* Lossy formats would spoil the exact values of a data pass. */
-static bool format_holds(enum picture_format wanted, enum pass held) {
-    return wanted == FORMAT_PNG || held == (wanted == FORMAT_NPY ? PASS_DEPTH : PASS_COLOR);
+static bool format_holds(enum picture_format wanted, enum pass pass) {
+    return wanted == FORMAT_PNG || pass == (wanted == FORMAT_NPY ? PASS_DEPTH : PASS_COLOR);
 }
 
-enum picture_format scene_pass_format(const struct scene_output *output, enum pass held) {
-    return format_holds(output->format, held) ? output->format : FORMAT_PNG;
+enum picture_format scene_pass_format(const struct scene_output *output, enum pass pass) {
+    return format_holds(output->format, pass) ? output->format : FORMAT_PNG;
 }
 
 static bool check_passes(struct reader *reader, const struct scene_output *output) {
@@ -113,13 +114,13 @@ static bool check_passes(struct reader *reader, const struct scene_output *outpu
     for (size_t i = 0; i == 0 || i < output->pass_count; i++) {
         if (seen & BIT(all[i]))
             return refuse(reader, "passes", "expected each pass once, but \"%s\" is repeated",
-                          pass.words[all[i]]);
+                          pass_name.words[all[i]]);
         seen |= BIT(all[i]);
         any_held |= format_holds(output->format, all[i]);
     }
     if (!any_held)
         return refuse(reader, "format", "%s cannot hold the %s pass; expected %s",
-                      format.words[output->format], pass.words[all[0]],
+                      format.words[output->format], pass_name.words[all[0]],
                       all[0] == PASS_COLOR   ? "png, jpeg or webp"
                       : all[0] == PASS_DEPTH ? "png or npy"
                                              : "png");

@@ -31,6 +31,7 @@ Test(json, says_what_is_wrong_and_where) {
         {"{\"a\": 0,5}", "decimal comma", 1, 8},
         {"{'a': 1}", "single quotes", 1, 2},
         {"{\u201Ca\u201D: 1}", "typographic quote", 1, 2},
+        {"```json\n{}\n```", "Markdown", 1, 1},
         {"{a: 1}", "key in double quotes", 1, 2},
         {"{\"\u00E9\u00E9\" 1}", "colon", 1, 7},
         {"[1 2]", "a comma or ']'", 1, 4},
