@@ -10,7 +10,8 @@
 /* The uniform blocks of the shaders, by binding point. */
 enum block { BLOCK_FRAME, BLOCK_LIGHTING, BLOCK_MATERIAL, BLOCK_BACKGROUND, BLOCK_COUNT };
 
-#define GPU_SAMPLER_KINDS 72
+/* Each way to wrap two axes, magnify, minify and mipmap, and one for shadows. */
+#define GPU_SAMPLER_KINDS (3 * 3 * 2 * 2 * 2 + 1)
 
 struct gpu {
     struct cache *cache;

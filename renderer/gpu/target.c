@@ -1,6 +1,23 @@
 #include "renderer/gpu/target.h"
 
+#include <sys/param.h>
+
 #define SAMPLES 4
+
+struct region region_union(struct region a, struct region b) {
+    if (region_is_empty(a) || region_is_empty(b))
+        return region_is_empty(a) ? b : a;
+    int x = MIN(a.x, b.x), y = MIN(a.y, b.y);
+    return (struct region){x, y, MAX(a.x + a.width, b.x + b.width) - x,
+                           MAX(a.y + a.height, b.y + b.height) - y};
+}
+
+struct region region_intersection(struct region a, struct region b) {
+    int x = MAX(a.x, b.x), y = MAX(a.y, b.y);
+    struct region common = {x, y, MIN(a.x + a.width, b.x + b.width) - x,
+                            MIN(a.y + a.height, b.y + b.height) - y};
+    return region_is_empty(common) ? (struct region){0} : common;
+}
 
 static GLuint attach(const struct target_shape *shape, GLenum attachment, GLenum format) {
     GLuint name;
@@ -86,20 +103,28 @@ void target_read(const struct target *target, struct region region, GLenum type,
 
 static bool same_shape(const struct target_shape *a, const struct target_shape *b) {
     return a->width == b->width && a->height == b->height && a->color == b->color && a->depth == b->depth &&
-           a->multisampled == b->multisampled;
+           a->multisampled == b->multisampled && digest_equal(&a->content, &b->content);
 }
 
-const struct target *target_pool_get(struct target_pool *pool, const struct target_shape *shape,
-                                     struct problem *problem) {
-    int oldest = 0;
+const struct target *target_pool_find(struct target_pool *pool, const struct target_shape *shape) {
     for (int i = 0; i < TARGET_POOL_SIZE; i++) {
         if (same_shape(&pool->targets[i].shape, shape)) {
             pool->last_used[i] = ++pool->clock;
             return &pool->targets[i];
         }
+    }
+    return NULL;
+}
+
+const struct target *target_pool_get(struct target_pool *pool, const struct target_shape *shape,
+                                     struct problem *problem) {
+    const struct target *found = target_pool_find(pool, shape);
+    if (found)
+        return found;
+    int oldest = 0;
+    for (int i = 1; i < TARGET_POOL_SIZE; i++)
         if (pool->last_used[i] < pool->last_used[oldest])
             oldest = i;
-    }
     target_destroy(&pool->targets[oldest]);
     pool->last_used[oldest] = ++pool->clock;
     return target_init(&pool->targets[oldest], shape, problem) ? &pool->targets[oldest] : NULL;

@@ -5,9 +5,10 @@
 
 struct target_shape {
     int width, height;
-    GLenum color;      /* a sized format, or 0 for none */
-    bool depth;        /* as 32-bit floats */
-    bool multisampled; /* otherwise the attachments are textures */
+    GLenum color;          /* a sized format, or 0 for none */
+    bool depth;            /* as 32-bit floats */
+    bool multisampled;     /* otherwise the attachments are textures */
+    struct digest content; /* tells apart the targets of a pool that are kept for what they hold */
 };
 
 struct target {
@@ -19,6 +20,13 @@ struct target {
 struct region {
     int x, y, width, height;
 };
+
+static inline bool region_is_empty(struct region region) {
+    return region.width <= 0 || region.height <= 0;
+}
+
+struct region region_union(struct region a, struct region b);
+struct region region_intersection(struct region a, struct region b);
 
 /* A target that fails is left zeroed. Destroying a zeroed one does nothing. */
 bool target_init(struct target *target, const struct target_shape *shape, struct problem *problem);
@@ -46,6 +54,9 @@ struct target_pool {
 /* The result lasts until TARGET_POOL_SIZE others have been asked for, or the next trim. */
 const struct target *target_pool_get(struct target_pool *pool, const struct target_shape *shape,
                                      struct problem *problem);
+
+/* NULL unless the pool has it already. */
+const struct target *target_pool_find(struct target_pool *pool, const struct target_shape *shape);
 
 /* Drops the targets used longest ago until the rest fit in `bytes`. */
 void target_pool_trim(struct target_pool *pool, size_t bytes);

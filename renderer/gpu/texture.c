@@ -251,8 +251,21 @@ GLuint texture_smooth_sampler(struct gpu *gpu, bool mipmaps) {
                            &(struct map){.wrap_u = WRAP_CLAMP, .wrap_v = WRAP_CLAMP, .mipmaps = mipmaps});
 }
 
-void texture_bind(int unit, GLenum target, GLuint texture, GLuint sampler) {
+GLuint texture_shadow_sampler(struct gpu *gpu) {
+    GLuint *sampler = &gpu->samplers[GPU_SAMPLER_KINDS - 1];
+    if (*sampler)
+        return *sampler;
+    glGenSamplers(1, sampler);
+    glSamplerParameteri(*sampler, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
+    glSamplerParameteri(*sampler, GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
+    glSamplerParameteri(*sampler, GL_TEXTURE_MIN_FILTER, GL_LINEAR);
+    glSamplerParameteri(*sampler, GL_TEXTURE_COMPARE_MODE, GL_COMPARE_REF_TO_TEXTURE);
+    glSamplerParameteri(*sampler, GL_TEXTURE_COMPARE_FUNC, GL_GEQUAL);
+    return *sampler;
+}
+
+void texture_bind(int unit, GLenum target, struct binding binding) {
     glActiveTexture(GL_TEXTURE0 + unit);
-    glBindTexture(target, texture);
-    glBindSampler(unit, sampler);
+    glBindTexture(target, binding.texture);
+    glBindSampler(unit, binding.sampler);
 }

@@ -40,4 +40,12 @@ GLuint texture_sampler(struct gpu *gpu, const struct map *map);
 /* Linear, and clamped to the edge. */
 GLuint texture_smooth_sampler(struct gpu *gpu, bool mipmaps);
 
-void texture_bind(int unit, GLenum target, GLuint texture, GLuint sampler);
+/* Compares a reference with four depths, and blends the results. */
+GLuint texture_shadow_sampler(struct gpu *gpu);
+
+/* What one texture unit holds. */
+struct binding {
+    GLuint texture, sampler;
+};
+
+void texture_bind(int unit, GLenum target, struct binding binding);

@@ -1,0 +1,25 @@
+/* Chooses how finely to draw each placement of an item, by the error that would show on the screen. The
+ * choice depends on the frame alone, never on what the cache happens to hold. */
+#pragma once
+
+#include "renderer/passes/measure.h"
+#include "renderer/passes/surface.h"
+
+struct detail {
+    const struct mesh *mesh;
+    const struct digest *key; /* of the indices */
+    const uint32_t *indices;
+    uint32_t index_count;
+};
+
+/* Set the first three and zero the rest, which remembers the last choice. */
+struct detail_chooser {
+    const struct frame *frame;
+    const struct item *item;
+    const struct surface *surface;
+    double pixel;
+    struct detail chosen;
+};
+
+/* The result lasts until the next call. NULL with the problem set. */
+const struct detail *detail_choose(struct detail_chooser *chooser, const struct sighting *sighting);

@@ -1,0 +1,105 @@
+#include "renderer/passes/environment.h"
+
+#include <stdlib.h>
+
+#include "renderer/passes/prefilter.h"
+#include "renderer/passes/sky.h"
+
+/* An image is sampled 2x2 times in a texel, lest a small sun fall between the samples. */
+#define IMAGE_SAMPLES 2
+#define TEXEL_ANGLE (3.5 / ATLAS_HEIGHT)
+
+static void describe_capture(const void *context, struct program_source *source) {
+    const struct sky_source *sky = context;
+    source->vertex = "screen.vert";
+    source->fragment = "octahedron sky capture.frag";
+    sky_write_prelude(sky, &source->prelude);
+    buffer_printf(&source->prelude, "#define FAR_DEPTH 0.5\n#define ATLAS_HEIGHT %d\n#define SAMPLES %d\n",
+                  ATLAS_HEIGHT, sky->texture ? IMAGE_SAMPLES : 1);
+}
+
+/* The sky goes through the shader that draws it as a background, so that the two always agree. */
+static bool capture(const struct frame *frame, float *pixels) {
+    struct studio *studio = frame->studio;
+    struct sky_source sky;
+    if (!sky_load(&sky, frame, &frame->world->environment, TEXEL_ANGLE))
+        return false;
+    struct digest key = digest_derive(NULL, "capture program", &sky.kind, sizeof sky.kind);
+    const struct program *program = program_get(&studio->gpu, &key, describe_capture, &sky, studio->problem);
+    struct target target;
+    struct target_shape shape = {.width = ATLAS_HEIGHT, .height = ATLAS_HEIGHT, .color = GL_RGBA32F};
+    if (!program || !target_init(&target, &shape, studio->problem))
+        return false;
+
+    target_begin(&target, NULL);
+    glUseProgram(program->name);
+    sky_bind(&sky, &studio->gpu);
+    gpu_fill_screen();
+    target_read(&target, (struct region){0, 0, ATLAS_HEIGHT, ATLAS_HEIGHT}, GL_FLOAT, pixels);
+    target_destroy(&target);
+    return gpu_check(studio->problem);
+}
+
+static bool compute(const struct frame *frame, bool glossy, struct environment *environment) {
+    struct problem *problem = frame->studio->problem;
+    float *pixels = malloc(sizeof(float[ATLAS_HEIGHT][ATLAS_HEIGHT][4]));
+    if (!pixels)
+        return problem_out_of_memory(problem);
+    struct texels atlas;
+    bool done = capture(frame, pixels) && (prefilter_sky(pixels, glossy ? 0 : ATLAS_FIRST_ROUGH_LEVEL, &atlas,
+                                                         environment->irradiance) ||
+                                           problem_out_of_memory(problem));
+    free(pixels);
+    if (!done)
+        return false;
+    environment->atlas = texture_from_texels(&atlas);
+    texels_destroy(&atlas);
+    return gpu_check(problem);
+}
+
+static void destroy_environment(void *value) {
+    struct environment *environment = value;
+    glDeleteTextures(1, &environment->atlas);
+    free(environment);
+}
+
+const struct environment *environment_get(const struct frame *frame, bool glossy) {
+    struct studio *studio = frame->studio;
+    const struct sky *sky = &frame->world->environment;
+    int how[] = {sky->kind, glossy};
+    struct digest key = digest_derive(NULL, "environment", how, sizeof how);
+    for (int i = 0; i < 6 && sky->images[i]; i++)
+        key = digest_derive(&key, "image", &sky->images[i]->key, sizeof key);
+    struct environment *environment = cache_find(studio->gpu.cache, &key);
+    if (environment)
+        return environment;
+
+    environment = calloc(1, sizeof *environment);
+    if (environment && !compute(frame, glossy, environment)) {
+        destroy_environment(environment);
+        return NULL;
+    }
+    if (environment)
+        environment = cache_add(studio->gpu.cache, &key, environment,
+                                sizeof(uint32_t[ATLAS_HEIGHT][ATLAS_WIDTH]), destroy_environment);
+    if (!environment)
+        problem_out_of_memory(studio->problem);
+    return environment;
+}
+
+GLuint environment_albedo_table(const struct frame *frame) {
+    struct studio *studio = frame->studio;
+    struct digest key = digest_derive(NULL, "albedo table", NULL, 0);
+    const struct texture *texture = cache_find(studio->gpu.cache, &key);
+    if (texture)
+        return texture->name;
+
+    float table[ALBEDO_SIDE][ALBEDO_SIDE][4];
+    prefilter_albedo(table);
+    GLuint name;
+    glGenTextures(1, &name);
+    glBindTexture(GL_TEXTURE_2D, name);
+    glTexStorage2D(GL_TEXTURE_2D, 1, GL_RGBA16F, ALBEDO_SIDE, ALBEDO_SIDE);
+    glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, ALBEDO_SIDE, ALBEDO_SIDE, GL_RGBA, GL_FLOAT, table);
+    return texture_keep(&studio->gpu, &key, name, sizeof table / 2, studio->problem) ? name : 0;
+}

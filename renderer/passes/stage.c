@@ -1,0 +1,101 @@
+#include "renderer/passes/stage.h"
+
+static const struct target *get_target(const struct frame *frame, bool resolved) {
+    struct target_shape shape = {
+        .width = frame->width,
+        .height = frame_band_rows(frame),
+        .color = frame->output == OUTPUT_SRGB ? GL_RGBA8 : GL_RGBA16F,
+        .depth = !resolved,
+        .multisampled = !resolved && frame->antialias && frame->studio->gpu.multisampling,
+    };
+    return target_pool_get(&frame->studio->targets, &shape, frame->studio->problem);
+}
+
+static const struct target *resolve(const struct frame *frame, const struct target *target,
+                                    struct region region) {
+    if (!target->shape.multisampled)
+        return target;
+    const struct target *resolved = get_target(frame, true);
+    if (resolved && !region_is_empty(region))
+        target_resolve(target, resolved, region);
+    return resolved;
+}
+
+static bool has_glass(const struct stage *stage) {
+    return stage->list.first_glass < stage->list.count;
+}
+
+/* `frame` is the stage's own, or a smaller one of the same view. */
+static const struct target *draw_until_glass(const struct stage *stage, const struct frame *frame, int top) {
+    const struct drawlist *list = &stage->list;
+    const struct target *target = get_target(frame, false);
+    if (!target)
+        return NULL;
+    frame_begin_band(frame, target, top, stage->background.program ? NULL : stage->background.clear);
+    frame_bind(frame);
+    gpu_set_block(&frame->studio->gpu, BLOCK_LIGHTING, &list->lighting->block, sizeof list->lighting->block);
+    drawlist_submit(list, 0, list->opaque_count);
+    background_draw(&stage->background, frame);
+    drawlist_submit(list, list->opaque_count, list->first_glass);
+    return target;
+}
+
+static bool capture_backdrop(const struct stage *stage, const struct target *target) {
+    const struct frame *frame = &stage->backdrop_frame;
+    const struct target *resolved =
+        resolve(frame, target, (struct region){0, 0, frame->width, frame->height});
+    if (!resolved)
+        return false;
+    glBindFramebuffer(GL_READ_FRAMEBUFFER, resolved->framebuffer);
+    glBindTexture(GL_TEXTURE_2D, stage->backdrop);
+    glCopyTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 0, 0, frame->width, frame->height);
+    glGenerateMipmap(GL_TEXTURE_2D);
+    glBindFramebuffer(GL_FRAMEBUFFER, target->framebuffer);
+    return true;
+}
+
+/* Glass can show any part of the picture, so one that is drawn in bands needs a smaller, whole one first. */
+static bool needs_own_backdrop(const struct stage *stage) {
+    return frame_band_rows(stage->frame) < stage->frame->height;
+}
+
+static bool make_backdrop(struct stage *stage) {
+    struct frame *frame = &stage->backdrop_frame;
+    while (frame_band_rows(frame) < frame->height) {
+        frame->width = (frame->width * 7 + 7) / 8;
+        frame->height = (frame->height * 7 + 7) / 8;
+    }
+    int levels = 1 + (int)log2(frame->width > frame->height ? frame->width : frame->height);
+    glGenTextures(1, &stage->backdrop);
+    glBindTexture(GL_TEXTURE_2D, stage->backdrop);
+    glTexStorage2D(GL_TEXTURE_2D, levels, GL_RGBA16F, frame->width, frame->height);
+    return frame_adopt_texture(frame, stage->backdrop);
+}
+
+bool stage_prepare(struct stage *stage, const struct frame *frame, const struct lighting *lighting) {
+    *stage = (struct stage){.frame = frame, .backdrop_frame = *frame};
+    for (size_t i = 0; i < frame->world->item_count && !stage->backdrop; i++)
+        if (surface_transmits(frame->world->items[i].material) && !make_backdrop(stage))
+            return false;
+    if (!background_prepare(&stage->background, frame) ||
+        !drawlist_build(&stage->list, frame, lighting, stage->backdrop))
+        return false;
+    if (!has_glass(stage) || !needs_own_backdrop(stage))
+        return true;
+    const struct target *target = draw_until_glass(stage, &stage->backdrop_frame, 0);
+    return target && capture_backdrop(stage, target);
+}
+
+const struct target *stage_draw(const struct stage *stage, int top, bool whole, struct region *drawn) {
+    const struct frame *frame = stage->frame;
+    const struct target *target = draw_until_glass(stage, frame, top);
+    if (!target || (has_glass(stage) && !needs_own_backdrop(stage) && !capture_backdrop(stage, target)))
+        return NULL;
+    drawlist_submit(&stage->list, stage->list.first_glass, stage->list.count);
+
+    struct region picture = {0, 0, frame->width, frame->height};
+    *drawn = region_intersection(whole || stage->background.program ? picture : stage->list.region,
+                                 (struct region){0, top, frame->width, target->shape.height});
+    drawn->y -= region_is_empty(*drawn) ? 0 : top;
+    return resolve(frame, target, *drawn);
+}

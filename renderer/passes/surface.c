@@ -1,0 +1,275 @@
+#include "renderer/passes/surface.h"
+
+#include <string.h>
+
+#include "renderer/passes/maps.h"
+#include "renderer/passes/measure.h"
+#include "renderer/passes/prefilter.h"
+
+/* A shadow map has no degrees, so a blended surface casts a full shadow where it is this opaque. */
+#define SHADOW_ALPHA 0.3f
+
+static bool is_black(const float color[3]) {
+    return color[0] <= 0 && color[1] <= 0 && color[2] <= 0;
+}
+
+static void set_feature(struct surface *surface, enum feature feature, bool on) {
+    surface->variant.features |= (uint32_t)on << feature;
+}
+
+bool surface_transmits(const struct material *material) {
+    return material->type == MATERIAL_PBR && material->transmission > 0 &&
+           material->shading != SHADING_GOURAUD;
+}
+
+static bool has_any_alpha(const struct frame *frame, const struct item *item) {
+    const struct material *material = item->material;
+    const struct texture *color = maps_find(frame->maps, material, MAP_COLOR);
+    if (material->color[3] < 1 || (color && color->has_alpha) ||
+        maps_find(frame->maps, material, MAP_OPACITY))
+        return true;
+    for (size_t i = 0; i < item->placement_count; i++)
+        if (item->placements[i].color[3] < 1)
+            return true;
+    return item->mesh->colors && measure_mesh(item->mesh, frame->studio->gpu.cache).has_alpha;
+}
+
+static bool is_blended(const struct frame *frame, const struct item *item) {
+    const struct material *material = item->material;
+    if (material->blend != BLEND_NORMAL || material->type == MATERIAL_SHADOW ||
+        material->alpha_mode == ALPHA_BLEND)
+        return true;
+    return material->alpha_mode == ALPHA_AUTO &&
+           (material->type == MATERIAL_SHADER || has_any_alpha(frame, item));
+}
+
+bool surface_is_see_through(const struct frame *frame, const struct item *item) {
+    return is_blended(frame, item) || surface_transmits(item->material);
+}
+
+bool surface_is_drawn(const struct frame *frame, const struct item *item) {
+    const struct material *material = item->material;
+    if (item->mesh->index_count == 0)
+        return false;
+    if (output_is_color(frame->output))
+        return true;
+    if (frame->output == OUTPUT_SHADOW && (!item->cast_shadow || material->blend == BLEND_ADD))
+        return false;
+    return material->type != MATERIAL_SHADOW;
+}
+
+static void add_map(struct surface *surface, const struct frame *frame, const struct material *material,
+                    enum map_slot slot) {
+    static const float identity[6] = {1, 0, 0, 1, 0, 0};
+    const struct texture *texture = maps_find(frame->maps, material, slot);
+    const struct map *map = &material->maps[slot];
+    if (!texture || map->uv_set >= MESH_UV_SETS)
+        return;
+
+    /* Maps that are packed in one image share a unit, and the compiler then shares their lookup. */
+    struct binding binding = {texture->name, texture_sampler(&frame->studio->gpu, map)};
+    int index = 0;
+    while (index < surface->binding_count && memcmp(&surface->bindings[index], &binding, sizeof binding) != 0)
+        index++;
+    if (index == surface->binding_count)
+        surface->bindings[surface->binding_count++] = binding;
+
+    bool transformed = memcmp(map->transform, identity, sizeof identity) != 0;
+    surface->variant.maps[slot] = (struct variant_map){true, transformed, map->uv_set, index};
+    for (int i = 0; transformed && i < 6; i++)
+        surface->block.map_transforms[slot][i % 2][i / 2] = map->transform[i];
+    if (slot == MAP_OPACITY)
+        set_feature(surface, FEATURE_OPACITY_IN_ALPHA, texture->has_alpha);
+}
+
+/* A cloud that is given no size gets points that just close up its surface. */
+static float point_size(const struct frame *frame, const struct item *item) {
+    if (item->material->point_size > 0)
+        return item->material->point_size * frame->pixel_scale;
+    struct sighting sighting = measure_placement(frame, item->mesh, item->placements);
+    double across = 2 * sighting.radius / frame_pixel_size(frame, fmax(sighting.center[2], sighting.radius));
+    return (float)fmin(fmax(1.5 * across / sqrt(item->mesh->index_count), 1.5), 8.0 * frame->pixel_scale);
+}
+
+static void set_geometry(struct surface *surface, const struct frame *frame, const struct item *item) {
+    const struct material *material = item->material;
+    enum topology topology = item->mesh->topology;
+    bool both = frame->output == OUTPUT_SHADOW || topology != TOPOLOGY_TRIANGLES;
+    surface->side = both ? SIDE_BOTH : material->side;
+    set_feature(surface, FEATURE_LINES, topology == TOPOLOGY_LINES);
+    set_feature(surface, FEATURE_POINTS, topology == TOPOLOGY_POINTS);
+    if (topology == TOPOLOGY_LINES)
+        surface->line_width = fmaxf(material->line_width * frame->pixel_scale, 1);
+    if (topology == TOPOLOGY_POINTS)
+        surface->block.point_size = fmaxf(point_size(frame, item), 1);
+}
+
+static void set_normals(struct surface *surface, const struct item *item) {
+    bool triangles = item->mesh->topology == TOPOLOGY_TRIANGLES;
+    set_feature(surface, FEATURE_NORMALS, item->mesh->normals && item->material->shading != SHADING_FLAT);
+    set_feature(surface, FEATURE_BACK_FACES, triangles && surface->side != SIDE_FRONT);
+}
+
+static void set_pbr(struct surface *surface, const struct material *material) {
+    struct material_block *block = &surface->block;
+    float ratio = (material->ior - 1) / (material->ior + 1);
+    for (int i = 0; i < 3; i++)
+        block->specular[i] =
+            material->specular_color[i] * (material->specular_glossiness ? 1 : ratio * ratio);
+    block->grazing = material->specular;
+    block->metallic = material->metallic;
+    block->roughness = material->roughness;
+    set_feature(surface, FEATURE_SPECULAR_GLOSSINESS, material->specular_glossiness);
+}
+
+/* Adds the maps of the slots from `first` to `last`, and the feature that reads them. */
+static void add_layer(struct surface *surface, const struct frame *frame, const struct material *material,
+                      enum feature feature, enum map_slot first, enum map_slot last) {
+    set_feature(surface, feature, true);
+    for (enum map_slot slot = first; slot <= last; slot++)
+        add_map(surface, frame, material, slot);
+}
+
+static void set_volume(struct material_block *block, const struct material *material) {
+    block->transmission = material->transmission;
+    block->ior = material->ior;
+    block->thickness = material->thickness;
+    for (int i = 0; material->attenuation_distance > 0 && i < 3; i++)
+        block->absorption[i] =
+            -logf(fmaxf(material->attenuation_color[i], 1e-9f)) / material->attenuation_distance;
+}
+
+static void set_layers(struct surface *surface, const struct frame *frame, const struct material *material) {
+    struct material_block *block = &surface->block;
+    if (material->clearcoat > 0) {
+        add_layer(surface, frame, material, FEATURE_CLEARCOAT, MAP_CLEARCOAT, MAP_CLEARCOAT_NORMAL);
+        block->clearcoat = material->clearcoat;
+        block->clearcoat_roughness = material->clearcoat_roughness;
+        block->clearcoat_normal_scale = material->clearcoat_normal_scale;
+    }
+    if (!is_black(material->sheen_color)) {
+        add_layer(surface, frame, material, FEATURE_SHEEN, MAP_SHEEN_COLOR, MAP_SHEEN_ROUGHNESS);
+        memcpy(block->sheen_color, material->sheen_color, sizeof block->sheen_color);
+        block->sheen_roughness = material->sheen_roughness;
+    }
+    if (surface_transmits(material)) {
+        add_layer(surface, frame, material, FEATURE_TRANSMISSION, MAP_TRANSMISSION, MAP_THICKNESS);
+        set_volume(block, material);
+    }
+    if (material->iridescence > 0) {
+        add_layer(surface, frame, material, FEATURE_IRIDESCENCE, MAP_IRIDESCENCE, MAP_IRIDESCENCE_THICKNESS);
+        block->iridescence = material->iridescence;
+        block->iridescence_ior = material->iridescence_ior;
+        memcpy(block->iridescence_thickness, material->iridescence_thickness, sizeof(float[2]));
+    }
+    if (material->anisotropy > 0) {
+        add_layer(surface, frame, material, FEATURE_ANISOTROPY, MAP_ANISOTROPY, MAP_ANISOTROPY);
+        block->anisotropy = material->anisotropy;
+        block->anisotropy_direction[0] = cosf(material->anisotropy_rotation);
+        block->anisotropy_direction[1] = sinf(material->anisotropy_rotation);
+    }
+}
+
+static void set_classic(struct surface *surface, const struct material *material) {
+    if (material->type == MATERIAL_LAMBERT)
+        return;
+    memcpy(surface->block.specular, material->specular_color, sizeof surface->block.specular);
+    surface->block.shininess = material->shininess;
+    surface->block.reflectivity = material->reflectivity;
+    set_feature(surface, material->type == MATERIAL_PHONG ? FEATURE_PHONG : FEATURE_BLINN_PHONG, true);
+    set_feature(surface, FEATURE_REFLECTIVE, material->reflectivity > 0);
+}
+
+/* One lookup in the environment does where every roughness is that of one of its levels. */
+static bool roughness_is_on_level(const struct surface *surface) {
+    const struct variant_map *maps = surface->variant.maps;
+    return !maps[MAP_METALLIC_ROUGHNESS].present && !maps[MAP_CLEARCOAT_ROUGHNESS].present &&
+           atlas_has_level(surface->block.roughness) && atlas_has_level(surface->block.clearcoat_roughness);
+}
+
+static void set_lit(struct surface *surface, const struct frame *frame, const struct item *item) {
+    const struct material *material = item->material;
+    bool pbr = material->type == MATERIAL_PBR;
+    if (pbr)
+        set_pbr(surface, material);
+    else
+        set_classic(surface, material);
+
+    if (material->shading == SHADING_GOURAUD && item->mesh->normals) {
+        set_feature(surface, FEATURE_GOURAUD, true);
+        return;
+    }
+    for (enum map_slot slot = MAP_METALLIC_ROUGHNESS; slot <= MAP_SPECULAR_COLOR; slot++)
+        if (slot == MAP_NORMAL || slot == MAP_OCCLUSION || (pbr && slot != MAP_EMISSIVE))
+            add_map(surface, frame, material, slot);
+    if (pbr)
+        set_layers(surface, frame, material);
+    surface->block.normal_scale = material->normal_scale;
+    surface->block.occlusion_strength = material->occlusion_strength;
+
+    const struct variant *variant = &surface->variant;
+    bool oriented = variant->maps[MAP_NORMAL].present || variant->maps[MAP_CLEARCOAT_NORMAL].present ||
+                    variant_has(variant, FEATURE_ANISOTROPY);
+    set_feature(surface, FEATURE_TANGENTS, oriented && item->mesh->tangents && item->mesh->normals);
+    set_feature(surface, FEATURE_ROUGHNESS_ON_LEVEL, roughness_is_on_level(surface));
+}
+
+static void set_color(struct surface *surface, const struct frame *frame, const struct item *item,
+                      GLuint backdrop) {
+    const struct material *material = item->material;
+    bool bare = item->mesh->topology != TOPOLOGY_TRIANGLES && !item->mesh->normals;
+    bool blended = is_blended(frame, item), glass = surface_transmits(material) && !bare;
+    surface->variant.type = bare && material->type < MATERIAL_UNLIT ? MATERIAL_UNLIT : material->type;
+    surface->blend = material->blend;
+    surface->sorted = blended || glass;
+    /* A user's shader may well be opaque, and must then hide its own far side. */
+    surface->writes_depth = !blended || (material->type == MATERIAL_SHADER &&
+                                         material->blend == BLEND_NORMAL && material->color[3] >= 1);
+    if (blended && surface->writes_depth)
+        surface->block.alpha_cutoff = fmaxf(surface->block.alpha_cutoff, 1 / 255.0f);
+    set_feature(surface, FEATURE_BLENDED, blended);
+
+    if (glass)
+        surface->bindings[surface->binding_count++] =
+            (struct binding){backdrop, texture_smooth_sampler(&frame->studio->gpu, true)};
+    add_map(surface, frame, material, MAP_COLOR);
+    add_map(surface, frame, material, MAP_OPACITY);
+    if (!is_black(material->emissive)) {
+        add_layer(surface, frame, material, FEATURE_EMISSIVE, MAP_EMISSIVE, MAP_EMISSIVE);
+        memcpy(surface->block.emissive, material->emissive, sizeof surface->block.emissive);
+    }
+    if (!variant_is_lit(&surface->variant))
+        return;
+    set_normals(surface, item);
+    set_feature(surface, FEATURE_RECEIVES_SHADOWS, item->receive_shadow);
+    if (material->type != MATERIAL_SHADOW)
+        set_lit(surface, frame, item);
+}
+
+static void set_data(struct surface *surface, const struct frame *frame, const struct item *item) {
+    const struct material *material = item->material;
+    if (frame->output == OUTPUT_SHADOW && is_blended(frame, item))
+        surface->block.alpha_cutoff = fmaxf(surface->block.alpha_cutoff, SHADOW_ALPHA);
+    bool cut_out = surface->block.alpha_cutoff > 0;
+    surface->variant.type = cut_out && material->type == MATERIAL_SHADER ? MATERIAL_SHADER : MATERIAL_UNLIT;
+    surface->writes_depth = true;
+    for (enum map_slot slot = 0; cut_out && slot < MAP_SLOT_COUNT; slot++)
+        if (maps_can_cut(material, slot))
+            add_map(surface, frame, material, slot);
+    if (frame->output == OUTPUT_NORMAL)
+        set_normals(surface, item);
+}
+
+void surface_init(struct surface *surface, const struct frame *frame, const struct item *item,
+                  GLuint backdrop) {
+    memset(surface, 0, sizeof *surface);
+    surface->block.alpha_cutoff = item->material->alpha_cutoff;
+    set_geometry(surface, frame, item);
+    if (output_is_color(frame->output))
+        set_color(surface, frame, item, backdrop);
+    else
+        set_data(surface, frame, item);
+    set_feature(surface, FEATURE_CUT_OUT, surface->block.alpha_cutoff > 0);
+    if (surface->variant.type == MATERIAL_SHADER)
+        surface->user = item->material->shader;
+}

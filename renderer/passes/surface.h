@@ -1,0 +1,44 @@
+/* A material as GL draws it in one frame. The base colour travels with each instance instead, so that things
+ * which differ only in colour share a surface and are drawn in one call. */
+#pragma once
+
+#include "renderer/passes/variant.h"
+
+/* Mirrors surface.glsl. */
+struct material_block {
+    float emissive[3], alpha_cutoff;
+    float specular[3], grazing;
+    float metallic, roughness, normal_scale, occlusion_strength;
+    float shininess, reflectivity, point_size, ior;
+    float sheen_color[3], sheen_roughness;
+    float clearcoat, clearcoat_roughness, clearcoat_normal_scale, transmission;
+    float absorption[3], thickness;
+    float iridescence, iridescence_ior, iridescence_thickness[2];
+    float anisotropy_direction[2], anisotropy, padding;
+    float map_transforms[MAP_SLOT_COUNT][2][4];
+};
+
+struct surface {
+    struct variant variant;
+    struct material_block block;
+    struct binding bindings[MAP_SLOT_COUNT + 1];
+    int binding_count;
+    enum side side;
+    enum blend blend;
+    float line_width;
+    bool sorted; /* drawn after the opaque things, from far to near */
+    bool writes_depth;
+    const struct scene_shader *user;
+};
+
+/* Whether the frame's output shows the item at all. */
+bool surface_is_drawn(const struct frame *frame, const struct item *item);
+
+/* Whether what lies behind the item shows through it. */
+bool surface_is_see_through(const struct frame *frame, const struct item *item);
+
+bool surface_transmits(const struct material *material);
+
+/* Sets every byte, so that surfaces can be compared as memory. `backdrop` is what glass shows. */
+void surface_init(struct surface *surface, const struct frame *frame, const struct item *item,
+                  GLuint backdrop);

@@ -1,0 +1,155 @@
+#include "renderer/passes/variant.h"
+
+#include <string.h>
+
+#define COMMON "frame surface point "
+#define LIGHTING "lights shadow octahedron environment "
+#define FRAGMENT COMMON "color normal "
+#define CLASSIC LIGHTING "classic "
+#define PBR LIGHTING "brdf iridescence pbr "
+
+struct recipe {
+    const struct frame *frame;
+    const struct variant *variant;
+    const struct lighting *lighting;
+    const struct scene_shader *user;
+};
+
+#define AS_STRING(name) #name,
+static const char *const feature_names[] = {EACH_FEATURE(AS_STRING)};
+
+static const char *const map_names[MAP_SLOT_COUNT] = {
+    [MAP_COLOR] = "COLOR",
+    [MAP_METALLIC_ROUGHNESS] = "METALLIC_ROUGHNESS",
+    [MAP_NORMAL] = "NORMAL",
+    [MAP_OCCLUSION] = "OCCLUSION",
+    [MAP_EMISSIVE] = "EMISSIVE",
+    [MAP_SPECULAR] = "SPECULAR",
+    [MAP_SPECULAR_COLOR] = "SPECULAR_COLOR",
+    [MAP_CLEARCOAT] = "CLEARCOAT",
+    [MAP_CLEARCOAT_ROUGHNESS] = "CLEARCOAT_ROUGHNESS",
+    [MAP_CLEARCOAT_NORMAL] = "CLEARCOAT_NORMAL",
+    [MAP_SHEEN_COLOR] = "SHEEN_COLOR",
+    [MAP_SHEEN_ROUGHNESS] = "SHEEN_ROUGHNESS",
+    [MAP_TRANSMISSION] = "TRANSMISSION",
+    [MAP_THICKNESS] = "THICKNESS",
+    [MAP_IRIDESCENCE] = "IRIDESCENCE",
+    [MAP_IRIDESCENCE_THICKNESS] = "IRIDESCENCE_THICKNESS",
+    [MAP_ANISOTROPY] = "ANISOTROPY",
+    [MAP_OPACITY] = "OPACITY",
+};
+
+static const char *const data_functions[] = {
+    [OUTPUT_SHADOW] = "data_none", [OUTPUT_DEPTH] = "data_depth", [OUTPUT_NORMAL] = "data_normal",
+    [OUTPUT_ID] = "data_color",    [OUTPUT_LABEL] = "data_color",
+};
+
+static const char *const fragment_files[] = {
+    [MATERIAL_PBR] = FRAGMENT PBR "transmission base lit color.frag",
+    [MATERIAL_LAMBERT] = FRAGMENT CLASSIC "base lit color.frag",
+    [MATERIAL_BLINN_PHONG] = FRAGMENT CLASSIC "base lit color.frag",
+    [MATERIAL_PHONG] = FRAGMENT CLASSIC "base lit color.frag",
+    [MATERIAL_UNLIT] = COMMON "color base unlit color.frag",
+    [MATERIAL_SHADOW] = FRAGMENT LIGHTING "base catcher color.frag",
+    [MATERIAL_SHADER] = "frame surface color user unlit color.frag",
+};
+
+int variant_first_unit(const struct variant *variant, const struct lighting *lighting) {
+    return variant_is_lit(variant) ? lighting->binding_count : 0;
+}
+
+unsigned variant_attributes(const struct variant *variant) {
+    unsigned attributes = 1U << ATTRIBUTE_POSITION | 1U << ATTRIBUTE_COLOR;
+    attributes |= variant_has(variant, FEATURE_NORMALS) << ATTRIBUTE_NORMAL;
+    attributes |= variant_has(variant, FEATURE_TANGENTS) << ATTRIBUTE_TANGENT;
+    attributes |= (variant->type == MATERIAL_SHADER || variant_has(variant, FEATURE_ANISOTROPY))
+                  << ATTRIBUTE_UV;
+    for (int slot = 0; slot < MAP_SLOT_COUNT; slot++)
+        attributes |= variant->maps[slot].present << (ATTRIBUTE_UV + variant->maps[slot].uv_set);
+    return attributes;
+}
+
+/* Defines HAS_X_MAP, X_UV and X_TEXEL for each map X. */
+static void write_maps(const struct variant *variant, int first_unit, struct buffer *prelude) {
+    uint32_t declared = 0;
+    for (int slot = 0; slot < MAP_SLOT_COUNT; slot++) {
+        const struct variant_map *map = &variant->maps[slot];
+        const char *name = map_names[slot];
+        int unit = first_unit + map->binding;
+        buffer_printf(prelude, "#define HAS_%s_MAP %d\n", name, map->present);
+        if (map->transformed)
+            buffer_printf(prelude, "#define %s_UV transformed_uv(%d, v_uv%d)\n", name, slot, map->uv_set);
+        else
+            buffer_printf(prelude, "#define %s_UV v_uv%d\n", name, map->uv_set);
+        if (!map->present) {
+            buffer_printf(prelude, "#define %s_TEXEL vec4(1.0)\n", name);
+            continue;
+        }
+        buffer_printf(prelude, "#define %s_TEXEL texture(u_texture%d, %s_UV)\n", name, unit, name);
+        if (!(declared >> map->binding & 1))
+            buffer_printf(prelude, "uniform sampler2D u_texture%d;\n", unit);
+        declared |= 1U << map->binding;
+    }
+}
+
+static void choose_files(const struct recipe *recipe, struct program_source *source) {
+    const struct variant *variant = recipe->variant;
+    source->vertex = COMMON "surface.vert";
+    source->fragment = fragment_files[variant->type];
+    source->user = recipe->user;
+    if (!output_is_color(recipe->frame->output)) {
+        source->fragment = recipe->user ? FRAGMENT "user data.frag" : COMMON "normal base data.frag";
+        buffer_printf(&source->prelude, "#define DATA %s\n", data_functions[recipe->frame->output]);
+    } else if (variant_has(variant, FEATURE_GOURAUD)) {
+        source->vertex = variant->type == MATERIAL_PBR ? COMMON "color " PBR "surface.vert"
+                                                       : COMMON CLASSIC "surface.vert";
+        source->fragment = COMMON "color base gouraud color.frag";
+    }
+}
+
+static void describe(const void *context, struct program_source *source) {
+    const struct recipe *recipe = context;
+    const struct variant *variant = recipe->variant;
+    struct buffer *prelude = &source->prelude;
+    int first_unit = variant_first_unit(variant, recipe->lighting);
+
+    choose_files(recipe, source);
+    frame_write_prelude(recipe->frame, prelude);
+    buffer_printf(prelude, "#define MAP_SLOT_COUNT %d\n", MAP_SLOT_COUNT);
+    for (int feature = 0; feature < FEATURE_COUNT; feature++)
+        buffer_printf(prelude, "#define %s %d\n", feature_names[feature], variant_has(variant, feature));
+    buffer_printf(prelude, "#define VERTEX_TINT %d\n", output_is_color(recipe->frame->output));
+    write_maps(variant, first_unit, prelude);
+    if (variant_has(variant, FEATURE_TRANSMISSION))
+        buffer_printf(prelude, "uniform sampler2D u_texture%d;\n#define BACKDROP u_texture%d\n", first_unit,
+                      first_unit);
+    if (variant_is_lit(variant))
+        lighting_write_prelude(recipe->lighting, variant_has(variant, FEATURE_RECEIVES_SHADOWS), prelude);
+}
+
+static struct digest key_of(const struct recipe *recipe) {
+    uint32_t prelude = frame_prelude_key(recipe->frame);
+    struct hasher hasher;
+    hasher_init(&hasher);
+    hasher_add(&hasher, "surface program", sizeof "surface program");
+    hasher_add(&hasher, &prelude, sizeof prelude);
+    hasher_add(&hasher, recipe->variant, sizeof *recipe->variant);
+    if (variant_is_lit(recipe->variant))
+        hasher_add(&hasher, &recipe->lighting->layout, sizeof recipe->lighting->layout);
+    if (recipe->user) {
+        hasher_add(&hasher, recipe->user->fragment, strlen(recipe->user->fragment) + 1);
+        for (size_t i = 0; i < recipe->user->uniform_count; i++) {
+            const struct scene_uniform *uniform = &recipe->user->uniforms[i];
+            hasher_add(&hasher, uniform->name, strlen(uniform->name) + 1);
+            hasher_add(&hasher, &uniform->size, sizeof uniform->size);
+        }
+    }
+    return hasher_finish(&hasher);
+}
+
+const struct program *variant_program(const struct frame *frame, const struct variant *variant,
+                                      const struct lighting *lighting, const struct scene_shader *user) {
+    struct recipe recipe = {frame, variant, lighting, user};
+    struct digest key = key_of(&recipe);
+    return program_get(&frame->studio->gpu, &key, describe, &recipe, frame->studio->problem);
+}

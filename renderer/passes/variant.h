@@ -1,0 +1,47 @@
+/* The programs that draw surfaces. Each compiles only the features, maps and lights that it uses. */
+#pragma once
+
+#include "renderer/gpu/program.h"
+#include "renderer/passes/frame.h"
+#include "renderer/passes/lighting.h"
+
+/* Each is a macro in the shaders, defined as 0 or 1. */
+#define EACH_FEATURE(use)                                                                                    \
+    use(NORMALS) use(TANGENTS) use(LINES) use(POINTS) use(BACK_FACES) use(CUT_OUT) use(BLENDED) use(GOURAUD) \
+        use(PHONG) use(BLINN_PHONG) use(REFLECTIVE) use(EMISSIVE) use(ROUGHNESS_ON_LEVEL)                    \
+            use(SPECULAR_GLOSSINESS) use(CLEARCOAT) use(SHEEN) use(TRANSMISSION) use(IRIDESCENCE)            \
+                use(ANISOTROPY) use(RECEIVES_SHADOWS) use(OPACITY_IN_ALPHA)
+
+#define AS_ENUMERATOR(name) FEATURE_##name,
+enum feature { EACH_FEATURE(AS_ENUMERATOR) FEATURE_COUNT };
+#undef AS_ENUMERATOR
+
+struct variant_map {
+    uint8_t present, transformed, uv_set;
+    uint8_t binding; /* among the surface's own textures, which follow the lighting's */
+};
+
+/* Has no padding, so it can be hashed. */
+struct variant {
+    uint32_t type;     /* enum material_type */
+    uint32_t features; /* a bit for each */
+    struct variant_map maps[MAP_SLOT_COUNT];
+};
+
+static inline bool variant_has(const struct variant *variant, enum feature feature) {
+    return variant->features >> feature & 1;
+}
+
+static inline bool variant_is_lit(const struct variant *variant) {
+    return variant->type != MATERIAL_UNLIT && variant->type != MATERIAL_SHADER;
+}
+
+/* The texture unit of a surface's first own texture. With transmission, that one is the backdrop. */
+int variant_first_unit(const struct variant *variant, const struct lighting *lighting);
+
+/* A bit for each attribute that the program reads. */
+unsigned variant_attributes(const struct variant *variant);
+
+/* `lighting` may be NULL unless the variant is lit, and `user` unless it is a user's shader. */
+const struct program *variant_program(const struct frame *frame, const struct variant *variant,
+                                      const struct lighting *lighting, const struct scene_shader *user);

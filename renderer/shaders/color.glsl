@@ -1,0 +1,75 @@
+// From radiance to the screen. A tone map gives "display" values: linear, from 0 to 1.
+// The prelude names the `tone_mapped`, `tone_unmapped` and `encoded` of a variant.
+
+float largest_of(vec3 v) {
+    return max(v.r, max(v.g, v.b));
+}
+
+float smallest_of(vec3 v) {
+    return min(v.r, min(v.g, v.b));
+}
+
+// A cubic in the fourth root stands for the power: it is within 0.12 of a level, at a third of the cost.
+vec3 srgb_from_linear(vec3 c) {
+    vec3 t = sqrt(sqrt(c));
+    vec3 curve = ((-0.13851283 * t + 0.95404204) * t + 0.25602532) * t - 0.07199742;
+    return mix(curve, c * 12.92, lessThan(c, vec3(0.0031308)));
+}
+
+vec3 linear_from_srgb(vec3 c) {
+    return mix(pow((c + 0.055) / 1.055, vec3(2.4)), c / 12.92, lessThan(c, vec3(0.04045)));
+}
+
+vec3 left_as_is(vec3 c) {
+    return c;
+}
+
+vec3 tone_clamp(vec3 c) {
+    return min(c, 1.0);
+}
+
+// Khronos PBR Neutral.
+vec3 tone_neutral(vec3 c) {
+    const float knee = 0.76, room = 1.0 - knee, desaturation = 0.15;
+    float low = min(smallest_of(c), 0.08);
+    c -= low - 6.25 * low * low;
+    float peak = max(largest_of(c), knee);
+    float new_peak = 1.0 - room * room / (peak + room - knee);
+    float kept = 1.0 / (desaturation * (peak - new_peak) + 1.0);
+    return c * (new_peak / peak * kept) + new_peak * (1.0 - kept);
+}
+
+// Holds below the knee.
+vec3 tone_neutral_inverse(vec3 c) {
+    float low = min(smallest_of(c), 0.04);
+    return c + (0.4 * sqrt(low) - low);
+}
+
+// Stephen Hill's fit of the ACES transforms. The matrices are written by rows.
+const mat3 ACES_IN = mat3(0.59719, 0.35458, 0.04823, 0.07600, 0.90834, 0.01566, 0.02840, 0.13383, 0.83777);
+const mat3 ACES_OUT = mat3(1.60475, -0.53108, -0.07367, -0.10208, 1.10813, -0.00605, -0.00327, -0.07276, 1.07602);
+
+vec3 tone_aces(vec3 c) {
+    vec3 v = c * (ACES_IN / 0.6);
+    vec3 w = (v * (v + 0.0245786) - 0.000090537) / (v * (0.983729 * v + 0.4329510) + 0.238081);
+    return clamp(w * ACES_OUT, 0.0, 1.0);
+}
+
+vec3 tone_aces_inverse(vec3 c) {
+    vec3 w = c * inverse(ACES_OUT);
+    vec3 a = 1.0 - 0.983729 * w, b = 0.0245786 - 0.4329510 * w, k = 0.000090537 + 0.238081 * w;
+    vec3 v = (sqrt(b * b + 4.0 * a * k) - b) / (2.0 * a);
+    return max(v * inverse(ACES_IN) * 0.6, 0.0);
+}
+
+vec3 displayed(vec3 radiance) {
+    return tone_mapped(clamp(radiance * u_frame.exposure, 0.0, 6e4));
+}
+
+// What is already on the screen, dimmed by `tint` and with radiance added, as if both had come before the tone
+// map. No tone map can be undone near white, so the brightest part goes round it: white stays white.
+vec3 redisplayed(vec3 display, vec3 tint, vec3 radiance) {
+    vec3 low = clamp(display, 0.0, 0.76);
+    vec3 mapped = tone_mapped(clamp(tone_unmapped(low) * tint + radiance * u_frame.exposure, 0.0, 6e4));
+    return mapped + max(display - low, 0.0) * tint;
+}

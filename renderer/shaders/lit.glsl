@@ -1,0 +1,16 @@
+// Lights a fragment with the shade_point() of classic.glsl or pbr.glsl.
+vec4 shade(vec3 color) {
+    Point point = point_at(v_position, surface_normal());
+    vec3 normal = shading_normal(point);
+    float occlusion = bool(HAS_OCCLUSION_MAP) ? mix(1.0, OCCLUSION_TEXEL.r, u_material.occlusion_strength) : 1.0;
+    Shading shading = shade_point(point, normal, color, occlusion);
+    vec3 radiance = shading.diffuse + shading.specular;
+#if EMISSIVE
+    radiance += u_material.emissive * EMISSIVE_TEXEL.rgb * shading.uncoated;
+#endif
+#if TRANSMISSION
+    return seen_through(point, normal, shading, radiance);
+#else
+    return vec4(displayed(radiance), 1.0);
+#endif
+}

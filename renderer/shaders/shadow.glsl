@@ -1,0 +1,98 @@
+// Shadow lookups. Each tap is compared with the receiver's own plane at that tap, so a filter of any width
+// needs only about one texel of bias: no acne, and no gap at contact.
+
+struct Lookup {
+    vec2 at;     // in texels of one face
+    float depth; // larger is nearer the light
+    vec2 slope;  // of the receiver's depth, from one texel to the next
+    vec2 corner; // of that face in the map
+    vec2 to_uv;
+};
+
+// The normal's own offset covers what a plane cannot: curvature, and a caster drawn in other detail.
+vec3 to_light_space(Shadow shadow, Point point, out vec3 normal) {
+    vec3 position = vec4(point.position, 1.0) * shadow.rows;
+    normal = vec4(point.normal, 0.0) * shadow.rows;
+    float texel = shadow.texel_size.x + shadow.texel_size.y * length(position);
+    return position + normal * (0.9 * texel + 0.3 * pixel_size_at(point.position));
+}
+
+Lookup parallel_lookup(Shadow shadow, Point point) {
+    vec3 normal;
+    vec3 position = to_light_space(shadow, point, normal);
+    vec2 slope = normal.xy * (shadow.to_depth.y / max(-normal.z, 0.02)) / shadow.to_texels.xy;
+    return Lookup(position.xy * shadow.to_texels.xy + shadow.to_texels.zw,
+                  shadow.to_depth.x + shadow.to_depth.y * position.z, slope, vec2(0.0), 1.0 / shadow.size);
+}
+
+// On a plane n.p = d, 1/z is linear in x/z and y/z.
+Lookup project_lookup(Shadow shadow, vec3 position, vec3 normal) {
+    float nearness = 1.0 / max(position.z, 1e-20);
+    float plane = min(dot(normal, position), -0.02 * length(position));
+    vec2 slope = normal.xy * (shadow.to_depth.y / plane) / shadow.to_texels.xy;
+    return Lookup(position.xy * nearness * shadow.to_texels.xy + shadow.to_texels.zw,
+                  shadow.to_depth.x + shadow.to_depth.y * nearness, slope, vec2(0.0), 1.0 / shadow.size);
+}
+
+Lookup perspective_lookup(Shadow shadow, Point point) {
+    vec3 normal;
+    vec3 position = to_light_space(shadow, point, normal);
+    return project_lookup(shadow, position, normal);
+}
+
+// Six faces in one map: a column for each axis, with the positive direction in the first row.
+Lookup all_round_lookup(Shadow shadow, Point point) {
+    vec3 normal;
+    vec3 position = to_light_space(shadow, point, normal);
+    vec3 reach = abs(position);
+    float axis = reach.x >= max(reach.y, reach.z) ? 0.0 : reach.y >= reach.z ? 1.0 : 2.0;
+    position = axis == 0.0 ? position.yzx : axis == 1.0 ? position.zxy : position;
+    normal = axis == 0.0 ? normal.yzx : axis == 1.0 ? normal.zxy : normal;
+    vec3 flip = vec3(1.0, 1.0, position.z < 0.0 ? -1.0 : 1.0);
+    Lookup lookup = project_lookup(shadow, position * flip, normal * flip);
+    lookup.corner = vec2(axis, position.z < 0.0 ? 1.0 : 0.0) * shadow.size;
+    lookup.to_uv /= vec2(3.0, 2.0);
+    return lookup;
+}
+
+float tap(sampler2DShadow map, Lookup lookup, vec2 offset) {
+    float bias = abs(lookup.slope.x) + abs(lookup.slope.y) + 3e-7 * lookup.depth;
+    float depth = clamp(lookup.depth + bias + dot(offset, lookup.slope), 0.0, 1.0);
+    return textureLod(map, vec3((lookup.at + lookup.corner + offset) * lookup.to_uv, depth), 0.0);
+}
+
+float hard_filter(sampler2DShadow map, Lookup lookup, Shadow shadow) {
+    return tap(map, lookup, vec2(0.0));
+}
+
+// A cubic B-spline over 4x4 texels, from four bilinear taps (Sigg and Hadwiger, GPU Gems 2, chapter 20).
+float smooth_filter(sampler2DShadow map, Lookup lookup, Shadow shadow) {
+    vec2 f = fract(lookup.at - 0.5), g = 1.0 - f;
+    vec2 w0 = g * g * g / 6.0, w1 = 2.0 / 3.0 - f * f * (1.0 - 0.5 * f), w3 = f * f * f / 6.0;
+    vec2 first = w0 + w1, second = 1.0 - first;
+    vec2 before = w1 / first - 1.0 - f, after = w3 / second + 1.0 - f;
+    return mix(mix(tap(map, lookup, before), tap(map, lookup, vec2(after.x, before.y)), second.x),
+               mix(tap(map, lookup, vec2(before.x, after.y)), tap(map, lookup, after), second.x), second.y);
+}
+
+// Taps along Vogel's spiral, which covers a disc evenly, weighted to fade towards its rim.
+float soft_filter(sampler2DShadow map, Lookup lookup, Shadow shadow) {
+    const mat2 golden_turn = mat2(-0.73736888, 0.67549029, -0.67549029, -0.73736888);
+    vec2 spoke = vec2(shadow.radius, 0.0);
+    float lit = 0.0, step = 1.0 / shadow.taps;
+    for (float area = 0.5 * step; area < 1.0; area += step) {
+        lit += tap(map, lookup, spoke * sqrt(area)) * (1.0 - area);
+        spoke = golden_turn * spoke;
+    }
+    return lit * 2.0 * step;
+}
+
+// A map covers only where shadows can fall. All around it is light.
+Ray shadowed(Ray ray, Shadow shadow, Lookup lookup, float filtered) {
+    bool covered = all(lessThan(abs(lookup.at - 0.5 * shadow.size), 0.5 * shadow.size - shadow.radius));
+    ray.unshadowed = covered ? filtered : 1.0;
+    return ray;
+}
+
+#define SHADOWED(ray, shadow, lookup, pcf, map) \
+    shadowed(ray, shadow, lookup(shadow, point), pcf(map, lookup(shadow, point), shadow))

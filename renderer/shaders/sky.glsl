@@ -1,0 +1,65 @@
+// The radiance of each kind of sky in a direction. The prelude names one as `sky`.
+
+#if EQUIRECTANGULAR
+uniform sampler2D u_texture0;
+
+vec3 sky_equirectangular(vec3 d) {
+    const float pi = 3.14159265;
+    vec2 uv = vec2(0.5 + atan(d.z, d.x) / (2.0 * pi), atan(length(d.xz), d.y) / pi);
+    return textureLod(u_texture0, uv, 0.0).rgb;
+}
+#elif CUBE
+uniform samplerCube u_texture0;
+
+vec3 sky_cube(vec3 d) {
+    return textureLod(u_texture0, d, 0.0).rgb;
+}
+#endif
+
+// A rounded panel of light, facing the origin from `centre`. `size` is half its width and height at distance 1.
+float softbox(vec3 d, vec3 centre, vec2 size) {
+    vec3 ahead = normalize(centre), right = normalize(cross(ahead, vec3(0.0, 1.0, 0.0)));
+    vec2 p = vec2(dot(d, right), dot(d, cross(right, ahead))) / (max(dot(d, ahead), 1e-4) * size);
+    p = min(p * p, 4.0);
+    return 1.0 - smoothstep(0.45, 1.55, dot(p, p));
+}
+
+// A grey room with a key light to the left of the default camera, a fill to its right, a rim and a top light.
+// It is neutral, so a colour comes out as itself, and uneven enough to tell a box's faces apart.
+vec3 sky_studio(vec3 d) {
+    float room = mix(0.2, 0.42, smoothstep(-0.35, 0.15, d.y)) + 0.08 * d.y;
+    return vec3(room + 4.2 * softbox(d, vec3(-0.35, 0.62, 0.8), vec2(0.42, 0.34)) +
+                1.5 * softbox(d, vec3(1.0, 0.2, 0.1), vec2(0.2, 0.5)) +
+                3.2 * softbox(d, vec3(-0.6, 0.35, -0.75), vec2(0.18, 0.5)) +
+                2.4 * softbox(d, vec3(0.2, 1.0, -0.35), vec2(0.4, 0.26)));
+}
+
+// From -1 to 1: close to a cosine of period 1, and much cheaper.
+vec2 wave(vec2 x) {
+    vec2 t = abs(fract(x) * 2.0 - 1.0);
+    return t * t * (6.0 - 4.0 * t) - 1.0;
+}
+
+// Each octave is turned, and bent by the one before, which hides the waves' grid.
+float billows(vec2 p) {
+    const mat2 turn = mat2(1.62, 1.27, -1.27, 1.62);
+    vec2 a = wave(p), b = wave((p = turn * p) + 0.21 * a.yx), c = wave(turn * p + 0.27 * b.yx + 0.1 * a);
+    return dot(a + 0.55 * b + 0.3 * c, vec2(0.27));
+}
+
+// A fair day over hazy hills.
+vec3 sky_daylight(vec3 d) {
+    const vec3 haze = vec3(0.66, 0.76, 0.9), zenith = vec3(0.11, 0.27, 0.72), earth = vec3(0.2, 0.2, 0.17);
+    const vec3 sun = vec3(0.4472, 0.8165, 0.3651), sunlight = vec3(1.0, 0.93, 0.8);
+    float height = max(d.y, 0.0);
+    vec3 color = mix(haze, zenith, 1.3 * height / (height + 0.3));
+    float from_sun = 1.0 - dot(d, sun);
+    color += sunlight * (0.006 / (from_sun + 0.012) + 110.0 * clamp(3.0 - 1500.0 * from_sun, 0.0, 1.0));
+
+    // Near the horizon the same pattern that makes the clouds outlines the hills.
+    float pattern = billows(d.xz * (0.3 / (max(height, 0.05) + 0.1)) + vec2(0.37, 0.11));
+    color = mix(color, max(color, 0.92), smoothstep(0.12, 0.75, pattern) * clamp(7.0 * height - 0.35, 0.0, 0.85));
+    float below = 0.02 + 0.018 * pattern - d.y, deep = max(-d.y, 0.0);
+    vec3 land = mix(haze * vec3(0.66, 0.7, 0.72), earth, deep / (deep + 0.18));
+    return mix(color, land, clamp(below * 500.0, 0.0, 1.0));
+}
