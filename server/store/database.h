@@ -25,7 +25,7 @@ void database_init(struct database *database, const struct driver *driver);
 void database_destroy(struct database *database);
 
 enum access {
-    ACCESS_READ,     /* each statement sees the latest commit */
+    ACCESS_READ,     /* each statement stands alone, and sees the latest commit */
     ACCESS_SNAPSHOT, /* all the statements see the same one */
     ACCESS_WRITE,
 };

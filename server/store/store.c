@@ -67,21 +67,32 @@ static bool open_cache(struct store *store, const struct store_options *options,
     return store->cache != NULL;
 }
 
-/* The first server to open a store gives it its key. */
+/* Of servers that open a new store together, the first wins. */
+static void make_key(struct transaction *transaction) {
+    uint8_t key[STORE_KEY_SIZE];
+    if (getentropy(key, sizeof key) != 0)
+        transaction_refuse(transaction, 500, "cannot make a key: %s", strerror(errno));
+    SQL(transaction, "UPDATE porthole_state SET link_key = $1 WHERE link_key IS NULL",
+        sql_bytes(key, sizeof key));
+}
+
+/* Writes only to a new store, so that one on a full or read-only disk still opens. */
 static bool load_key(struct store *store, struct problem *problem) {
-    uint8_t fresh[STORE_KEY_SIZE];
-    if (getentropy(fresh, sizeof fresh) != 0)
-        return problem_set(problem, 500, "cannot make a key: %s", strerror(errno));
+    static const struct statement select = {
+        .sql = "SELECT link_key FROM porthole_state WHERE link_key IS NOT NULL"};
     struct arena arena = {0};
-    struct transaction write = transaction_begin(&store->database, ACCESS_WRITE, &arena, problem);
-    SQL(&write, "UPDATE porthole_state SET link_key = $1 WHERE link_key IS NULL",
-        sql_bytes(fresh, sizeof fresh));
-    struct rows key = SQL(&write, "SELECT link_key FROM porthole_state", sql_none());
+    struct transaction transaction = transaction_begin(&store->database, ACCESS_READ, &arena, problem);
+    struct rows key = transaction_run(&transaction, &select);
+    if (!key.count) {
+        make_key(&transaction);
+        key = transaction_run(&transaction, &select);
+    }
     if (key.count == 1 && key.values[0].bytes.size == STORE_KEY_SIZE)
         memcpy(store->link_key, key.values[0].bytes.data, STORE_KEY_SIZE);
     else
-        transaction_refuse(&write, 500, "the store is damaged: its link key is not %d bytes", STORE_KEY_SIZE);
-    bool ok = transaction_end(&write);
+        transaction_refuse(&transaction, 500, "the store is damaged: its link key is not %d bytes",
+                           STORE_KEY_SIZE);
+    bool ok = transaction_end(&transaction);
     arena_destroy(&arena);
     return ok;
 }
