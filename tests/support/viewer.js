@@ -32,6 +32,7 @@ export class Viewer extends EventEmitter {
   constructor(socket, acknowledge, keep) {
     super();
     Object.assign(this, { socket, acknowledge, keep });
+    this.setMaxListeners(0);
     socket.on('message', (message, binary) => this.#receive(message, binary));
     socket.on('error', (error) => (this.error = error));
     /** Resolves with the close code. */
