@@ -4,7 +4,7 @@
 /** @typedef {{kind: string, start: number, text: string}} Token */
 /** @typedef {{key?: Token, token: Token, children?: Value[]}} Value `token` is a scalar or an opening bracket */
 
-const TOKEN = /(?<string>"[^"\\\n]*(?:\\.[^"\\\n]*)*"?)(?<key>(?=\s*:))?|(?<number>-?\d[\d.eE+-]*)|(?<word>\w+)|\S/gu;
+const TOKEN = /(?<string>"[^"\\\n]*(?:\\.[^"\\\n]*)*"?)(?=(?<key>\s*:)?)|(?<number>-?\d[\d.eE+-]*)|(?<word>\w+)|\S/gu;
 const LINE_WIDTH = 60;
 
 /** Takes any text, valid or not. @param {string} text @returns {Token[]} */
