@@ -32,6 +32,7 @@ find = $(sort $(shell find $(1) -type f -name '$(2)' 2>/dev/null))
 objects = $(patsubst %.c,$(BUILD)/%.o,$(filter-out %/main.c,$(call find,$(1),*.c)))
 
 all: $(BUILD)/porthole $(BUILD)/porthole-renderer ## build the two programs
+	@:
 
 run: programs ## build, and serve the examples; ARGS adds flags
 	$(BUILD)/porthole serve --examples --allow-shaders $(ARGS)

@@ -4,10 +4,12 @@ import { createInterface } from 'node:readline';
 
 import { Cluster } from './cluster.js';
 
+let isStopping = false;
+
 function showLog(name, part) {
   createInterface({ input: part.process.stderr }).on('line', (line) => {
     part.log = ''; // which would otherwise grow for ever
-    console.log(`${name.padEnd(10)} ${line}`);
+    if (!isStopping && !line.includes('path=/readyz status=200')) console.log(`${name.padEnd(10)} ${line}`);
   });
 }
 
@@ -29,5 +31,6 @@ try {
   console.error(error.code === 'EADDRINUSE' ? `Port ${port} is taken; choose another with PORT=N.` : error.message);
   process.exitCode = 1;
 } finally {
+  isStopping = true;
   await cluster.stop();
 }

@@ -47,6 +47,9 @@ function print(figures) {
 async function loadPictures(server, body, settings) {
   // A scene that cannot be drawn should say why, and not show as a thousand failures.
   await (await expectStatus(server.post('v1/render', body), 200)).arrayBuffer();
+  // That warmed one renderer, and this warms the rest.
+  const warm = async (_, azimuth) => (await server.post('v1/render', body, { query: { azimuth } })).arrayBuffer();
+  await Promise.all(Array.from({ length: Math.min(settings.clients, 64) }, warm));
   console.log(`${settings.clients} clients post ${settings.scene} to ${server.url} for ${settings.seconds} s`);
   const memory = watchMemory(server);
   const result = await drive(server.url, body, settings);
