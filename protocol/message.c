@@ -107,7 +107,7 @@ static void move_problem(struct cursor *cursor, struct problem *problem) {
 
 static void move_start(struct cursor *cursor, struct message *message) {
     MOVE(cursor, message->start.version, UINT_MAX);
-    move_text(cursor, message->start.device, sizeof message->start.device);
+
     MOVE(cursor, message->start.allow_shaders, 1);
 }
 

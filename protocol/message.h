@@ -21,7 +21,7 @@ enum message_type { MESSAGE_START, MESSAGE_READY, MESSAGE_JOB, MESSAGE_NEED, MES
 
 struct message_start {
     unsigned version;
-    char device[32];
+
     bool allow_shaders;
 };
 

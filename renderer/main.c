@@ -42,8 +42,7 @@ static int list_devices(void) {
               stderr);
         return EXIT_FAILURE;
     }
-    for (const struct device_info *device = devices;
-         device < devices + count && device < devices + MAX_DEVICES; device++) {
+    for (const struct device_info *device = devices; device < devices + count; device++) {
         printf("%d  %s  ", device->index, device->software ? "cpu" : "gpu");
         if (*device->renderer)
             printf("%s, %s\n", device->renderer, device->version);
@@ -53,14 +52,14 @@ static int list_devices(void) {
     return EXIT_SUCCESS;
 }
 
-static bool start(struct renderer *renderer, const struct message_start *settings,
+static bool start(struct renderer *renderer, const char *device_choice, const struct message_start *settings,
                   struct message_ready *ready) {
     struct renderer_info *info = &ready->info;
     if (settings->version != MESSAGE_VERSION)
         return problem_set(&ready->problem, 500, "porthole and porthole-renderer are of different versions");
-    sandbox_enter(strcmp(settings->device, "cpu") != 0, info);
+
     struct device_info device;
-    if (!device_open(settings->device, &device, &ready->problem))
+    if (!device_open(device_choice, &device, &ready->problem))
         return false;
     info->build = build_id();
     info->device = device.index;
@@ -87,17 +86,20 @@ static bool wait_for_job(struct renderer *renderer, struct message *message) {
     return receive(MESSAGE_JOB, message);
 }
 
-static int serve(void) {
+static int serve(const char *device_choice) {
     /* Ctrl-C reaches the whole process group, and the server still needs its renderers to drain. */
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     signal(SIGINT, SIG_IGN);
+
+    struct message ready = {.type = MESSAGE_READY, .ready = {.problem = {0}}};
+    sandbox_enter(strcmp(device_choice, "cpu") != 0, &ready.ready.info);
 
     struct message message;
     if (!receive(MESSAGE_START, &message))
         return EXIT_FAILURE;
     static struct renderer renderer;
-    struct message ready = {.type = MESSAGE_READY, .ready = {.problem = {0}}};
-    bool started = start(&renderer, &message.start, &ready.ready);
+
+    bool started = start(&renderer, device_choice, &message.start, &ready.ready);
     if (!wire_send(WIRE_RENDERER_FD, &ready, -1) || !started)
         return EXIT_FAILURE;
     for (bool connected = true; connected && wait_for_job(&renderer, &message);) {
@@ -117,10 +119,10 @@ static bool has_server(void) {
 
 int main(int argc, char **argv) {
     tune_libraries();
-    if (argc == 2 && strcmp(argv[1], "--devices") == 0)
+    if (argc == 2 && strcmp(argv[1], "--list-devices") == 0)
         return list_devices();
-    if (argc == 1 && has_server())
-        return serve();
+    if (argc == 3 && strcmp(argv[1], "--device") == 0 && has_server())
+        return serve(argv[2]);
     fputs("porthole-renderer is started by porthole. Try 'porthole --help'.\n", stderr);
     return 2;
 }

@@ -7,6 +7,9 @@
  * Landlock that is now in force, or 0. */
 int landlock_confine(bool gpu);
 
+/* Fails what no driver needs even while it loads: the network, new programs and other processes' memory. */
+bool syscalls_forbid_worst(void);
+
 /* Fails every system call that drawing does not need. `gpu` allows ioctl. `open_files` allows opening what
  * Landlock lets through. */
 bool syscalls_confine(bool gpu, bool open_files);

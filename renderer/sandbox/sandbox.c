@@ -71,8 +71,10 @@ void sandbox_enter(bool may_use_gpu, struct renderer_info *info) {
     volunteer_for_oom_killer();
     info->rlimits = lower_limits(gpu);
     drop_capabilities();
-    if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0)
-        info->landlock = landlock_confine(gpu);
+    if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) != 0)
+        return;
+    info->landlock = landlock_confine(gpu);
+    syscalls_forbid_worst();
 }
 
 void sandbox_lock(struct renderer_info *info) {

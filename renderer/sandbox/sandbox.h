@@ -1,8 +1,8 @@
 /* Confines the renderer, which reads strangers' files. Nothing here can be undone.
  *
- *     sandbox_enter     limits and Landlock, which bind only the threads that are started later
+ *     sandbox_enter     limits, Landlock and a coarse seccomp filter, before there is any other thread
  *     open the device   the driver loads its libraries and starts its threads
- *     sandbox_lock      seccomp, on every thread
+ *     sandbox_lock      the strict filter, on every thread
  *
  * What the kernel lacks is left out, and `info` says what is in force. A build with sanitizers is left
  * unconfined, as they need terabytes of address space, /proc and a symbolizer. */

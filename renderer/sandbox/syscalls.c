@@ -4,6 +4,7 @@
 #include <seccomp.h>
 #include <sys/ioctl.h>
 #include <sys/prctl.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 #include "protocol/buffer.h"
@@ -81,6 +82,26 @@ static int allow_driver_requests(scmp_filter_ctx filter) {
     return error;
 }
 
+/* Releases the filter. */
+static bool load(scmp_filter_ctx filter, int error) {
+    bool loaded = !error && seccomp_load(filter) == 0;
+    seccomp_release(filter);
+    return loaded;
+}
+
+bool syscalls_forbid_worst(void) {
+    static const int worst[] = {SCMP_SYS(execve), SCMP_SYS(execveat), SCMP_SYS(ptrace),
+                                SCMP_SYS(process_vm_readv), SCMP_SYS(process_vm_writev)};
+    scmp_filter_ctx filter = seccomp_init(SCMP_ACT_ALLOW);
+    if (!filter)
+        return false;
+    int error =
+        seccomp_rule_add(filter, SCMP_ACT_ERRNO(EPERM), SCMP_SYS(socket), 1, SCMP_A0(SCMP_CMP_NE, AF_UNIX));
+    for (size_t i = 0; i < COUNT_OF(worst); i++)
+        error |= seccomp_rule_add(filter, SCMP_ACT_ERRNO(EPERM), worst[i], 0);
+    return load(filter, error);
+}
+
 bool syscalls_confine(bool gpu, bool open_files) {
     /* An error and not death: libraries probe for files and features, and do well without them. */
     scmp_filter_ctx filter = seccomp_init(SCMP_ACT_ERRNO(EPERM));
@@ -93,7 +114,5 @@ bool syscalls_confine(bool gpu, bool open_files) {
         error |= allow_each(filter, for_gpu, COUNT_OF(for_gpu)) | allow_driver_requests(filter);
     if (open_files)
         error |= allow_each(filter, for_opening, COUNT_OF(for_opening));
-    bool loaded = !error && seccomp_load(filter) == 0;
-    seccomp_release(filter);
-    return loaded;
+    return load(filter, error);
 }

@@ -19,7 +19,7 @@ int devices_command(int argc, char **argv) {
     char program[PATH_MAX];
     struct problem problem;
     if (process_find_renderer(program, &problem)) {
-        execl(program, program, "--devices", (char *)NULL);
+        execl(program, program, "--list-devices", (char *)NULL);
         problem_set(&problem, 500, "cannot run %s: %m", program);
     }
     fprintf(stderr, "porthole: %s\n", problem.detail);

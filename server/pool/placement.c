@@ -104,6 +104,7 @@ static bool place_one(struct pool *pool, double now) {
         next->client->home = place;
         next->client->home_since = now;
     }
+    next->client->last_affinity = next->affinity;
     queue_remove(&pool->queue, next);
     worker_assign(pool, place, next, now);
     return true;

@@ -56,7 +56,7 @@ static bool is_for_renderer(const char *variable) {
 }
 
 /* Returns 0 or an error's number. */
-static int spawn_with_socket(const char *program, int socket, pid_t *pid) {
+static int spawn_with_socket(char *const arguments[], int socket, pid_t *pid) {
     char *variables[MAX_VARIABLES + 1] = {0};
     size_t count = 0;
     for (char **variable = environ; *variable && count < MAX_VARIABLES; variable++)
@@ -77,17 +77,19 @@ static int spawn_with_socket(const char *program, int socket, pid_t *pid) {
     posix_spawnattr_setsigmask(&attributes, &none);
     posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
 
-    int error = posix_spawn(pid, program, &files, &attributes, (char *[]){(char *)program, NULL}, variables);
+    int error = posix_spawn(pid, arguments[0], &files, &attributes, arguments, variables);
     posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&files);
     return error;
 }
 
-bool process_spawn(const char *program, pid_t *pid, int *socket, struct problem *problem) {
+bool process_spawn(const char *program, const char *device, pid_t *pid, int *socket,
+                   struct problem *problem) {
     int ends[2];
     if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) != 0)
         return problem_set(problem, 503, "cannot make a renderer's socket: %m");
-    int error = spawn_with_socket(program, ends[1], pid);
+    int error =
+        spawn_with_socket((char *[]){(char *)program, "--device", (char *)device, NULL}, ends[1], pid);
     close(ends[1]);
     if (error) {
         close(ends[0]);

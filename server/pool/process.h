@@ -11,7 +11,7 @@ bool process_find_renderer(char path[PATH_MAX], struct problem *problem);
 
 /* Starts a renderer that inherits its socket, standard error and the variables that drivers read, and nothing
  * else. `*socket` does not block. The renderer dies when the calling thread ends. */
-bool process_spawn(const char *program, pid_t *pid, int *socket, struct problem *problem);
+bool process_spawn(const char *program, const char *device, pid_t *pid, int *socket, struct problem *problem);
 
 /* Words for a status from waitpid, such as "was killed by SIGSEGV". */
 void process_describe_exit(int status, char *text, size_t size);

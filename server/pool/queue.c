@@ -11,6 +11,8 @@
 /* A live job goes ahead of others until its viewer has had this much more time than they have. */
 #define LIVE_HEAD_START_SECONDS 0.1
 
+#define TIE_BREAK_SECONDS 1e-3
+
 /* Beyond this many, clients with no job are forgotten. */
 #define REMEMBERED_CLIENTS (2 * LIMIT_VIEWERS)
 
@@ -131,7 +133,11 @@ double queue_rank(const struct queue *queue, const struct pool_job *job) {
     /* Jobs that are running have not been charged yet, but should not let their client take every renderer.
      */
     int running = job->client->jobs - job->client->waiting;
-    double tally = fmax(job->client->tally, queue->clock) + running * 1e-3;
+    double tally = fmax(job->client->tally, queue->clock) + running * TIE_BREAK_SECONDS;
+    /* Many people can share an address. Taking turns between its scenes keeps one of them from a long wait.
+     */
+    if (job->affinity == job->client->last_affinity)
+        tally += TIE_BREAK_SECONDS;
     return pool_job_is_live(job) ? tally - LIVE_HEAD_START_SECONDS : tally;
 }
 

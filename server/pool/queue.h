@@ -15,6 +15,7 @@ struct client {
     TAILQ_ENTRY(client) link;
     uint64_t id;
     double tally;
+    uint64_t last_affinity;    /* of the job that it last had started */
     int jobs, waiting;         /* unfinished; in the queue */
     const struct worker *home; /* the renderer that has this viewer's video encoder, or NULL */
     double home_since;

@@ -1,7 +1,6 @@
 #include <errno.h>
 #include <math.h>
 #include <signal.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
@@ -55,7 +54,7 @@ static void note_failed_start(struct pool *pool, const struct problem *problem) 
 
 void worker_spawn(struct pool *pool, struct worker *worker, double now) {
     struct problem problem;
-    if (process_spawn(pool->program, &worker->pid, &worker->socket, &problem)) {
+    if (process_spawn(pool->program, pool->options.device, &worker->pid, &worker->socket, &problem)) {
         enter(worker, WORKER_DORMANT, now, INFINITY);
         return;
     }
@@ -84,9 +83,8 @@ void worker_wake(struct pool *pool, struct worker *worker, double now) {
         kill_process(worker, now);
         return;
     }
-    struct message message = {.type = MESSAGE_START,
-                              .start = {MESSAGE_VERSION, "", pool->options.allow_shaders}};
-    snprintf(message.start.device, sizeof message.start.device, "%s", pool->options.device);
+    struct message message = {.type = MESSAGE_START, .start = {MESSAGE_VERSION, pool->options.allow_shaders}};
+
     check_sent(worker, wire_send(worker->socket, &message, -1));
     enter(worker, WORKER_STARTING, now, START_SECONDS);
 }

@@ -13,7 +13,7 @@ import { unzip, zip } from '../support/zip.js';
 const small = ['--width', '48', '--height', '32'];
 const square = 'v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4\n';
 const green = encodePng(2, 2, () => [0, 255, 0]);
-const box = JSON.stringify({ nodes: [{ geometry: 'box' }] });
+const box = JSON.stringify({ lights: [], nodes: [{ geometry: 'box', material: { type: 'unlit' } }] });
 const isGreen = ([r, g, b]) => g > 2 * r && g > 2 * b;
 
 /** A folder that holds these files, and in which commands run. */

@@ -6,7 +6,7 @@ import { describe, it } from 'node:test';
 import { bytesOf, expectProblem, expectStatus, until, useServer } from '../support/server.js';
 
 const output = { width: 64, height: 48 };
-const box = { nodes: [{ geometry: 'box' }], output };
+const box = { nodes: [{ geometry: 'box', material: { type: 'unlit' } }], output };
 const lit = {
   lights: [{ type: 'directional', direction: [-1, -2, -1], shadow: true }],
   nodes: [{ geometry: 'torus', position: [0, 0.5, 0] }, { geometry: { type: 'plane', size: [3, 3] } }],
@@ -23,6 +23,19 @@ function sheet(side) {
 
 describe('renderers', () => {
   const server = useServer({ args: ['--workers', '2'], env: { PGPASSWORD: 'not-for-renderers' } });
+
+  it('are confined as the server says, in every thread, and are told no secret', async () => {
+    const { confinement } = await server.json('/v1/info');
+    await server.renderBytes(box);
+    for (const pid of server.renderers()) {
+      for (const thread of readdirSync(`/proc/${pid}/task`)) {
+        const status = readFileSync(`/proc/${pid}/task/${thread}/status`, 'utf8');
+        if (confinement.seccomp) assert.match(status, /CapEff:\s0+\n[^]*NoNewPrivs:\s1\nSeccomp:\s2/);
+      }
+      assert.equal(/Max data size +\d+/.test(readFileSync(`/proc/${pid}/limits`, 'utf8')), confinement.rlimits);
+      assert.doesNotMatch(readFileSync(`/proc/${pid}/environ`, 'utf8'), /not-for-renderers/);
+    }
+  });
 
   it('parse a model once for a hundred cameras, and Server-Timing shows it', async () => {
     const model = sheet(40);
@@ -45,21 +58,6 @@ describe('renderers', () => {
       const pairs = await Promise.all(Array.from({ length: 25 }, (_, i) => Promise.all([draw(lit), draw(other(i))])));
       for (const [bytes] of pairs) assert.ok(bytes.equals(expected));
       if (round === 0) for (const pid of server.renderers()) process.kill(pid, 'SIGKILL');
-    }
-  });
-
-  it('are confined as the server says, in every thread, and are told no secret', async () => {
-    const { confinement } = await server.json('/v1/info');
-    const status = (path) => readFileSync(`/proc/${path}/status`, 'utf8');
-    const awake = server.renderers().filter((pid) => /NoNewPrivs:\s1/.test(status(pid)));
-    assert.equal(awake.length > 0, confinement.rlimits);
-    for (const pid of awake) {
-      for (const thread of readdirSync(`/proc/${pid}/task`)) {
-        assert.match(status(`${pid}/task/${thread}`), /CapEff:\s0+\n/);
-        if (confinement.seccomp) await until(() => /Seccomp:\s2/.test(status(`${pid}/task/${thread}`)));
-      }
-      assert.match(readFileSync(`/proc/${pid}/limits`, 'utf8'), /Max data size +\d+/);
-      assert.doesNotMatch(readFileSync(`/proc/${pid}/environ`, 'utf8'), /not-for-renderers/);
     }
   });
 
@@ -89,6 +87,7 @@ describe('an endless shader', () => {
     await until(async () => (await server.get('/readyz')).status === 503, '/readyz to fail');
     await expectProblem(endless, 504, /--timeout/);
     await server.ready();
-    await server.renderBytes({ nodes: [{ geometry: 'box', material: { type: 'unlit' } }], output });
+    // On a loaded machine a cold renderer may itself miss so short a deadline.
+    await until(async () => (await server.render(box)).ok, 'a picture');
   });
 });

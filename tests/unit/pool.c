@@ -257,6 +257,18 @@ Test(pool, a_full_queue_refuses_the_client_that_fills_it) {
     cr_assert_eq(pool_stats(pool).refused, 2);
 }
 
+Test(pool, one_clients_scenes_take_turns) {
+    start((struct pool_options){.workers = 1});
+    struct call running, flood[5], other;
+    occupy(&running, 10);
+    for (int i = 0; i < 5; i++)
+        submit(&flood[i], "draw", (struct pool_request){.client = 1, .affinity = 10});
+    submit(&other, "draw", (struct pool_request){.client = 1, .affinity = 11});
+    open_gate();
+    cr_assert(status_of(&other) == 0 && status_of(&flood[4]) == 0);
+    cr_assert_eq(other.order, 1);
+}
+
 Test(pool, cancelled_jobs_are_never_answered_and_free_their_renderer) {
     start((struct pool_options){.workers = 1, .timeout = 1000});
     struct call running, waiting, next;
