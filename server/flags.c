@@ -45,7 +45,7 @@ static _Noreturn void show_help(const struct syntax *syntax) {
 
 /* The place of `word` in a list such as "text|json", or -1. */
 static int find_word(const char *words, const char *word) {
-    for (int index = 0; *words; index++) {
+    for (int index = 0; words && *words; index++) {
         size_t length = strcspn(words, "|");
         if (length == strlen(word) && strncasecmp(words, word, length) == 0)
             return index;

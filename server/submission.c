@@ -51,7 +51,7 @@ static bool add_pack(struct submission *submission, const struct pack *files, st
         return false;
     for (size_t i = 0; i < files->count; i++) {
         const struct pack_entry *entry = &files->entries[i];
-        if (entry == files->main)
+        if (files->main && entry == files->main)
             submission->contents.main = &submission->contents.entries[submission->contents.count];
         else if (contents_is_litter(entry->name))
             continue;
@@ -143,15 +143,30 @@ static void write_pack(void *pack, uint8_t *bytes) {
     pack_write(pack, bytes);
 }
 
+/* The entries must be sorted. */
+static bool check_names(const struct pack *files, struct problem *problem) {
+    for (size_t i = 1; i < files->count; i++) {
+        const struct pack_entry *a = &files->entries[i - 1], *b = &files->entries[i];
+        if (strcmp(a->name, b->name) == 0 &&
+            (a->bytes.size != b->bytes.size || memcmp(a->bytes.data, b->bytes.data, a->bytes.size) != 0))
+            return problem_set(problem, 422,
+                               "two different files are called \"%.200s\"; give each its folder, as in "
+                               "curl -F 'f=@a/x.png;filename=a/x.png'",
+                               a->name);
+    }
+    return true;
+}
+
 struct blob *submission_pack(const struct submission *submission, struct pack *files,
                              struct problem *problem) {
     const struct pack_entry *lone = files->count == 1 ? files->main : NULL;
     bool bare = lone && (is_source(submission, lone->bytes) || sniff(lone->bytes, NULL) != KIND_UNKNOWN);
     struct blob *blob =
         bare ? blob_of(submission, lone->bytes) : blob_fill(pack_size(files), write_pack, files);
-    if (!blob)
-        problem_out_of_memory(problem);
-    return blob;
+    if (blob ? check_names(files, problem) : problem_out_of_memory(problem))
+        return blob;
+    blob_release(blob);
+    return NULL;
 }
 
 /* Says what was sent, when it is not what `wanted` lists. */
@@ -212,7 +227,7 @@ bool submission_resolve(struct submission *submission, const cJSON *options, str
     if (!contents->main && !contents_find_model(contents, kinds, &contents->main, problem))
         return false;
     enum file_kind kind = contents->main ? kinds[contents->main - contents->entries] : KIND_UNKNOWN;
-    if (kind != KIND_SCENE && !kind_is_model(kind))
+    if (!contents->main || (kind != KIND_SCENE && !kind_is_model(kind)))
         return refuse_contents(submission, "a scene in JSON or a model (" MODEL_FORMATS ")", problem);
     if (!(kind == KIND_SCENE ? take_scene(submission, contents->main, problem)
                              : make_scene(submission, options, problem)))

@@ -65,9 +65,9 @@ bool listener_open(struct listener *listener, const char *host, int port, struct
         return problem_set(problem, 500, "cannot listen on %s: %s", host, gai_strerror(failure));
     /* Of a name's addresses, IPv4 is the one that every client tries. */
     const struct addrinfo *chosen = found;
-    while (chosen && chosen->ai_family != AF_INET)
+    while (chosen->ai_family != AF_INET && chosen->ai_next)
         chosen = chosen->ai_next;
-    listener->socket = listen_on(chosen ? chosen : found);
+    listener->socket = listen_on(chosen);
     int error = errno;
     freeaddrinfo(found);
     if (listener->socket < 0)

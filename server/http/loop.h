@@ -77,9 +77,8 @@ void connections_expire(struct loop *loop, double now);
 
 void *intake_begin(void *loop, const char *target, struct MHD_Connection *mhd);
 enum MHD_Result intake_receive(void *loop, struct MHD_Connection *mhd, const char *path, const char *method,
-                               const char *version, const char *data, size_t *size, void **exchange);
-void intake_end(void *loop, struct MHD_Connection *mhd, void **exchange,
-                enum MHD_RequestTerminationCode code);
+                               const char *version, const char *data, size_t *size, void **context);
+void intake_end(void *loop, struct MHD_Connection *mhd, void **context, enum MHD_RequestTerminationCode code);
 
 /* Tells a client that is about to be cut off why, if it is in the midst of a request. */
 void intake_time_out(struct exchange *exchange);

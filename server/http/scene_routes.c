@@ -102,24 +102,23 @@ bool scene_get(struct exchange *exchange) {
            reply_bytes(exchange, 200, "application/json", scene.json);
 }
 
-static bool apply_body(struct exchange *exchange, int64_t expected, struct revision *revision) {
+/* Its `parsed` is NULL after a failure. */
+static struct revision apply_body(struct exchange *exchange, int64_t expected) {
+    struct revision revision = {0};
     cJSON *patch = exchange_parse_body(exchange);
-    if (!patch)
-        return false;
-    bool patched =
-        cJSON_IsObject(patch)
-            ? scenes_patch(exchange->service->scenes, exchange->parameter, patch, expected, revision,
-                           &exchange->problem)
-            : problem_set(&exchange->problem, 422,
-                          "a patch is a JSON merge patch (RFC 7396): an object with the keys to change, "
-                          "and null for those to remove");
+    if (cJSON_IsObject(patch))
+        scenes_patch(exchange->service->scenes, exchange->parameter, patch, expected, &revision,
+                     &exchange->problem);
+    else if (patch)
+        problem_set(&exchange->problem, 422,
+                    "a patch is a JSON merge patch (RFC 7396): an object with the keys to change, "
+                    "and null for those to remove");
     cJSON_Delete(patch);
-    return patched;
+    return revision;
 }
 
 bool scene_update(struct exchange *exchange) {
     int64_t expected;
-    struct revision revision;
     if (!read_precondition(exchange, &expected))
         return false;
     /* A large patch is held as a tree, many times its size, while it waits for its turn and for a renderer.
@@ -128,10 +127,10 @@ bool scene_update(struct exchange *exchange) {
     bool large = exchange->body && exchange->body->bytes.size > LIMIT_SMALL_JSON_BYTES;
     if (large)
         pthread_mutex_lock(&one_at_a_time);
-    bool patched = apply_body(exchange, expected, &revision);
+    struct revision revision = apply_body(exchange, expected);
     if (large)
         pthread_mutex_unlock(&one_at_a_time);
-    if (!patched)
+    if (!revision.parsed)
         return false;
     exchange->parsed = revision.parsed;
     reply_header(exchange, "ETag", "%s", etag_of_version(revision.version).text);

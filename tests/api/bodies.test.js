@@ -59,6 +59,9 @@ describe('the server', () => {
       await expectProblem(server.render(zip({ 'notes.txt': 'words' })), 415, /notes\.txt/);
       await expectProblem(server.render(form({ 'a.obj': SQUARE_OBJ, 'b.obj': SQUARE_OBJ })), 422, /a\.obj.*b\.obj/);
       await expectProblem(server.render(form({ 'a.json': scene, 'b.json': scene })), 422, /both scenes/);
+      const twice = form({ 'scene.json': mappedScene('a.png'), 'a.png': solidPng(RED) });
+      twice.append('file', new Blob([solidPng(BLUE)]), 'a.png');
+      await expectProblem(server.render(twice), 422, /two different files.*a\.png/);
       await expectProblem(server.render('--b\r\nContent-Disposition: form-data; name="a"\r\n\r\n{}'), 400, /cut short/);
       await expectProblem(server.render(zip({ 'a.obj': SQUARE_OBJ }).subarray(0, 60)), 422, /ZIP|archive/i);
     });
