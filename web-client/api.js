@@ -1,14 +1,14 @@
 // The server's HTTP interface. Every address is relative to the page, so that a path prefix works.
-import { byId, find, showDialog } from "./dom.js";
+import { byId, find, showDialog } from './dom.js';
 
-export const BASE = new URL("..", import.meta.url);
+export const BASE = new URL('..', import.meta.url);
 
 const TOKEN_KEY = `porthole-token ${BASE.pathname}`;
 
 /** A problem document as an exception. Its status is 0 if the server could not be reached. */
 export class Problem extends Error {
   /** @param {number} status @param {string} body */
-  constructor(status, body = "") {
+  constructor(status, body = '') {
     /** @type {Partial<PortholeProblem>} */
     let details = {};
     try {
@@ -16,7 +16,7 @@ export class Problem extends Error {
     } catch {
       // A proxy answers in its own way.
     }
-    super(details.detail ?? (status ? `The server answered with status ${status}.` : "The server cannot be reached."));
+    super(details.detail ?? (status ? `The server answered with status ${status}.` : 'The server cannot be reached.'));
     this.status = status;
     this.details = details;
   }
@@ -32,15 +32,15 @@ function authorization() {
 }
 
 async function askForToken() {
-  const input = find("token", HTMLInputElement);
+  const input = find('token', HTMLInputElement);
   if (needsToken()) {
-    byId("sign-in-note").textContent = "The server did not accept that token.";
-    byId("sign-in-note").className = "failed";
+    byId('sign-in-note').textContent = 'The server did not accept that token.';
+    byId('sign-in-note').className = 'failed';
   }
-  input.value = "";
-  while (!input.value || !input.checkValidity()) await showDialog("sign-in");
+  input.value = '';
+  while (!input.value || !input.checkValidity()) await showDialog('sign-in');
   sessionStorage.setItem(TOKEN_KEY, input.value.trim());
-  input.value = "";
+  input.value = '';
 }
 
 /** Requests that are refused together share one question. @type {Promise<void> | undefined} */
@@ -77,14 +77,14 @@ export function upload(path, body, { progress, signal }) {
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();
     const sending = new XMLHttpRequest();
-    sending.open("PUT", new URL(path, BASE));
+    sending.open('PUT', new URL(path, BASE));
     for (const [name, value] of Object.entries(authorization())) sending.setRequestHeader(name, value);
     sending.upload.onprogress = ({ loaded, total }) => progress(loaded, total);
     sending.onloadend = () => {
       if (sending.status >= 200 && sending.status < 300) resolve(JSON.parse(sending.responseText));
       else reject(new Problem(sending.status, sending.responseText));
     };
-    signal.addEventListener("abort", () => sending.abort());
+    signal.addEventListener('abort', () => sending.abort());
     sending.send(body);
   });
 }
@@ -96,12 +96,12 @@ export function scenePath(id) {
 
 /** An id made from a file's name, which no scene has yet. @param {string} name */
 export async function unusedId(name) {
-  const letters = name.normalize("NFKD").replace(/\p{M}/gu, "");
-  const stem = (letters.match(/\w+/g) ?? ["model"]).join("-").slice(0, 48);
+  const letters = name.normalize('NFKD').replace(/\p{M}/gu, '');
+  const stem = (letters.match(/\w+/g) ?? ['model']).join('-').slice(0, 48);
   for (let number = 1; ; number++) {
     const id = number === 1 ? stem : `${stem}-${number}`;
     try {
-      await request(scenePath(id), { method: "HEAD" });
+      await request(scenePath(id), { method: 'HEAD' });
     } catch (error) {
       if (error instanceof Problem && error.status === 404) return id;
       throw error;
@@ -112,5 +112,5 @@ export async function unusedId(name) {
 /** A view-only link's token. @param {string} id @param {number} seconds @returns {Promise<string>} */
 export async function createLink(id, seconds) {
   const body = JSON.stringify({ expiresIn: seconds });
-  return (await (await request(`${scenePath(id)}/links`, { method: "POST", body })).json()).token;
+  return (await (await request(`${scenePath(id)}/links`, { method: 'POST', body })).json()).token;
 }

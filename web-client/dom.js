@@ -33,9 +33,9 @@ let toastTimer = 0;
 
 /** Shows a message for about as long as it takes to read. @param {string} text */
 export function toast(text) {
-  byId("toast").textContent = text;
+  byId('toast').textContent = text;
   clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => (byId("toast").textContent = ""), 2000 + 50 * text.length);
+  toastTimer = setTimeout(() => (byId('toast').textContent = ''), 2000 + 50 * text.length);
 }
 
 /** @param {unknown} error */
@@ -50,13 +50,13 @@ export function toastError(error) {
 
 /** Runs an action on a click, and shows why if it fails. @param {string} id @param {() => unknown} action */
 export function onClick(id, action) {
-  byId(id).addEventListener("click", () => Promise.resolve().then(action).catch(toastError));
+  byId(id).addEventListener('click', () => Promise.resolve().then(action).catch(toastError));
 }
 
 /** Resolves with the value of the button that closed it. @param {string} id @returns {Promise<string>} */
 export function showDialog(id) {
   const dialog = find(id, HTMLDialogElement);
-  dialog.returnValue = "";
+  dialog.returnValue = '';
   dialog.showModal();
-  return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue), { once: true }));
+  return new Promise((resolve) => dialog.addEventListener('close', () => resolve(dialog.returnValue), { once: true }));
 }

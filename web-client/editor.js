@@ -1,9 +1,9 @@
 // Keeps the text beside the view and the stored scene in step: stores it as it is typed, shows where the server
 // found fault, and takes in changes from elsewhere unless that would lose an edit.
-import { Problem, request, scenePath } from "./api.js";
-import { CodeBox } from "./code-box.js";
-import { byId, describe, onClick, toast } from "./dom.js";
-import { format, tokenAtPlace, tokenAtPointer } from "./json-text.js";
+import { Problem, request, scenePath } from './api.js';
+import { CodeBox } from './code-box.js';
+import { byId, describe, onClick, toast } from './dom.js';
+import { format, tokenAtPlace, tokenAtPointer } from './json-text.js';
 
 /**
  * @typedef {object} Draft
@@ -16,11 +16,11 @@ import { format, tokenAtPlace, tokenAtPointer } from "./json-text.js";
 
 const TYPING_PAUSE_MS = 150;
 const RETRY_MS = 2000;
-const STATES = { saved: "Saved", saving: "Saving…", refused: "Not saved" };
+const STATES = { saved: 'Saved', saving: 'Saving…', refused: 'Not saved' };
 
 /** A proxy that compresses weakens the tag, which If-Match would refuse. @param {Response} response */
 function etagOf(response) {
-  return response.headers.get("etag")?.replace(/^W\//, "") ?? "";
+  return response.headers.get('etag')?.replace(/^W\//, '') ?? '';
 }
 
 /** @param {string} text */
@@ -30,29 +30,29 @@ function cameraOf(text) {
 
 export class Editor {
   /** @type {Draft | undefined} */ #draft;
-  #box = new CodeBox(byId("code"), () => this.#edited());
+  #box = new CodeBox(byId('code'), () => this.#edited());
   #timer = 0;
   #cameraEdited;
 
   /** @param {() => void} cameraEdited called when a change to the scene's camera has been stored */
   constructor(cameraEdited) {
     this.#cameraEdited = cameraEdited;
-    onClick("fault-place", () => this.#box.goToMark());
-    onClick("load-theirs", () => this.#draft && this.open(this.#draft.id));
-    onClick("keep-mine", () => this.#draft && this.#store(Object.assign(this.#draft, { etag: "" })));
-    addEventListener("beforeunload", (event) => this.#draft?.text !== this.#draft?.stored && event.preventDefault());
+    onClick('fault-place', () => this.#box.goToMark());
+    onClick('load-theirs', () => this.#draft && this.open(this.#draft.id));
+    onClick('keep-mine', () => this.#draft && this.#store(Object.assign(this.#draft, { etag: '' })));
+    addEventListener('beforeunload', (event) => this.#draft?.text !== this.#draft?.stored && event.preventDefault());
   }
 
   /** The scene as it is stored. @returns {Record<string, any>} */
   get scene() {
-    return JSON.parse(this.#draft?.stored || "{}");
+    return JSON.parse(this.#draft?.stored || '{}');
   }
 
   /** @param {string} id */
   async open(id) {
-    this.#draft = { id, text: "", stored: "", etag: "", busy: false };
-    this.#box.text = "";
-    this.#showState("saved");
+    this.#draft = { id, text: '', stored: '', etag: '', busy: false };
+    this.#box.text = '';
+    this.#showState('saved');
     await this.refresh();
   }
 
@@ -69,7 +69,7 @@ export class Editor {
     const draft = this.#draft;
     if (!draft || draft.busy || draft.text !== draft.stored) return;
     const { etag } = draft;
-    const response = await request(scenePath(draft.id), { cache: "no-cache" });
+    const response = await request(scenePath(draft.id), { cache: 'no-cache' });
     const text = await response.text();
     const untouched = draft === this.#draft && draft.text === draft.stored && draft.etag === etag && !draft.busy;
     if (!untouched || etagOf(response) === etag) return;
@@ -94,9 +94,9 @@ export class Editor {
   async #store(draft) {
     const { text } = draft;
     if (draft.busy) return;
-    if (text === draft.stored && draft.etag) return this.#showState("saved");
+    if (text === draft.stored && draft.etag) return this.#showState('saved');
     draft.busy = true;
-    this.#showState("saving");
+    this.#showState('saving');
     try {
       await this.#put(draft, text);
     } catch (error) {
@@ -110,34 +110,40 @@ export class Editor {
   /** @param {Draft} draft @param {string} text */
   async #put(draft, text) {
     /** @type {Record<string, string>} */
-    const headers = { "content-type": "application/json", ...(draft.etag && { "if-match": draft.etag }) };
-    const response = await request(scenePath(draft.id), { method: "PUT", headers, body: text });
+    const headers = { 'content-type': 'application/json', ...(draft.etag && { 'if-match': draft.etag }) };
+    const response = await request(scenePath(draft.id), { method: 'PUT', headers, body: text });
     const before = draft.stored;
     Object.assign(draft, { stored: text, etag: etagOf(response) });
     if (draft !== this.#draft) return;
-    this.#showState("saved");
-    if (cameraOf(text) !== cameraOf(before || "{}")) this.#cameraEdited();
+    this.#showState('saved');
+    if (cameraOf(text) !== cameraOf(before || '{}')) this.#cameraEdited();
   }
 
   /** The last fault stays up while the next attempt is made, so that the panel does not flicker.
    * @param {keyof STATES} state */
   #showState(state) {
-    byId("saved").dataset.state = state;
-    byId("saved").textContent = STATES[state];
-    if (state !== "saving") byId("fault").hidden = state === "saved";
+    byId('saved').dataset.state = state;
+    byId('saved').textContent = STATES[state];
+    if (state !== 'saving') byId('fault').hidden = state === 'saved';
   }
 
   /** @param {Draft} draft @param {Problem} problem */
   #showProblem(draft, { status, message, details }) {
     const { pointer, line, column = 1 } = details;
-    const token = pointer ? tokenAtPointer(draft.text, pointer) : line ? tokenAtPlace(draft.text, line, column) : undefined;
+    const token = pointer
+      ? tokenAtPointer(draft.text, pointer)
+      : line
+        ? tokenAtPlace(draft.text, line, column)
+        : undefined;
     const conflict = status === 412;
     this.#box.mark(token);
-    this.#showState("refused");
-    byId("fault-detail").textContent = conflict ? "The scene was changed elsewhere while you were editing it." : message;
-    byId("fault-place").textContent = token ? `Go to line ${this.#box.lineOf(token)}` : "";
-    byId("fault-place").hidden = !token;
-    byId("keep-mine").hidden = byId("load-theirs").hidden = !conflict;
+    this.#showState('refused');
+    byId('fault-detail').textContent = conflict
+      ? 'The scene was changed elsewhere while you were editing it.'
+      : message;
+    byId('fault-place').textContent = token ? `Go to line ${this.#box.lineOf(token)}` : '';
+    byId('fault-place').hidden = !token;
+    byId('keep-mine').hidden = byId('load-theirs').hidden = !conflict;
     if ([0, 502, 503].includes(status)) this.#storeLater(draft, RETRY_MS);
   }
 }

@@ -1,18 +1,21 @@
 // The stored scenes, as cards with thumbnails.
-import { request, scenePath, unusedId } from "./api.js";
-import { byId, create, describe, onClick } from "./dom.js";
+import { request, scenePath, unusedId } from './api.js';
+import { byId, create, describe, onClick } from './dom.js';
 
-const THUMBNAIL = "width=560&height=420";
+const THUMBNAIL = 'width=560&height=420';
 
 /** Few enough at once to leave the browser a connection, and the server a renderer, for what is clicked. */
 const THUMBNAILS_AT_ONCE = 2;
 
+/** A larger scene is not worth fetching for its title. */
+const MAX_CAPTIONED_BYTES = 64_000;
+
 const STARTER = {
-  background: { gradient: ["#dfe9f3", "#f8f4ec"] },
+  background: { gradient: ['#dfe9f3', '#f8f4ec'] },
   ground: true,
   nodes: {
-    ball: { geometry: "sphere", position: [0.6, 0.5, 0], material: { color: "tomato", roughness: 0.25 } },
-    block: { geometry: "box", position: [-0.6, 0.5, 0], rotation: [0, 15, 0], material: { color: "steelblue" } },
+    ball: { geometry: 'sphere', position: [0.6, 0.5, 0], material: { color: 'tomato', roughness: 0.25 } },
+    block: { geometry: 'box', position: [-0.6, 0.5, 0], rotation: [0, 15, 0], material: { color: 'steelblue' } },
   },
 };
 
@@ -31,42 +34,51 @@ const sightings = new IntersectionObserver(
       loadThumbnails();
     }
   },
-  { rootMargin: "300px" },
+  { rootMargin: '300px' },
 );
 
 /** Fetched, and not left to an <img>, which could not send the token. @param {Element} frame */
 async function loadThumbnail(frame) {
   try {
-    const response = await request(`${scenePath(frame.getAttribute("data-scene") ?? "")}/image.png?${THUMBNAIL}`);
-    const image = create("img", { alt: "", src: URL.createObjectURL(await response.blob()) });
+    const response = await request(`${scenePath(frame.getAttribute('data-scene') ?? '')}/image.png?${THUMBNAIL}`);
+    const image = create('img', { alt: '', src: URL.createObjectURL(await response.blob()) });
     await image.decode().finally(() => URL.revokeObjectURL(image.src));
     frame.replaceChildren(image);
   } catch (error) {
-    frame.replaceChildren(create("span", { title: describe(error) }, "No picture"));
+    frame.replaceChildren(create('span', { title: describe(error) }, 'No picture'));
   }
 }
 
 async function loadThumbnails() {
   if (loading === THUMBNAILS_AT_ONCE) return;
   loading++;
-  for (let frame; !byId("gallery").hidden && (frame = waiting.shift()); ) await loadThumbnail(frame);
+  for (let frame; !byId('gallery').hidden && (frame = waiting.shift());) await loadThumbnail(frame);
   loading--;
 }
 
-/** @param {{id: string}} scene */
-function createCard({ id }) {
-  const frame = create("span", { className: "thumbnail" });
+/** A scene may name and describe itself in its `extras`. @param {string} id @param {HTMLElement} caption */
+async function loadCaption(id, caption) {
+  const { title, description } = (await (await request(scenePath(id))).json()).extras ?? {};
+  if (typeof title === 'string' && title) caption.children[0].textContent = title;
+  if (typeof description === 'string') caption.children[1].textContent = caption.title = description;
+}
+
+/** @param {{id: string, bytes: number, updated: number}} scene */
+function createCard({ id, bytes, updated }) {
+  const frame = create('span', { className: 'thumbnail' });
   frame.dataset.scene = id;
   sightings.observe(frame);
-  const caption = create("span", { className: "caption" }, id);
-  return create("li", {}, create("a", { href: `#/${encodeURIComponent(id)}` }, frame, caption));
+  const changed = new Date(updated * 1000).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+  const caption = create('span', { className: 'caption' }, create('b', {}, id), create('small', {}, changed));
+  if (bytes <= MAX_CAPTIONED_BYTES) loadCaption(id, caption).catch(() => {});
+  return create('li', {}, create('a', { href: `#/${encodeURIComponent(id)}` }, frame, caption));
 }
 
 /** Replaces the cards with the first page, or adds a later one. @param {URL} [url] */
 async function loadPage(url) {
-  const response = await request(url ?? "v1/scenes");
+  const response = await request(url ?? 'v1/scenes');
   const page = await response.json();
-  const cards = byId("cards");
+  const cards = byId('cards');
   if (!url) {
     sightings.disconnect();
     waiting.length = 0;
@@ -74,24 +86,24 @@ async function loadPage(url) {
   }
   cards.append(...page.scenes.map(createCard));
   nextPage = page.next ? new URL(page.next, response.url) : undefined;
-  byId("more").hidden = !nextPage;
-  byId("empty").hidden = cards.childElementCount > 0;
-  byId("count").textContent = `${cards.childElementCount}${nextPage ? "+" : ""}`;
+  byId('more').hidden = !nextPage;
+  byId('empty').hidden = cards.childElementCount > 0;
+  byId('count').textContent = `${cards.childElementCount}${nextPage ? '+' : ''}`;
 }
 
 export async function showGallery() {
   await loadPage();
-  const info = await (await request("v1/info")).json();
-  byId("about").textContent = `${info.version} on ${info.renderer}`;
+  const info = await (await request('v1/info')).json();
+  byId('about').textContent = `${info.version} on ${info.renderer}`;
 }
 
-onClick("more", () => {
-  byId("more").hidden = true;
-  return loadPage(nextPage).finally(() => (byId("more").hidden = !nextPage));
+onClick('more', () => {
+  byId('more').hidden = true;
+  return loadPage(nextPage).finally(() => (byId('more').hidden = !nextPage));
 });
 
-onClick("new-scene", async () => {
-  const id = await unusedId("scene");
-  await request(scenePath(id), { method: "PUT", body: JSON.stringify(STARTER) });
+onClick('new-scene', async () => {
+  const id = await unusedId('scene');
+  await request(scenePath(id), { method: 'PUT', body: JSON.stringify(STARTER) });
   location.hash = `#/${id}`;
 });

@@ -10,8 +10,8 @@ const LINE_WIDTH = 60;
 /** Takes any text, valid or not. @param {string} text @returns {Token[]} */
 export function tokenize(text) {
   return Array.from(text.matchAll(TOKEN), (match) => {
-    const kind = ["key", "string", "number", "word"].find((name) => match.groups?.[name] !== undefined);
-    return { kind: kind ?? "punctuation", start: match.index, text: match[0] };
+    const kind = ['key', 'string', 'number', 'word'].find((name) => match.groups?.[name] !== undefined);
+    return { kind: kind ?? 'punctuation', start: match.index, text: match[0] };
   });
 }
 
@@ -22,10 +22,10 @@ function outline(text) {
   /** @type {Token | undefined} */
   let key;
   for (const token of tokenize(text)) {
-    if (token.kind === "key") key = token;
-    else if ("]}".includes(token.text)) open.pop();
-    else if (!",:".includes(token.text)) {
-      const children = "[{".includes(token.text) ? [] : undefined;
+    if (token.kind === 'key') key = token;
+    else if (']}'.includes(token.text)) open.pop();
+    else if (!',:'.includes(token.text)) {
+      const children = '[{'.includes(token.text) ? [] : undefined;
       open.at(-1)?.push({ key, token, children });
       if (children) open.push(children);
       key = undefined;
@@ -38,8 +38,8 @@ function outline(text) {
  * @param {string} text valid JSON @param {string} pointer */
 export function tokenAtPointer(text, pointer) {
   let value = outline(text);
-  for (const step of pointer.split("/").slice(1)) {
-    const name = step.replaceAll("~1", "/").replaceAll("~0", "~");
+  for (const step of pointer.split('/').slice(1)) {
+    const name = step.replaceAll('~1', '/').replaceAll('~0', '~');
     const child = value?.children?.find(({ key }, index) => (key ? JSON.parse(key.text) : String(index)) === name);
     if (!child) break;
     value = child;
@@ -49,9 +49,9 @@ export function tokenAtPointer(text, pointer) {
 
 /** The token there, or else the next, or else the last. @param {string} text @param {number} line @param {number} column */
 export function tokenAtPlace(text, line, column) {
-  const lines = text.split("\n", line);
-  const before = [...(lines.pop() ?? "")].slice(0, column - 1).join("");
-  const offset = [...lines, before].join("\n").length;
+  const lines = text.split('\n', line);
+  const before = [...(lines.pop() ?? '')].slice(0, column - 1).join('');
+  const offset = [...lines, before].join('\n').length;
   const tokens = tokenize(text);
   return tokens.find((token) => token.start + token.text.length > offset) ?? tokens.at(-1);
 }
@@ -68,13 +68,13 @@ function fill(items, width) {
 
 /** @param {Value} value @param {string} indent @returns {string} */
 function layOut({ key, token, children }, indent) {
-  const head = (key ? `${key.text}: ` : "") + token.text;
+  const head = (key ? `${key.text}: ` : '') + token.text;
   if (!children) return head;
-  const [inner, close] = [`${indent}  `, token.text === "{" ? "}" : "]"];
+  const [inner, close] = [`${indent}  `, token.text === '{' ? '}' : ']'];
   const items = children.map((child) => layOut(child, inner));
-  const flat = head + items.join(", ") + close;
-  if (!items.length || (indent && indent.length + flat.length <= LINE_WIDTH && !flat.includes("\n"))) return flat;
-  const numbers = children.every((child) => !child.key && child.token.kind === "number");
+  const flat = head + items.join(', ') + close;
+  if (!items.length || (indent && indent.length + flat.length <= LINE_WIDTH && !flat.includes('\n'))) return flat;
+  const numbers = children.every((child) => !child.key && child.token.kind === 'number');
   const lines = numbers ? fill(items, LINE_WIDTH - inner.length) : items;
   return `${head}\n${inner}${lines.join(`,\n${inner}`)}\n${indent}${close}`;
 }
@@ -82,5 +82,5 @@ function layOut({ key, token, children }, indent) {
 /** Lays JSON out as a person would, with whatever is short on one line. @param {string} text valid JSON */
 export function format(text) {
   const value = outline(text);
-  return value ? `${layOut(value, "")}\n` : text;
+  return value ? `${layOut(value, '')}\n` : text;
 }

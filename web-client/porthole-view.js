@@ -3,7 +3,7 @@
 // This is one file with no imports, so that a single script tag is enough, classic or module. Its parts, in
 // order: Decoder (frames to images), Channel (a WebSocket that reconnects), Gestures (input to messages) and
 // the element that joins them.
-"use strict";
+'use strict';
 {
   /** @typedef {{type: string, [key: string]: unknown}} Message */
   /** @typedef {{x: number, y: number, time: number}} Sample */
@@ -11,12 +11,13 @@
   /** A module has no `currentScript`, but a stack trace names the file in either case. */
   const SCRIPT_URL =
     /** @type {HTMLScriptElement | null} */ (document.currentScript)?.src ||
-    /https?:\/\/\S+?(?=:\d+:\d+\)?$)/m.exec(new Error().stack ?? "")?.[0] ||
+    /https?:\/\/\S+?(?=:\d+:\d+\)?$)/m.exec(new Error().stack ?? '')?.[0] ||
     location.href;
 
   const MAX_SIDE = 8192;
-  const calm = matchMedia("(prefers-reduced-motion: reduce)");
-  const darkScheme = matchMedia("(prefers-color-scheme: dark)");
+  const POSTER_WAIT_MS = 1500;
+  const calm = matchMedia('(prefers-reduced-motion: reduce)');
+  const darkScheme = matchMedia('(prefers-color-scheme: dark)');
 
   /** @type {(value: number, least: number, most: number) => number} */
   const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
@@ -27,7 +28,7 @@
 
     /** Browsers hide WebCodecs from plain HTTP, and some are built without H.264. */
     static videoWorks = Promise.resolve()
-      .then(() => VideoDecoder.isConfigSupported({ codec: "avc1.42c01f" }))
+      .then(() => VideoDecoder.isConfigSupported({ codec: 'avc1.42c01f' }))
       .then(
         (answer) => Boolean(answer.supported),
         () => false,
@@ -35,7 +36,7 @@
 
     /** @type {VideoDecoder | undefined} */ #video;
     /** @type {Map<number, PortholeFrame>} */ #decoding = new Map();
-    #configuration = "";
+    #configuration = '';
     #watchdog = 0;
     #newest = 0;
     #show;
@@ -52,7 +53,7 @@
 
     /** @param {PortholeFrame} frame @param {Uint8Array<ArrayBuffer>} data */
     decode(frame, data) {
-      if (frame.codec === "h264") return this.#decodeVideo(frame, data);
+      if (frame.codec === 'h264') return this.#decodeVideo(frame, data);
       createImageBitmap(new Blob([data], { type: `image/${frame.codec}` })).then(
         (image) => this.#deliver(image, frame),
         () => frame.frame > this.#newest && this.#fail(frame),
@@ -79,7 +80,7 @@
       if (this.#decoding.size === 1) this.#watch();
       try {
         if (frame.key) this.#configure(frame, data);
-        const type = frame.key ? "key" : "delta";
+        const type = frame.key ? 'key' : 'delta';
         if (this.#video) this.#video.decode(new EncodedVideoChunk({ type, timestamp: frame.frame, data }));
         else this.#abandonVideo();
       } catch {
@@ -90,9 +91,9 @@
     /** A key frame starts with the sequence parameters, whose first three bytes are the codec's name.
      * @param {PortholeFrame} frame @param {Uint8Array} data */
     #configure(frame, data) {
-      const profile = Array.from(data.subarray(5, 8), (byte) => byte.toString(16).padStart(2, "0"));
+      const profile = Array.from(data.subarray(5, 8), (byte) => byte.toString(16).padStart(2, '0'));
       const config = {
-        codec: `avc1.${profile.join("")}`,
+        codec: `avc1.${profile.join('')}`,
         codedWidth: frame.width,
         codedHeight: frame.height,
         optimizeForLatency: true,
@@ -124,7 +125,7 @@
     }
 
     #closeVideo() {
-      if (this.#video?.state !== "closed") this.#video?.close();
+      if (this.#video?.state !== 'closed') this.#video?.close();
       this.#video = undefined;
       this.#decoding.clear();
       this.#watch();
@@ -151,7 +152,7 @@
 
     /** @param {URL} url @param {ChannelListener} listener */
     constructor(url, listener) {
-      this.#url = url.href.replace(/^http/, "ws");
+      this.#url = url.href.replace(/^http/, 'ws');
       this.#listener = listener;
       this.#connect();
     }
@@ -169,7 +170,7 @@
 
     /** Sets the frame's `latency`. @param {PortholeFrame} frame */
     acknowledge(frame) {
-      if (this.isOpen) this.#socket?.send(JSON.stringify({ type: "ack", frame: frame.frame }));
+      if (this.isOpen) this.#socket?.send(JSON.stringify({ type: 'ack', frame: frame.frame }));
       const input = this.#unanswered.find(({ seq }) => seq === frame.seq);
       if (input) frame.latency = performance.now() - input.time;
       this.#unanswered = this.#unanswered.filter(({ seq }) => seq > frame.seq);
@@ -185,7 +186,7 @@
     #connect() {
       const socket = (this.#socket = new WebSocket(this.#url));
       let wasOpen = false;
-      socket.binaryType = "arraybuffer";
+      socket.binaryType = 'arraybuffer';
       socket.onopen = () => {
         wasOpen = true;
         this.#listener.opened();
@@ -201,7 +202,7 @@
 
     /** @param {string | ArrayBuffer} data */
     #receive(data) {
-      if (typeof data === "string") return this.#listener.reply(JSON.parse(data));
+      if (typeof data === 'string') return this.#listener.reply(JSON.parse(data));
       this.#failures = 0;
       const length = new DataView(data).getUint32(0, true);
       const header = JSON.parse(new TextDecoder().decode(new Uint8Array(data, 4, length)));
@@ -231,22 +232,22 @@
 
     /** By place on the keyboard, whatever its layout. @type {Record<string, Message>} */
     static STEPS = {
-      KeyW: { type: "move", forward: 0.05 },
-      KeyS: { type: "move", forward: -0.05 },
-      KeyA: { type: "move", right: -0.05 },
-      KeyD: { type: "move", right: 0.05 },
-      KeyQ: { type: "move", up: -0.05 },
-      KeyE: { type: "move", up: 0.05 },
+      KeyW: { type: 'move', forward: 0.05 },
+      KeyS: { type: 'move', forward: -0.05 },
+      KeyA: { type: 'move', right: -0.05 },
+      KeyD: { type: 'move', right: 0.05 },
+      KeyQ: { type: 'move', up: -0.05 },
+      KeyE: { type: 'move', up: 0.05 },
     };
 
     /** @type {Record<string, number>} */
-    static ZOOMS = { "+": 1.15, "=": 1.15, "-": 1 / 1.15, _: 1 / 1.15 };
+    static ZOOMS = { '+': 1.15, '=': 1.15, '-': 1 / 1.15, _: 1 / 1.15 };
 
     /** @type {Map<number, Sample>} */ #pointers = new Map();
     /** @type {Sample[]} */ #trail = [];
     /** @type {Sample | undefined} */ #press; // while it could still be a tap
     /** @type {Sample | undefined} */ #lastTap;
-    #dragType = "rotate";
+    #dragType = 'rotate';
     #animation = 0;
     #host;
     #listener;
@@ -259,14 +260,14 @@
       const listen = (type, handle) =>
         // What happens on a pinned child is the page's own business.
         host.addEventListener(type, (event) => event.target === host && handle(event), { passive: false });
-      listen("pointerdown", (event) => this.#down(event));
-      listen("pointermove", (event) => this.#drag(event));
-      listen("pointerup", (event) => this.#up(event));
-      listen("pointercancel", (event) => this.#pointers.delete(event.pointerId));
-      listen("lostpointercapture", (event) => this.#pointers.delete(event.pointerId));
-      listen("contextmenu", (event) => event.preventDefault());
-      listen("wheel", (event) => this.#wheel(event));
-      listen("keydown", (event) => this.#key(event));
+      listen('pointerdown', (event) => this.#down(event));
+      listen('pointermove', (event) => this.#drag(event));
+      listen('pointerup', (event) => this.#up(event));
+      listen('pointercancel', (event) => this.#pointers.delete(event.pointerId));
+      listen('lostpointercapture', (event) => this.#pointers.delete(event.pointerId));
+      listen('contextmenu', (event) => event.preventDefault());
+      listen('wheel', (event) => this.#wheel(event));
+      listen('keydown', (event) => this.#key(event));
     }
 
     /** Calls `step` with the milliseconds so far on each frame, until it returns false or input interrupts it.
@@ -308,7 +309,7 @@
       const alone = this.#pointers.size === 1;
       this.#press = alone && event.button === 0 ? sample : undefined;
       this.#trail = [];
-      this.#dragType = event.button || event.shiftKey || event.ctrlKey || event.metaKey ? "pan" : "rotate";
+      this.#dragType = event.button || event.shiftKey || event.ctrlKey || event.metaKey ? 'pan' : 'rotate';
       if (event.button === 1) event.preventDefault();
       if (event.isTrusted) this.#host.setPointerCapture(event.pointerId);
     }
@@ -328,9 +329,9 @@
     /** One finger has moved, and so has the midpoint by half as much.
      * @param {Sample} from @param {Sample} to @param {Sample} other */
     #pinch(from, to, other) {
-      this.#shift("pan", (to.x - from.x) / 2, (to.y - from.y) / 2);
+      this.#shift('pan', (to.x - from.x) / 2, (to.y - from.y) / 2);
       const [before, after] = [Gestures.#distance(from, other), Gestures.#distance(to, other)];
-      if (before > 1 && after > 1) this.#listener.move({ type: "zoom", factor: after / before });
+      if (before > 1 && after > 1) this.#listener.move({ type: 'zoom', factor: after / before });
     }
 
     /** @param {PointerEvent} event */
@@ -374,20 +375,20 @@
       event.preventDefault();
       const pixels = event.deltaY * ([1, 33, 400][event.deltaMode] ?? 1);
       const factor = Math.exp(clamp(-pixels * (event.ctrlKey ? 0.01 : 0.0015), -0.7, 0.7));
-      if (pixels) this.#listener.move({ type: "zoom", factor });
+      if (pixels) this.#listener.move({ type: 'zoom', factor });
     }
 
     /** @param {KeyboardEvent} event */
     #key(event) {
       if (event.ctrlKey || event.metaKey || event.altKey) return;
       const [arrow, factor, step] = [Gestures.ARROWS[event.key], Gestures.ZOOMS[event.key], Gestures.STEPS[event.code]];
-      const type = event.shiftKey ? "pan" : "rotate";
+      const type = event.shiftKey ? 'pan' : 'rotate';
       if (arrow) this.#listener.move({ type, dx: arrow[0] / 24, dy: arrow[1] / 24 });
-      else if (factor) this.#listener.move({ type: "zoom", factor });
+      else if (factor) this.#listener.move({ type: 'zoom', factor });
       else if (step) this.#listener.move(step);
-      else if (["Home", "r", "R", "0"].includes(event.key)) this.#listener.reset();
-      else if (event.key === " ") this.#listener.togglePlaying();
-      else if (event.key === "Enter") this.#listener.tap(0.5, 0.5, event.shiftKey);
+      else if (['Home', 'r', 'R', '0'].includes(event.key)) this.#listener.reset();
+      else if (event.key === ' ') this.#listener.togglePlaying();
+      else if (event.key === 'Enter') this.#listener.tap(0.5, 0.5, event.shiftKey);
       else return;
       event.preventDefault();
     }
@@ -416,30 +417,30 @@
   /** Frames are opaque, so the server is told what lies behind the element: every ancestor's colour, blended.
    * @param {Element} element */
   function backdropOf(element) {
-    const colors = [element.getAttribute("background") ?? "transparent"];
+    const colors = [element.getAttribute('background') ?? 'transparent'];
     /** @type {Element | null | undefined} */
     let layer = element;
     for (; layer; layer = layer.parentElement ?? /** @type {ShadowRoot} */ (layer.getRootNode()).host) {
       colors.unshift(getComputedStyle(layer).backgroundColor);
     }
-    const context = document.createElement("canvas").getContext("2d", { willReadFrequently: true });
-    if (!context) return "#fff";
-    for (const color of ["#fff", ...colors]) {
-      context.fillStyle = "transparent";
+    const context = document.createElement('canvas').getContext('2d', { willReadFrequently: true });
+    if (!context) return '#fff';
+    for (const color of ['#fff', ...colors]) {
+      context.fillStyle = 'transparent';
       context.fillStyle = color;
       context.fillRect(0, 0, 1, 1);
     }
     const [red, green, blue] = context.getImageData(0, 0, 1, 1).data;
-    return `#${((red << 16) | (green << 8) | blue).toString(16).padStart(6, "0")}`;
+    return `#${((red << 16) | (green << 8) | blue).toString(16).padStart(6, '0')}`;
   }
 
   /** @implements {PortholeViewElement} */
   class PortholeView extends HTMLElement {
-    static observedAttributes = ["scene", "server", "token", "background", "controls"];
+    static observedAttributes = ['scene', 'server', 'token', 'background', 'controls'];
 
-    #canvas = Object.assign(document.createElement("canvas"), { hidden: true });
-    #poster = Object.assign(document.createElement("img"), { hidden: true, alt: "" });
-    #notice = Object.assign(document.createElement("p"), { role: "status" });
+    #canvas = Object.assign(document.createElement('canvas'), { hidden: true });
+    #poster = Object.assign(document.createElement('img'), { hidden: true, alt: '' });
+    #notice = Object.assign(document.createElement('p'), { role: 'status' });
     #gestures = new Gestures(this, {
       move: (message) => this.#channel?.isOpen && this.#steer(message),
       tap: (u, v, double) => this.#tap(clamp(u, 0, 1), clamp(v, 0, 1), double),
@@ -454,6 +455,7 @@
     /** @type {Map<number, (reply: object, failed: boolean) => void>} */ #picks = new Map();
     /** @type {AbortController | undefined} */ #attachment;
     /** @type {{width: number, height: number}} */ #size = { width: 0, height: 0 };
+    /** @type {Promise<unknown>} */ #posterSettled = Promise.resolve();
     #box = { width: 0, height: 0 };
     #inViewport = false;
     #moved = false; // the camera is no longer the scene's, so a new connection must be told of it
@@ -461,11 +463,10 @@
 
     constructor() {
       super();
-      const root = this.attachShadow({ mode: "open" });
+      const root = this.attachShadow({ mode: 'open' });
       root.adoptedStyleSheets = [STYLE];
-      root.append(this.#poster, this.#canvas, document.createElement("slot"), this.#notice);
-      this.#notice.part.add("notice");
-      this.#poster.onload = () => (this.#poster.hidden = !this.#canvas.hidden);
+      root.append(this.#poster, this.#canvas, document.createElement('slot'), this.#notice);
+      this.#notice.part.add('notice');
     }
 
     get camera() {
@@ -475,41 +476,41 @@
     /** @param {object} patch */
     setCamera(patch) {
       this.#gestures.stop();
-      this.#once(() => this.#steer({ type: "camera", camera: patch }));
+      this.#once(() => this.#steer({ type: 'camera', camera: patch }));
     }
 
     reset() {
       this.#gestures.stop();
       this.#once(() => {
         this.#moved = false;
-        this.#channel?.send({ type: "camera", camera: null });
+        this.#channel?.send({ type: 'camera', camera: null });
         this.#sendControls();
       });
     }
 
     /** @param {object} patch */
     patch(patch) {
-      this.#once(() => this.#channel?.send({ type: "patch", patch }));
+      this.#once(() => this.#channel?.send({ type: 'patch', patch }));
     }
 
     play() {
-      this.#once(() => this.#channel?.send({ type: "time", playing: true }));
+      this.#once(() => this.#channel?.send({ type: 'time', playing: true }));
     }
 
     pause() {
-      this.#once(() => this.#channel?.send({ type: "time", playing: false }));
+      this.#once(() => this.#channel?.send({ type: 'time', playing: false }));
     }
 
     /** @param {number} seconds */
     seek(seconds) {
-      this.#once(() => this.#channel?.send({ type: "time", seconds }));
+      this.#once(() => this.#channel?.send({ type: 'time', seconds }));
     }
 
     /** @param {number} u @param {number} v @returns {Promise<PortholePick>} */
     pick(u, v) {
       return new Promise((resolve, reject) =>
         this.#once(() =>
-          this.#picks.set(this.#channel?.send({ type: "pick", u, v }) ?? 0, (reply, failed) => {
+          this.#picks.set(this.#channel?.send({ type: 'pick', u, v }) ?? 0, (reply, failed) => {
             if (failed) reject(new Error(/** @type {PortholeProblem} */ (reply).detail));
             else resolve(/** @type {PortholePick} */ ({ ...reply, u, v }));
           }),
@@ -518,9 +519,9 @@
     }
 
     async connectedCallback() {
-      if (!this.hasAttribute("tabindex")) this.tabIndex = 0;
-      if (!this.hasAttribute("role")) this.setAttribute("role", "application");
-      this.ariaLabel ??= "3D view. Arrow keys turn it, plus and minus zoom, and Home resets it.";
+      if (!this.hasAttribute('tabindex')) this.tabIndex = 0;
+      if (!this.hasAttribute('role')) this.setAttribute('role', 'application');
+      this.ariaLabel ??= '3D view. Arrow keys turn it, plus and minus zoom, and Home resets it.';
       const { signal } = (this.#attachment = new AbortController());
       this.#video = await Decoder.videoWorks;
       if (!signal.aborted) this.#observe(signal);
@@ -535,10 +536,10 @@
     /** @param {string} name @param {string | null} before @param {string | null} after */
     attributeChangedCallback(name, before, after) {
       if (before === after) return;
-      if (name === "controls") return this.#sendControls();
-      if (name === "background") return this.#sendHello();
+      if (name === 'controls') return this.#sendControls();
+      if (name === 'background') return this.#sendHello();
       this.#disconnect();
-      if (name !== "token") this.#forget();
+      if (name !== 'token') this.#forget();
       // Waits for other attributes that are set in the same breath.
       queueMicrotask(() => this.#update());
     }
@@ -554,16 +555,16 @@
       const followPixelRatio = () => {
         resizes.disconnect();
         resizes.observe(this);
-        matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener("change", followPixelRatio, {
+        matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener('change', followPixelRatio, {
           once: true,
           signal,
         });
       };
       followPixelRatio();
       sightings.observe(this);
-      mutations.observe(this, { childList: true, subtree: true, attributeFilter: ["data-position"] });
-      document.addEventListener("visibilitychange", () => this.#update(), { signal });
-      darkScheme.addEventListener("change", () => this.#sendHello(), { signal });
+      mutations.observe(this, { childList: true, subtree: true, attributeFilter: ['data-position'] });
+      document.addEventListener('visibilitychange', () => this.#update(), { signal });
+      darkScheme.addEventListener('change', () => this.#sendHello(), { signal });
       signal.onabort = () => [resizes, sightings, mutations].forEach((observer) => observer.disconnect());
     }
 
@@ -580,16 +581,16 @@
       this.#box = contentRect;
       this.#size = { width, height };
       this.#update();
-      if (changed && this.#channel?.isOpen) this.#channel.send({ type: "resize", width, height });
+      if (changed && this.#channel?.isOpen) this.#channel.send({ type: 'resize', width, height });
       this.#placePins();
     }
 
     /** @param {string} route @param {Record<string, unknown>} [query] */
     #url(route, query = {}) {
-      const server = this.getAttribute("server")?.replace(/\/*$/, "/");
-      const scene = encodeURIComponent(this.getAttribute("scene") ?? "");
+      const server = this.getAttribute('server')?.replace(/\/*$/, '/');
+      const scene = encodeURIComponent(this.getAttribute('scene') ?? '');
       const url = new URL(`v1/scenes/${scene}/${route}`, server ? new URL(server, document.baseURI) : SCRIPT_URL);
-      for (const [key, value] of Object.entries({ ...query, token: this.getAttribute("token") })) {
+      for (const [key, value] of Object.entries({ ...query, token: this.getAttribute('token') })) {
         if (value) url.searchParams.set(key, String(value));
       }
       return url;
@@ -597,16 +598,13 @@
 
     /** A view that nobody can see has no connection, and so costs the server nothing. */
     #update() {
-      const hidden = document.hidden || document.visibilityState === "hidden";
+      const hidden = document.hidden || document.visibilityState === 'hidden';
       const wanted = this.#inViewport && !hidden && this.#size.width && this.#size.height;
-      if (!wanted || !this.getAttribute("scene")) return this.#disconnect();
+      if (!wanted || !this.getAttribute('scene')) return this.#disconnect();
       if (this.#channel) return;
-      if (this.#canvas.hidden) {
-        this.#poster.style.background = this.getAttribute("background") ?? "";
-        this.#poster.src = this.#url("image.png", this.#size).href;
-      }
-      this.setAttribute("state", "connecting");
-      this.#channel = new Channel(this.#url("stream"), {
+      if (this.#canvas.hidden) this.#loadPoster();
+      this.setAttribute('state', 'connecting');
+      this.#channel = new Channel(this.#url('stream'), {
         opened: () => this.#greet(),
         frame: (frame, data) => this.#decoder?.decode(frame, data),
         reply: (message) => this.#reply(message),
@@ -614,27 +612,37 @@
       });
     }
 
+    /** Frames wait a moment for the poster. Asked for together, the two would load the scene into two
+     * renderers at once, and both would come later. */
+    #loadPoster() {
+      this.#poster.style.background = this.getAttribute('background') ?? '';
+      this.#poster.src = this.#url('image.png', this.#size).href;
+      const shown = this.#poster.decode().then(() => (this.#poster.hidden = !this.#canvas.hidden));
+      const patience = new Promise((resolve) => setTimeout(resolve, POSTER_WAIT_MS));
+      this.#posterSettled = Promise.race([shown.catch(() => {}), patience]);
+    }
+
     #disconnect() {
       if (!this.#channel) return;
       this.#channel.close();
       this.#channel = undefined;
-      this.#endSession("idle");
+      this.#endSession('idle');
     }
 
     /** @param {string} state */
     #endSession(state) {
       this.#decoder?.close();
       this.#gestures.stop();
-      for (const settle of this.#picks.values()) settle({ detail: "the connection was closed" }, true);
+      for (const settle of this.#picks.values()) settle({ detail: 'the connection was closed' }, true);
       this.#picks.clear();
-      this.setAttribute("state", state);
+      this.setAttribute('state', state);
     }
 
     #forget() {
       this.#shown = undefined;
       this.#moved = false;
       this.#canvas.hidden = this.#poster.hidden = true;
-      this.#notice.textContent = "";
+      this.#notice.textContent = '';
       this.#placePins();
     }
 
@@ -657,22 +665,22 @@
         (frame) => this.#skip(frame),
       );
       const { camera, seconds, playing } = this.#shown ?? {};
-      if (camera && this.#moved) this.#channel?.send({ type: "camera", camera });
-      if (seconds !== undefined) this.#channel?.send({ type: "time", seconds, playing });
+      if (camera && this.#moved) this.#channel?.send({ type: 'camera', camera });
+      if (seconds !== undefined) this.#channel?.send({ type: 'time', seconds, playing });
       this.#sendControls();
       for (const action of this.#whenOpen.splice(0)) action();
-      this.#sendHello();
+      this.#posterSettled.then(() => this.#sendHello());
     }
 
     #sendHello() {
       if (!this.#channel?.isOpen) return;
-      const codecs = this.#video ? ["h264", "jpeg"] : ["jpeg"];
-      this.#channel.send({ type: "hello", ...this.#size, codecs, background: backdropOf(this) });
+      const codecs = this.#video ? ['h264', 'jpeg'] : ['jpeg'];
+      this.#channel.send({ type: 'hello', ...this.#size, codecs, background: backdropOf(this) });
     }
 
     #sendControls() {
-      const controls = this.getAttribute("controls");
-      if (controls && this.#channel?.isOpen) this.#channel.send({ type: "camera", camera: { controls } });
+      const controls = this.getAttribute('controls');
+      if (controls && this.#channel?.isOpen) this.#channel.send({ type: 'camera', camera: { controls } });
     }
 
     /** @param {CanvasImageSource} image @param {PortholeFrame} frame */
@@ -680,23 +688,23 @@
       const canvas = this.#canvas;
       if (canvas.width !== frame.width) canvas.width = frame.width;
       if (canvas.height !== frame.height) canvas.height = frame.height;
-      canvas.getContext("2d", { alpha: false })?.drawImage(image, 0, 0, frame.width, frame.height);
+      canvas.getContext('2d', { alpha: false })?.drawImage(image, 0, 0, frame.width, frame.height);
       this.#channel?.acknowledge(frame);
-      if (this.getAttribute("state") !== "live") this.setAttribute("state", "live");
+      if (this.getAttribute('state') !== 'live') this.setAttribute('state', 'live');
       canvas.hidden = false;
       this.#poster.hidden = true;
-      this.#notice.textContent = "";
+      this.#notice.textContent = '';
       const turned = JSON.stringify(frame.camera) !== JSON.stringify(this.camera);
       this.#shown = frame;
       this.#placePins();
-      if (turned) this.#emit("camera", frame.camera);
-      this.#emit("frame", frame);
+      if (turned) this.#emit('camera', frame.camera);
+      this.#emit('frame', frame);
     }
 
     /** @param {PortholeFrame} frame one that could not be decoded */
     #skip(frame) {
       this.#channel?.acknowledge(frame);
-      if (frame.codec !== "h264" || !this.#video) return;
+      if (frame.codec !== 'h264' || !this.#video) return;
       this.#video = false;
       this.#sendHello();
     }
@@ -705,34 +713,34 @@
     #reply({ type, seq, ...reply }) {
       const settle = this.#picks.get(seq);
       this.#picks.delete(seq);
-      if (settle) settle(reply, type === "error");
-      else if (type === "error") this.#complain(reply);
+      if (settle) settle(reply, type === 'error');
+      else if (type === 'error') this.#complain(reply);
     }
 
     /** @param {PortholeProblem} problem */
     #complain(problem) {
-      if (this.#emit("problem", problem)) this.#notice.textContent = problem.detail;
+      if (this.#emit('problem', problem)) this.#notice.textContent = problem.detail;
     }
 
     /** A browser never says why a handshake was refused, so the same question is put over HTTP.
      * @param {boolean} wasOpen */
     async #lose(wasOpen) {
       const channel = this.#channel;
-      this.#endSession("connecting");
+      this.#endSession('connecting');
       if (wasOpen) return;
       /** @type {PortholeProblem | undefined} */
-      const problem = await fetch(this.#url("pick", { x: "0", y: "0" }))
+      const problem = await fetch(this.#url('pick', { x: '0', y: '0' }))
         .then((response) => (response.status >= 400 && response.status < 500 ? response.json() : undefined))
         .catch(() => undefined);
       if (channel !== this.#channel || channel?.isOpen) return;
       if (problem) this.#complain(problem);
-      else this.#notice.textContent = this.#shown ? "Reconnecting…" : "Connecting…";
+      else this.#notice.textContent = this.#shown ? 'Reconnecting…' : 'Connecting…';
     }
 
     /** @param {number} u @param {number} v @param {boolean} double */
     async #tap(u, v, double) {
       const pick = this.#channel?.isOpen && (await this.pick(u, v).catch(() => undefined));
-      if (pick && !double) this.#emit("pick", pick);
+      if (pick && !double) this.#emit('pick', pick);
       else if (pick && pick.node !== null && pick.point) this.#turnTowards(pick.point);
     }
 
@@ -743,7 +751,7 @@
       this.#gestures.animate((elapsed) => {
         const left = calm.matches ? 0 : Math.max(1 - elapsed / 250, 0) ** 3;
         const target = point.map((end, axis) => end + (from[axis] - end) * left);
-        this.#steer({ type: "camera", camera: { position, target } });
+        this.#steer({ type: 'camera', camera: { position, target } });
         return left > 0;
       });
     }
@@ -760,7 +768,7 @@
         const left = ((1 + clip(0) / clip(3)) / 2) * this.#box.width;
         const top = ((1 - clip(1) / clip(3)) / 2) * this.#box.height;
         const inFront = clip(3) > 0;
-        pin.style.visibility = inFront ? "inherit" : "hidden";
+        pin.style.visibility = inFront ? 'inherit' : 'hidden';
         if (inFront) pin.style.transform = `translate(${left}px, ${top}px) translate(-50%, -50%)`;
       }
     }
@@ -768,9 +776,9 @@
     /** Returns false if a listener cancelled the event.
      * @param {keyof PortholeEvents} type @param {object} detail */
     #emit(type, detail) {
-      return this.dispatchEvent(new CustomEvent(type, { detail, bubbles: true, cancelable: type === "problem" }));
+      return this.dispatchEvent(new CustomEvent(type, { detail, bubbles: true, cancelable: type === 'problem' }));
     }
   }
 
-  if (!customElements.get("porthole-view")) customElements.define("porthole-view", PortholeView);
+  if (!customElements.get('porthole-view')) customElements.define('porthole-view', PortholeView);
 }

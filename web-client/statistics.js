@@ -1,10 +1,10 @@
 // The overlay of frames a second, latency and bit rate. It measures over the last second of movement, and at
 // rest keeps showing what it last measured.
-import { byId } from "./dom.js";
+import { byId } from './dom.js';
 
 const SPAN_MS = 1000;
 const REDRAW_MS = 250;
-const CODECS = { h264: "H.264", jpeg: "JPEG", png: "PNG" };
+const CODECS = { h264: 'H.264', jpeg: 'JPEG', png: 'PNG' };
 
 /** @type {(PortholeFrame & {time: number})[]} */
 let recent = [];
@@ -17,14 +17,15 @@ function formatBitRate(bits) {
 
 /** @param {PortholeFrame} frame */
 function draw(frame) {
-  byId("frame").textContent = `${CODECS[frame.codec]} ${frame.width}×${frame.height}`;
+  byId('frame').textContent = `${CODECS[frame.codec]} ${frame.width}×${frame.height}`;
   const latencies = recent.flatMap(({ latency }) => latency ?? []).sort((a, b) => a - b);
-  if (latencies.length) byId("latency").textContent = `${Math.round(latencies[latencies.length >> 1])} ms`;
+  if (latencies.length) byId('latency').textContent = `${Math.round(latencies[latencies.length >> 1])} ms`;
   if (recent.length < 2) return;
   const seconds = (recent[recent.length - 1].time - recent[0].time) / 1000;
   const bytes = recent.slice(1).reduce((sum, each) => sum + each.bytes, 0);
-  byId("rate").textContent = `${Math.round((recent.length - 1) / seconds)} fps`;
-  byId("bit-rate").textContent = formatBitRate((bytes * 8) / seconds);
+  const rate = (recent.length - 1) / seconds;
+  byId('rate').textContent = `${rate.toFixed(rate < 10 ? 1 : 0)} fps`;
+  byId('bit-rate').textContent = formatBitRate((bytes * 8) / seconds);
 }
 
 /** @param {PortholeFrame} frame */
@@ -41,7 +42,13 @@ export function recordFrame(frame) {
   if (frame.final) recent = [];
 }
 
+/** @param {boolean} visible */
+export function showStatistics(visible) {
+  byId('statistics').hidden = !visible;
+  byId('show-statistics').ariaPressed = String(visible);
+}
+
 export function clearStatistics() {
   recent = [];
-  for (const id of ["rate", "latency", "bit-rate", "frame"]) byId(id).textContent = "–";
+  for (const id of ['rate', 'latency', 'bit-rate', 'frame']) byId(id).textContent = '–';
 }

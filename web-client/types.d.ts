@@ -7,7 +7,7 @@ interface PortholeCamera {
   position: Vector3;
   target: Vector3;
   up: Vector3;
-  projection: "perspective" | "orthographic";
+  projection: 'perspective' | 'orthographic';
   fov?: number;
   height?: number;
   controls?: string;
@@ -16,7 +16,7 @@ interface PortholeCamera {
 interface PortholeHeader {
   frame: number;
   seq: number;
-  codec: "h264" | "jpeg" | "png";
+  codec: 'h264' | 'jpeg' | 'png';
   key: boolean;
   width: number;
   height: number;
@@ -77,5 +77,5 @@ interface PortholeViewElement extends HTMLElement {
 interface HTMLElementEventMap extends PortholeEvents {}
 
 interface HTMLElementTagNameMap {
-  "porthole-view": PortholeViewElement;
+  'porthole-view': PortholeViewElement;
 }

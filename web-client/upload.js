@@ -1,6 +1,6 @@
 // Turns files that are dropped or chosen into a stored scene, and opens it.
-import { scenePath, unusedId, upload } from "./api.js";
-import { byId, describe, find, onClick, showDialog, toast, toastError } from "./dom.js";
+import { scenePath, unusedId, upload } from './api.js';
+import { byId, describe, find, onClick, showDialog, toast, toastError } from './dom.js';
 
 /** @typedef {{path: string, file: File}} Entry */
 
@@ -43,43 +43,46 @@ async function droppedEntries(transfer) {
 function bodyOf(entries) {
   if (entries.length === 1) return entries[0].file;
   const form = new FormData();
-  for (const { path, file } of entries) form.append("file", file, path);
+  for (const { path, file } of entries) form.append('file', file, path);
   return form;
 }
 
 /** @param {number} sent @param {number} total */
 function showProgress(sent, total) {
-  const bar = find("upload-progress", HTMLProgressElement);
+  const bar = find('upload-progress', HTMLProgressElement);
   if (sent < total) bar.value = sent / total;
-  else bar.removeAttribute("value");
+  else bar.removeAttribute('value');
   const megabytes = [sent, total].map((bytes) => (bytes / 1e6).toFixed(1));
-  byId("upload-state").textContent = sent < total ? `${megabytes[0]} of ${megabytes[1]} MB` : "Reading the model…";
+  byId('upload-state').textContent = sent < total ? `${megabytes[0]} of ${megabytes[1]} MB` : 'Reading the model…';
 }
 
 /** @param {string} [failure] */
 function showOutcome(failure) {
-  byId("upload-progress").hidden = Boolean(failure);
-  byId("upload-state").textContent = failure ?? "Uploading…";
-  byId("upload-state").className = failure ? "failed" : "";
-  byId("upload-close").textContent = failure ? "Close" : "Cancel";
+  byId('upload-progress').hidden = Boolean(failure);
+  byId('upload-state').textContent = failure ?? 'Uploading…';
+  byId('upload-state').className = failure ? 'failed' : '';
+  byId('upload-close').textContent = failure ? 'Close' : 'Cancel';
 }
 
 /** @param {Entry[]} all */
 async function uploadEntries(all) {
   const entries = all.filter(({ path }) => !/(^|\/)\./.test(path));
-  if (!entries.length) return toast("There are no files in that.");
+  if (!entries.length) return toast('There are no files in that.');
   const { name } = (entries.find(({ path }) => MAIN_FILE.test(path)) ?? entries[0]).file;
   const cancel = new AbortController();
-  byId("upload-name").textContent = entries.length > 1 ? `${name} and ${entries.length - 1} more` : name;
-  find("upload-progress", HTMLProgressElement).value = 0;
+  byId('upload-name').textContent = entries.length > 1 ? `${name} and ${entries.length - 1} more` : name;
+  find('upload-progress', HTMLProgressElement).value = 0;
   showOutcome();
-  showDialog("upload").then(() => cancel.abort());
+  showDialog('upload').then(() => cancel.abort());
   try {
-    const id = await unusedId(name.replace(MAIN_FILE, ""));
-    const { warnings } = await upload(scenePath(id), bodyOf(entries), { progress: showProgress, signal: cancel.signal });
-    find("upload", HTMLDialogElement).close();
+    const id = await unusedId(name.replace(MAIN_FILE, ''));
+    const { warnings } = await upload(scenePath(id), bodyOf(entries), {
+      progress: showProgress,
+      signal: cancel.signal,
+    });
+    find('upload', HTMLDialogElement).close();
     location.hash = `#/${id}`;
-    if (warnings?.length) toast(warnings.slice(0, 3).join("\n"));
+    if (warnings?.length) toast(warnings.slice(0, 3).join('\n'));
   } catch (error) {
     if (!cancel.signal.aborted) showOutcome(describe(error));
   }
@@ -89,24 +92,24 @@ async function uploadEntries(all) {
 function acceptChoice(buttonId, inputId) {
   const input = find(inputId, HTMLInputElement);
   onClick(buttonId, () => input.click());
-  input.addEventListener("change", () => {
+  input.addEventListener('change', () => {
     if (input.files?.length) uploadEntries([...input.files].map(entryOf));
-    input.value = "";
+    input.value = '';
   });
 }
 
 export function acceptUploads() {
-  acceptChoice("choose-files", "files");
-  acceptChoice("choose-folder", "folder");
-  const veil = byId("drop-veil");
-  addEventListener("dragover", (event) => {
-    if (!event.dataTransfer?.types.includes("Files")) return;
+  acceptChoice('choose-files', 'files');
+  acceptChoice('choose-folder', 'folder');
+  const veil = byId('drop-veil');
+  addEventListener('dragover', (event) => {
+    if (!event.dataTransfer?.types.includes('Files')) return;
     event.preventDefault();
     veil.hidden = false;
   });
-  addEventListener("dragleave", (event) => (veil.hidden ||= !event.relatedTarget));
-  addEventListener("drop", (event) => {
-    if (!event.dataTransfer?.types.includes("Files")) return;
+  addEventListener('dragleave', (event) => (veil.hidden ||= !event.relatedTarget));
+  addEventListener('drop', (event) => {
+    if (!event.dataTransfer?.types.includes('Files')) return;
     event.preventDefault();
     veil.hidden = true;
     droppedEntries(event.dataTransfer).then(uploadEntries).catch(toastError);

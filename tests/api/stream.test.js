@@ -30,7 +30,10 @@ describe('the stream', () => {
     const viewer = await watch({ background: '#123', nodes: { ring: { geometry: 'torus' } } });
     const picture = await viewer.picture();
     const outline = viewer.frames.map(({ frame, codec, width, final }) => [frame, codec, width, final]);
-    assert.deepEqual(outline, [[1, 'jpeg', 80, false], [2, 'png', 80, true]]);
+    assert.deepEqual(outline, [
+      [1, 'jpeg', 80, false],
+      [2, 'png', 80, true],
+    ]);
     assert.equal(viewer.frames[0].data.readUInt16BE(0), 0xffd8);
     assert.equal(maxDifference(picture, await still(viewer.id)), 0);
   });
@@ -86,7 +89,11 @@ describe('the stream', () => {
     await second.frame(shows('0,255,0,255'));
     await server.patch(`/v1/scenes/${first.id}`, { nodes: { middle: { material: { color: '#ff0' } } } });
     const frames = await Promise.all([first, second].map((viewer) => viewer.frame(shows('255,255,0,255'))));
-    assertNear(frames.map(({ camera }) => azimuthOf(camera)), [-90, 0], 1e-6);
+    assertNear(
+      frames.map(({ camera }) => azimuthOf(camera)),
+      [-90, 0],
+      1e-6,
+    );
   });
 
   it("follows an edit of the scene's camera only if it has not moved", async () => {
@@ -166,7 +173,11 @@ describe('the stream', () => {
     it(`serves odd and tiny views as ${codec}, resized in mid-drag`, async () => {
       const viewer = await watch(BOXES, { codecs: [codec] });
       const drag = { type: 'rotate', dx: 0.01 };
-      for (const [width, height] of [[1920, 937], [333, 77], [1, 1]]) {
+      for (const [width, height] of [
+        [1920, 937],
+        [333, 77],
+        [1, 1],
+      ]) {
         const last = await viewer.settle(drag, { type: 'resize', width, height }, drag);
         assert.deepEqual([last.data.readUInt32BE(16), last.data.readUInt32BE(20)], [width, height]);
         assert.equal(viewer.frames.at(-2).codec, codec);

@@ -41,6 +41,7 @@ describe('the page', () => {
     await card.locator('img').waitFor();
     await card.press('Enter');
     await restedOn(page, [255, 0, 0]);
+    await page.keyboard.press('Tab');
     await page.keyboard.press('ArrowRight');
     await rested(page, ({ camera }) => azimuthOf(camera) < -7);
     await page.getByLabel('Perspective').press('ArrowRight');
@@ -91,7 +92,8 @@ describe('the page', () => {
     const saved = decodePng(readFileSync(await download.path()));
     assert.deepEqual([saved.width, saved.centre, saved.at(0, 0)[3]], [width, [255, 0, 0, 255], 0]);
 
-    const copied = (pattern) => until(async () => pattern.exec(await page.evaluate(() => navigator.clipboard.readText())));
+    const copied = (pattern) =>
+      until(async () => pattern.exec(await page.evaluate(() => navigator.clipboard.readText())));
     await press(page, 'Copy curl');
     const [, url] = await copied(/^curl -f -H "Authorization: Bearer \$PORTHOLE_TOKEN" '(.+)' -o /);
     assertPixel(decodePng(await bytesOf(await server.get(url))), width / 2, saved.height / 2, [255, 0, 0]);
@@ -105,11 +107,14 @@ describe('the page', () => {
     const page = await signIn();
     await page.getByRole('link', { name: 'boxes' }).waitFor();
     const drop = (name, content) =>
-      page.evaluate((parts) => {
-        const dataTransfer = new DataTransfer();
-        dataTransfer.items.add(new File([parts[1]], parts[0]));
-        document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }));
-      }, [name, content]);
+      page.evaluate(
+        (parts) => {
+          const dataTransfer = new DataTransfer();
+          dataTransfer.items.add(new File([parts[1]], parts[0]));
+          document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }));
+        },
+        [name, content],
+      );
     await drop('<i>notes.glb', '\0\0\0 not a model');
     await page.locator('#upload .failed').waitFor();
     assert.equal(await page.locator('#upload h2').textContent(), '<i>notes.glb');

@@ -10,8 +10,11 @@ export const LAN_HOST = 'lan.test';
 /** Runs in each page before its own scripts, and gathers the view's events. */
 function record() {
   window.seen = { frame: [], pick: [], camera: [], violations: [] };
-  for (const type of ['frame', 'pick', 'camera']) addEventListener(type, ({ detail }) => window.seen[type].push(detail));
-  addEventListener('securitypolicyviolation', ({ violatedDirective }) => window.seen.violations.push(violatedDirective));
+  for (const type of ['frame', 'pick', 'camera'])
+    addEventListener(type, ({ detail }) => window.seen[type].push(detail));
+  addEventListener('securitypolicyviolation', ({ violatedDirective }) =>
+    window.seen.violations.push(violatedDirective),
+  );
 }
 
 /** Returns a function that opens a page. A test fails if its page throws or breaks the security policy. */
@@ -46,7 +49,7 @@ export const seen = (page, type) => page.evaluate((name) => window.seen[name], t
 
 /** Waits until the frame on show is final and passes `test`, and returns its header. */
 export async function rested(page, test = () => true) {
-  for (let count = 0; ; ) {
+  for (let count = 0; ;) {
     await page.waitForFunction((past) => window.seen.frame.length > past && window.seen.frame.at(-1).final, count);
     const frames = await seen(page, 'frame');
     if (frames.at(-1).final && (await test(frames.at(-1)))) return frames.at(-1);
@@ -56,8 +59,13 @@ export async function rested(page, test = () => true) {
 
 /** [r, g, b] of the view's canvas, at fractions of its size. */
 export function pixelOf(page, u = 0.5, v = 0.5) {
-  const read = (canvas, [x, y]) => [...canvas.getContext('2d').getImageData(x * canvas.width, y * canvas.height, 1, 1).data];
-  return page.locator('porthole-view canvas').evaluate(read, [u, v]).then((rgba) => rgba.slice(0, 3));
+  const read = (canvas, [x, y]) => [
+    ...canvas.getContext('2d').getImageData(x * canvas.width, y * canvas.height, 1, 1).data,
+  ];
+  return page
+    .locator('porthole-view canvas')
+    .evaluate(read, [u, v])
+    .then((rgba) => rgba.slice(0, 3));
 }
 
 export function restedOn(page, color) {

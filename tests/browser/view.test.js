@@ -96,7 +96,12 @@ describe('the view', () => {
   it('decodes odd and tiny views, resized in mid-drag', async () => {
     const page = await view();
     await page.mouse.down();
-    for (const [width, height] of [[1920, 937], [333, 77], [1, 1], [400, 300]]) {
+    for (const [width, height] of [
+      [1920, 937],
+      [333, 77],
+      [1, 1],
+      [400, 300],
+    ]) {
       await page.setViewportSize({ width, height });
       await page.mouse.move(width % 7, 10, { steps: 2 });
       await rested(page, (frame) => frame.width === width && frame.height === height);
@@ -113,7 +118,10 @@ describe('the view', () => {
         const context = target.shadowRoot.querySelector('canvas').getContext('2d');
         detail.patches = [0, 1, 2, 3, 4, 5].flatMap((i) => [...context.getImageData(32 + 64 * i, 32, 1, 1).data]);
       });
-    const page = await view(await server.createScene({ camera, nodes }), { prepare, viewport: { width: 384, height: 64 } });
+    const page = await view(await server.createScene({ camera, nodes }), {
+      prepare,
+      viewport: { width: 384, height: 64 },
+    });
     const [video, exact] = await seen(page, 'frame');
     assert.deepEqual([video.codec, exact.codec], ['h264', 'png']);
     assertNear(video.patches, exact.patches, 4);
@@ -197,7 +205,12 @@ describe('the view', () => {
   });
 
   it('shows the still as a poster until the stream opens', async (t) => {
-    const page = await embed(t, '', { prepare: () => (window.WebSocket = class {static OPEN = 1}) });
+    const page = await embed(t, '', {
+      prepare: () =>
+        (window.WebSocket = class {
+          static OPEN = 1;
+        }),
+    });
     const poster = page.locator('porthole-view img');
     await poster.waitFor();
     assert.equal(await poster.evaluate((image) => image.naturalWidth), 400);
