@@ -109,17 +109,22 @@ void mesh_compute_bounds(struct mesh *mesh) {
     }
 }
 
+double mesh_size(const struct mesh *mesh) {
+    double size = 0;
+    for (int axis = 0; axis < 3; axis++)
+        size = fmax(size, (double)mesh->max[axis] - mesh->min[axis]);
+    return size;
+}
+
 bool mesh_recentre(struct mesh *mesh, struct arena *arena) {
     mesh_compute_bounds(mesh);
     float centre[3];
-    float size = 0;
     float distance = 0;
     for (int axis = 0; axis < 3; axis++) {
         centre[axis] = mesh->min[axis] / 2 + mesh->max[axis] / 2;
-        size = fmaxf(size, mesh->max[axis] - mesh->min[axis]);
         distance = fmaxf(distance, fabsf(centre[axis]));
     }
-    if (distance <= FAR_SIZES * size)
+    if (distance <= FAR_SIZES * mesh_size(mesh))
         return true;
     float *positions = ARENA_NEW(arena, float, 3 * (size_t)mesh->vertex_count);
     if (!positions)

@@ -65,6 +65,9 @@ bool mesh_mend_normals(struct mesh *mesh, struct arena *arena);
 /* Sets min and max from the vertices that the indices use. */
 void mesh_compute_bounds(struct mesh *mesh);
 
+/* The longest side of those bounds. */
+double mesh_size(const struct mesh *mesh);
+
 /* Makes each vertex's weights, none of which is negative, sum to 1. One without any follows its first joint.
  */
 void mesh_normalize_weights(struct mesh *mesh);

@@ -75,9 +75,7 @@ static uint32_t *new_list(struct smoother *smoother, size_t count) {
 
 static bool find_places(struct smoother *smoother) {
     const struct mesh *mesh = smoother->mesh;
-    double size = 0;
-    for (int axis = 0; axis < 3; axis++)
-        size = fmax(size, (double)mesh->max[axis] - mesh->min[axis]);
+    double size = mesh_size(mesh);
     smoother->scale = size > 0 ? 1 / size : 1;
 
     struct arena arena = {0};

@@ -2,6 +2,11 @@
 
 #include <math.h>
 
+#include "renderer/import/cloud.h"
+
+/* Fewer points than this are marks, and outline no surface. */
+enum { FEWEST_IN_CLOUD = 100 };
+
 float tidy_linear(float srgb) {
     if (!(srgb > 0))
         return 0;
@@ -42,18 +47,23 @@ static void drop_non_finite(struct mesh *mesh) {
         zero_non_finite(mesh->uvs[set], 2 * (size_t)mesh->vertex_count);
 }
 
-/* Colours that are all black were never filled in. Alpha is as often unset, so it is ignored. */
+bool tidy_colors_are_blank(const struct mesh *mesh) {
+    for (size_t i = 0; mesh->colors && i < 4 * (size_t)mesh->vertex_count; i++)
+        if (i % 4 != 3 &&
+            (mesh->colors[i] != mesh->colors[0] || (mesh->colors[i] != 0 && mesh->colors[i] != 1)))
+            return false;
+    return true;
+}
+
+/* Some files count up to 255. Alpha is so often unset that it is ignored. */
 static void tidy_colors(struct mesh *mesh) {
     size_t count = mesh->colors ? 4 * (size_t)mesh->vertex_count : 0;
-    float brightest = 0;
+    float scale = 1;
     for (size_t i = 0; i < count; i++)
-        if (i % 4 != 3 && mesh->colors[i] > brightest)
-            brightest = mesh->colors[i];
-    float scale = brightest > 2 ? 255 : 1;
+        if (i % 4 != 3 && mesh->colors[i] > 2)
+            scale = 255;
     for (size_t i = 0; i < count; i++)
         mesh->colors[i] = i % 4 == 3 ? 1 : tidy_linear(mesh->colors[i] / scale);
-    if (brightest == 0)
-        mesh->colors = NULL;
 }
 
 /* The back of a two-sided surface is lit by its reversed normal, so the two must agree on which is the front.
@@ -79,6 +89,8 @@ bool tidy_mesh(struct import *import, struct mesh *mesh, struct arena *temporary
     drop_non_finite(mesh);
     if (mesh->index_count == 0)
         return true;
+    if (tidy_colors_are_blank(mesh))
+        mesh->colors = NULL;
     if (!mesh_mend_normals(mesh, temporary))
         return import_out_of_memory(import);
     bool triangles = mesh->topology == TOPOLOGY_TRIANGLES;
@@ -87,5 +99,8 @@ bool tidy_mesh(struct import *import, struct mesh *mesh, struct arena *temporary
     if (!(triangles && !mesh->normals ? mesh_compute_normals(mesh, arena) : mesh_join_vertices(mesh, arena)))
         return import_out_of_memory(import);
     tidy_colors(mesh);
-    return import_finish_mesh(import, mesh);
+    bool bare_cloud = mesh->topology == TOPOLOGY_POINTS && !mesh->normals && !mesh->colors &&
+                      mesh->index_count >= FEWEST_IN_CLOUD;
+    return import_finish_mesh(import, mesh) &&
+           (!bare_cloud || cloud_estimate_normals(mesh, arena) || import_out_of_memory(import));
 }

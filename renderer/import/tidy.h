@@ -9,6 +9,9 @@
  * get joined vertices and normals that agree with their winding. */
 bool tidy_mesh(struct import *import, struct mesh *mesh, struct arena *temporary);
 
+/* Absent, or all black or all white, as programs leave them when nothing was painted. */
+bool tidy_colors_are_blank(const struct mesh *mesh);
+
 /* For a surface that claims no shine, and for scanned colours, which have the shine in them already. */
 #define TIDY_MATTE_ROUGHNESS 0.8F
 

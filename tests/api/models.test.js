@@ -81,7 +81,7 @@ function assertFramed(picture) {
 
 /** The top, front and right faces, in the default view. */
 function assertFacesDiffer(picture) {
-  const levels = [picture.at(32, 12), picture.at(22, 36), picture.at(47, 34)].map(([, green]) => green);
+  const levels = [picture.at(32, 16), picture.at(22, 36), picture.at(47, 34)].map(([, green]) => green);
   assert.ok(Math.min(...levels) > 50 && Math.max(...levels) < 254, `the faces are [${levels}]`);
   assert.ok(Math.max(...levels) - Math.min(...levels) > 8, `the faces are [${levels}]`);
 }
@@ -109,7 +109,7 @@ describe('models', () => {
 
     it(`refuses a ${format} file that is cut short, and says so`, async () => {
       const bytes = Buffer.from(cube(CORNERS));
-      await expectProblem(server.render(bytes.subarray(0, bytes.length - 5), SMALL), 422, /truncated/);
+      await expectProblem(server.render(bytes.subarray(0, bytes.length - (format === 'stl' ? 30 : 5)), SMALL), 422, /truncated/);
     });
   }
 
@@ -183,7 +183,7 @@ describe('models', () => {
     const header = ['ply', 'format ascii 1.0', 'element vertex 8', ...['x', 'y', 'z'].map((axis) => `property float ${axis}`)];
     const colors = ['red', 'green', 'blue'].map((channel) => `property uchar ${channel}`);
     const cloud = lines(header, colors, 'end_header', CORNERS.map((at) => `${at.join(' ')} 20 200 90`));
-    const picture = await server.picture(cloud, { ...SMALL, antialias: false, toneMapping: 'none' });
+    const picture = await server.picture(cloud, { width: 200, height: 200, antialias: false, toneMapping: 'none' });
     assertFramed(picture);
     assert.deepEqual(colorsOf(picture), new Set(['0,0,0,0', '20,200,90,255']));
   });

@@ -1,7 +1,7 @@
 #include <criterion/criterion.h>
 #include <math.h>
 
-#include "renderer/import/mesh.h"
+#include "renderer/import/cloud.h"
 
 static struct arena arena;
 
@@ -87,6 +87,23 @@ Test(mesh, a_rough_scan_is_smooth_all_over) {
     }
     cr_assert(mesh_compute_normals(&mesh, &arena));
     cr_assert_eq(mesh.vertex_count, SIDE * SIDE);
+}
+
+Test(mesh, a_cloud_on_a_sphere_gets_its_radii_for_normals) {
+    enum { COUNT = 4000 };
+    struct mesh mesh = {.vertex_count = COUNT, .positions = ARENA_NEW(&arena, float, 3 * COUNT)};
+    for (size_t i = 0; i < COUNT; i++) {
+        double y = (2 * (double)i + 1) / COUNT - 1;
+        double angle = (double)i * M_PI * (3 - sqrt(5));
+        mesh.positions[3 * i] = (float)(sqrt(1 - y * y) * cos(angle));
+        mesh.positions[3 * i + 1] = (float)y;
+        mesh.positions[3 * i + 2] = (float)(sqrt(1 - y * y) * sin(angle));
+    }
+    cr_assert(mesh_set_indices(&mesh, MODE_POINTS, NULL, COUNT, &arena));
+    mesh_compute_bounds(&mesh);
+    cr_assert(cloud_estimate_normals(&mesh, &arena));
+    for (size_t i = 0; i < 3 * COUNT; i++)
+        cr_assert_float_eq(mesh.normals[i], mesh.positions[i], 0.15);
 }
 
 Test(mesh, joins_only_vertices_that_are_alike) {

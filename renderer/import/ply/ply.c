@@ -176,9 +176,10 @@ static bool read_element(struct ply *ply, struct ply_element *element) {
     const struct ply_property *indices = ply_find(element, "vertex_indices vertex_index", true);
     const struct ply_property *texcoords =
         ply->table.texture.size ? ply_find(element, "texcoord", true) : NULL;
-    struct columns color = find_columns(element, color_names, ply->mesh.colors ? 0 : 3);
-    struct columns ends = find_columns(element, edge_names, 2);
     bool faces = indices && word_is(element->name, "face");
+    struct columns color =
+        find_columns(element, color_names, faces && tidy_colors_are_blank(&ply->mesh) ? 3 : 0);
+    struct columns ends = find_columns(element, edge_names, 2);
     bool strips = indices && word_is(element->name, "tristrips");
     bool ok = true;
     for (size_t i = 0; ok && element->property_count && i < element->count; i++) {
