@@ -15,7 +15,7 @@ const rgb = (hex) => [hex >> 16, (hex >> 8) & 255, hex & 255];
 /** @type {(x: number, y: number) => number} */
 const hash = (x, y) => Math.abs(Math.sin(x * 12.9 + y * 78.2) * 43758.5) % 1;
 /** How much of a pixel lies inside an edge. @type {(distance: number, size?: number) => number} */
-const inside = (distance, size = 256) => clamp(0.5 + distance * size);
+const inside = (distance, size = 320) => clamp(0.5 + distance * size);
 
 /** @type {(name: string, width: number, height: number, paint: Painter) => void} */
 function save(name, width, height, paint) {
@@ -105,6 +105,74 @@ function stars(u, v) {
   return mix(rgb(0x0a0b1e), rgb(0xdfe6ff), glint);
 }
 
+/** The direction that a point of an equirectangular image shows. @type {(u: number, v: number) => number[]} */
+function direction(u, v) {
+  const [around, level] = [(u - 0.5) * 2 * Math.PI, Math.sin(v * Math.PI)];
+  return [level * Math.cos(around), Math.cos(v * Math.PI), level * Math.sin(around)];
+}
+
+/** @type {(x: number, y: number) => number} */
+function noise(x, y) {
+  const [column, row] = [Math.floor(x), Math.floor(y)];
+  const [s, t] = [x - column, y - row].map((f) => f * f * (3 - 2 * f));
+  const [above, below] = [row, row + 1].map((r) => mix([hash(column, r)], [hash(column + 1, r)], s));
+  return mix(above, below, t)[0];
+}
+
+const SQUARES = [rgb(0xf2e8d8), rgb(0x3f6f7c)];
+
+/** Clouds over a chequered floor, as the middle of the chrome ball sees them. @type {Painter} */
+function plaza(u, v) {
+  const [x, y, z] = direction(u, v);
+  if (y < 0) {
+    const [across, along] = [x, z].map((side) => Math.sin((Math.PI * side * 1.1) / -y));
+    const edge = Math.sign(across * along) * Math.min(Math.abs(across), Math.abs(along));
+    const floor = mix(SQUARES[0], SQUARES[1], 0.5 - Math.min(Math.max(edge * y * y * 60, -0.5), 0.5) * clamp(-y * 9));
+    return mix(floor, rgb(0x1c2630), clamp((-y - 0.72) * 4) * 0.8);
+  }
+  const sky = mix(rgb(0xe4f0f8), rgb(0x2468c8), y ** 0.5 * 1.25);
+  const [p, q] = [x, z].map((side) => (2.2 * side) / (y + 0.22) + 20);
+  const cover = [1, 2, 4, 8].reduce((sum, octave) => sum + noise(p * octave, q * octave) / octave / 1.875, 0);
+  return mix(sky, rgb(0xffffff), clamp((cover - 0.54) * 5) * clamp(y * 14));
+}
+
+/** A peach room with three arched windows and a skylight, in linear light. @type {Painter} */
+function room(u, v) {
+  const bays = (u - 0.89) * 16;
+  const across = Math.abs(bays - Math.round(bays));
+  const down = (v - 0.33) * 8;
+  const opening = Math.min(0.4 - (down < 0 ? Math.hypot(across, down) : across), 1.05 - down, across - 0.012);
+  const walls = mix([0.9, 0.74, 0.66], [0.42, 0.25, 0.19], v * 2.1);
+  const floor = mix([0.95, 0.68, 0.54], [0.3, 0.17, 0.13], (v - 0.62) * 3);
+  const surround = mix(mix(walls, floor, inside(v - 0.5, 128)), [1.6, 1.6, 1.7], inside(0.09 - v, 64));
+  return Math.abs(bays) < 1.5 ? mix(surround, [5, 5, 5.2], inside(opening, 32)) : surround;
+}
+
+/** One channel of a row of a Radiance file, as runs. @type {(values: number[]) => number[]} */
+function runs(values) {
+  const bytes = [];
+  for (let start = 0, end = 0; start < values.length; start = end) {
+    while (end - start < 127 && values[end] === values[start]) end++;
+    bytes.push(128 + end - start, values[start]);
+  }
+  return bytes;
+}
+
+/** @type {(name: string, width: number, height: number, paint: Painter) => void} */
+function saveRadiance(name, width, height, paint) {
+  const rows = Array.from({ length: height }, (_, y) => {
+    const texels = Array.from({ length: width }, (_, x) => {
+      const color = paint((x + 0.5) / width, (y + 0.5) / height);
+      const exponent = Math.floor(Math.log2(Math.max(...color))) + 1;
+      return [...color.map((value) => Math.floor(value * 2 ** (8 - exponent))), exponent + 128];
+    });
+    const channels = [0, 1, 2, 3].flatMap((channel) => runs(texels.map((texel) => texel[channel])));
+    return Buffer.from([2, 2, width >> 8, width & 255, ...channels]);
+  });
+  const header = Buffer.from(`#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y ${height} +X ${width}\n`);
+  writeFileSync(new URL(`${name}.hdr`, import.meta.url), Buffer.concat([header, ...rows]));
+}
+
 const HEART = ['', '..##.##..', '.#o#####.', '.#######.', '.#######.', '..#####..', '...###...', '....#....', ''];
 
 /** @type {Painter} */
@@ -113,7 +181,7 @@ function heart(u, v) {
   return rgb(mark === '#' ? 0xe8384f : mark === 'o' ? 0xffc0c8 : 0xf6efe2);
 }
 
-for (const [name, recipe] of Object.entries(LANDSCAPES)) save(name, 256, 256, landscape(recipe));
+for (const [name, recipe] of Object.entries(LANDSCAPES)) save(name, 384, 384, landscape(recipe));
 save('tiles', 256, 256, (u, v) =>
   mix(rgb(0x8a8a8a), mix(rgb(0xcfd4d8), rgb(0xffffff), tileShade(u, v)), tileHeight(u, v) * 3),
 );
@@ -125,3 +193,6 @@ save('window', 128, 128, sash);
 save('sunset', 1024, 512, sunset);
 save('stars', 1024, 1024, stars);
 save('heart', 9, 9, heart);
+save('squares', 128, 128, (u, v) => SQUARES[Number(u < 0.5 !== v < 0.5)]);
+save('plaza', 1024, 512, plaza);
+saveRadiance('room', 512, 256, room);
