@@ -56,10 +56,11 @@ static uint32_t next_folded(const char **text) {
 
 /* Whether two parts of a path, each ended by a '/' or a NUL, differ only in letter case. */
 static bool same_part(const char *a, const char *b) {
-    while (*a && *a != '/' && *b && *b != '/')
+    const char *a_end = strchrnul(a, '/'), *b_end = strchrnul(b, '/');
+    while (a < a_end && b < b_end)
         if (next_folded(&a) != next_folded(&b))
             return false;
-    return (!*a || *a == '/') && (!*b || *b == '/');
+    return a == a_end && b == b_end;
 }
 
 /* How well the entry `name` stands for `wanted`; both are tidy. The more parts agree at the end the better,

@@ -213,9 +213,9 @@ describe('materials', () => {
 
   it('a camera map may see itself', async () => {
     const map = { camera: overhead({}).camera, width: 32, height: 32 };
-    const dot = { geometry: { type: 'disc', radius: 1 }, position: [0, 1, 0], material: MATTE };
-    const picture = await draw(null, { lights: [AMBIENT], nodes: [floor(unlit('white', { map })), dot] });
-    assertFloor(picture, (point) => length(point) < 0.8 && opaque(grey(1)));
+    const lid = { geometry: { type: 'disc', radius: 2 }, position: [0, 1, 0], material: MATTE };
+    const picture = await draw(null, { lights: [AMBIENT], nodes: [floor(unlit('white', { map })), lid] });
+    assertFloor(picture, (point) => length(point) < 1.8 && opaque(grey(1)));
   });
 
   const shader = (body, rest) => ({ type: 'shader', fragment: `// mine\nvoid mainImage(out vec4 color, in vec2 uv) {\n${body}\n}`, ...rest });

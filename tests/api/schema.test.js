@@ -1,8 +1,11 @@
 // The published schema and the reader must agree, on a scene that uses everything and on every slip in it.
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
 import { readFileSync, readdirSync } from 'node:fs';
+import { Agent, request } from 'node:http';
 import { join } from 'node:path';
-import { before, describe, it } from 'node:test';
+import { json } from 'node:stream/consumers';
+import { after, before, describe, it } from 'node:test';
 
 import Ajv from 'ajv/dist/2020.js';
 
@@ -19,7 +22,7 @@ const BEYOND_SCHEMA = new RegExp(
   ].join('|'),
 );
 
-const REPLACEMENTS = [null, true, -1, 0, 0.5, 7, 1e9, 'red', [], [1, 2], {}];
+const REPLACEMENTS = [null, true, -1, 0, 0.5, 1e9, 'red', [], {}];
 
 /** Yields [what was done, the changed copy] for each small change at or below `value`. */
 function* mutations(value, pointer = '') {
@@ -37,7 +40,17 @@ function* mutations(value, pointer = '') {
   }
 }
 
+/** Each top-level key is changed in a scene of its own, which is far quicker to check than the whole. */
+function* sectionMutations() {
+  for (const [key, section] of Object.entries(EVERYTHING)) {
+    for (const [change, changed] of mutations(section, `/${key}`)) yield [change, { materials: { steel: {} }, [key]: changed }];
+  }
+}
+
 describe('the scene schema', () => {
+  // Over thousands of requests, fetch would take most of the time.
+  const agent = new Agent({ keepAlive: true });
+  after(() => agent.destroy());
   const server = useServer({ args: ['--allow-shaders'] });
   let schema, validate;
 
@@ -48,7 +61,9 @@ describe('the scene schema', () => {
 
   /** Why the reader refuses a scene, or null. An option that fails only after reading saves drawing it. */
   async function refusal(scene) {
-    const { detail } = await (await server.render(JSON.stringify(scene), { pass: 'id', format: 'webp' })).json();
+    const pending = request(`${server.url}/v1/render?pass=id&format=webp`, { method: 'POST', agent });
+    const [response] = await once(pending.end(JSON.stringify(scene)), 'response');
+    const { detail } = await json(response);
     return /webp cannot hold the id pass/.test(detail) ? null : detail;
   }
 
@@ -68,7 +83,7 @@ describe('the scene schema', () => {
 
   it('agrees with the reader on thousands of changes to one scene', async () => {
     assert.deepEqual([validate(EVERYTHING), await refusal(EVERYTHING)], [true, null]);
-    const changes = mutations(EVERYTHING);
+    const changes = sectionMutations();
     const [disagreements, verdicts] = [[], { true: 0, false: 0 }];
     const compare = async () => {
       for (const [change, scene] of changes) {

@@ -108,6 +108,14 @@ describe('shadows', () => {
     assertNear(pixelOver(picture, 1.5, 0), SUNLIT);
   });
 
+  it('falls on Gouraud and flat surfaces', async () => {
+    for (const shading of ['flat', 'gouraud']) {
+      const picture = await draw([floor({ ...MATTE, shading }), roof()]);
+      assertNear(pixelOver(picture, 1, 0), SHADED, 3, `the ${shading} floor in shadow`);
+      assertNear(pixelOver(picture, 3, 0), SUNLIT, 3, `the ${shading} floor in the sun`);
+    }
+  });
+
   it('castShadow, receiveShadow and visible each turn one off', async () => {
     const spot = async (...nodes) => pixelOver(await draw(nodes), 1, 0);
     assertNear(await spot(floor(), roof()), SHADED);
@@ -157,7 +165,7 @@ describe('shadows', () => {
     assert.equal(pixelOver(clear, 3, 3)[3], 0);
     assert.ok(alpha > 100, `the shadow's alpha is ${alpha}`);
     assertNear(pixelOver(clear, 1, 0), [0, 0, 0]);
-    assertNear(pixelOver(backed, 3, 3), opaque(grey(1)), 0);
+    assertNear(pixelOver(backed, 3, 3), [255, 255, 255, 255], 0);
     assertNear(pixelOver(backed, 1, 0), opaque(grey(1 - alpha / 255)), 4);
   });
 });
