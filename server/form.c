@@ -201,7 +201,7 @@ bool form_read(struct span body, const char *content_type, struct arena *arena, 
                struct problem *problem) {
     struct reader reader = {.arena = arena};
     *form = (struct form){0};
-    if (!open_form(&reader, body, content_type))
+    if (!body.size || !open_form(&reader, body, content_type))
         return problem_set(problem, 400, "the body is not a multipart form: no line of it is the boundary");
     for (size_t capacity = 0; !starts_with(reader.rest, "--"); form->count++) {
         if (form->count == LIMIT_ARCHIVE_ENTRIES)

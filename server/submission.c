@@ -13,18 +13,21 @@
 
 #define MODEL_FORMATS "GLB, glTF, OBJ, STL, PLY, FBX, COLLADA or 3MF"
 
-static bool is_source(const struct submission *submission, struct span bytes) {
-    const struct blob *source = submission->source;
-    return source && source->bytes.data == bytes.data && source->bytes.size == bytes.size;
+static bool is_body(const struct submission *submission, struct span bytes) {
+    return submission->body.data == bytes.data && submission->body.size == bytes.size;
 }
 
-/* A reference to a blob of these bytes, with its id: the body itself if that is what they are. */
+static bool is_holder(const struct submission *submission, struct span bytes) {
+    return submission->holder && is_body(submission, bytes);
+}
+
+/* A reference to a blob of these bytes, with its id. */
 static struct blob *blob_of(const struct submission *submission, struct span bytes) {
-    if (!is_source(submission, bytes))
+    if (!is_holder(submission, bytes))
         return blob_create(bytes, NULL);
-    if (digest_is_zero(&submission->source->id))
-        submission->source->id = digest_of(bytes.data, bytes.size);
-    return blob_retain(submission->source);
+    if (digest_is_zero(&submission->holder->id))
+        submission->holder->id = digest_of(bytes.data, bytes.size);
+    return blob_retain(submission->holder);
 }
 
 static bool reserve_entries(struct submission *submission, size_t count, struct problem *problem) {
@@ -66,9 +69,10 @@ bool submission_add_files(struct submission *submission, const struct pack *file
 
 bool submission_add_unpacked(struct submission *submission, struct blob *pack, struct problem *problem) {
     blob_release(submission->archive);
-    blob_release(submission->source);
+    blob_release(submission->holder);
     submission->archive = NULL;
-    submission->source = blob_retain(pack);
+    submission->body = (struct span){0};
+    submission->holder = blob_retain(pack);
     struct pack files;
     if (!pack_read(pack ? pack->bytes : (struct span){0}, &submission->arena, &files, problem))
         return false;
@@ -98,7 +102,7 @@ static bool add_field(struct submission *submission, const struct form_part *par
 
 static bool add_form(struct submission *submission, const char *content_type, struct problem *problem) {
     struct form form;
-    if (!form_read(submission->source->bytes, content_type, &submission->arena, &form, problem) ||
+    if (!form_read(submission->body, content_type, &submission->arena, &form, problem) ||
         !reserve_entries(submission, form.count, problem))
         return false;
     for (size_t i = 0; i < form.count; i++) {
@@ -119,7 +123,7 @@ static bool add_form(struct submission *submission, const char *content_type, st
 }
 
 static bool add_bare_file(struct submission *submission, struct problem *problem) {
-    struct span bytes = submission->source->bytes;
+    struct span bytes = submission->body;
     enum file_kind kind = sniff(bytes, NULL);
     const char *name =
         arena_printf(&submission->arena, "%s.%s", kind == KIND_SCENE ? "scene" : "model", kind_name(kind));
@@ -129,13 +133,14 @@ static bool add_bare_file(struct submission *submission, struct problem *problem
     return true;
 }
 
-bool submission_add_body(struct submission *submission, struct blob *body, const char *content_type,
-                         struct problem *problem) {
-    if (!body || !body->bytes.size)
+bool submission_add_body(struct submission *submission, struct span body, struct blob *holder,
+                         const char *content_type, struct problem *problem) {
+    if (!body.size)
         return problem_set(problem, 400, "the body is empty; send a file, as with curl --data-binary @FILE");
-    submission->source = blob_retain(body);
-    bool added = form_is(body->bytes, content_type) ? add_form(submission, content_type, problem)
-                                                    : add_bare_file(submission, problem);
+    submission->body = body;
+    submission->holder = blob_retain(holder);
+    bool added = form_is(body, content_type) ? add_form(submission, content_type, problem)
+                                             : add_bare_file(submission, problem);
     return added && notice_archive(submission, problem);
 }
 
@@ -160,7 +165,7 @@ static bool check_names(const struct pack *files, struct problem *problem) {
 struct blob *submission_pack(const struct submission *submission, struct pack *files,
                              struct problem *problem) {
     const struct pack_entry *lone = files->count == 1 ? files->main : NULL;
-    bool bare = lone && (is_source(submission, lone->bytes) || sniff(lone->bytes, NULL) != KIND_UNKNOWN);
+    bool bare = lone && (is_body(submission, lone->bytes) || sniff(lone->bytes, NULL) != KIND_UNKNOWN);
     struct blob *blob =
         bare ? blob_of(submission, lone->bytes) : blob_fill(pack_size(files), write_pack, files);
     if (blob ? check_names(files, problem) : problem_out_of_memory(problem))
@@ -176,7 +181,7 @@ static bool refuse_contents(const struct submission *submission, const char *wan
     if (!contents->count)
         return problem_set(problem, 422, "the form or archive holds no file; send %s", wanted);
     struct span first = contents->entries[0].bytes;
-    if (contents->count > 1 || !is_source(submission, first))
+    if (contents->count > 1 || !is_body(submission, first))
         return problem_set(problem, 415, "none of the files (\"%.200s\"%s) is %s", contents->entries[0].name,
                            contents->count > 1 ? " and others" : "", wanted);
     const char *found = kind_is_image(submission->kinds[0])       ? "an image, which /v1/assets takes"
@@ -204,10 +209,9 @@ static bool take_scene(struct submission *submission, const struct pack_entry *s
     if (taken.bytes.size > LIMIT_SCENE_BYTES)
         return problem_set(problem, 413, "the scene takes %zu bytes; the limit is %zu MiB", taken.bytes.size,
                            LIMIT_SCENE_BYTES / MIB);
-    struct blob *blob = blob_of(submission, taken.bytes);
-    if (!blob)
-        return problem_out_of_memory(problem);
-    submission->parsed = parsed_from_blob(blob, problem);
+    struct blob *blob = is_holder(submission, taken.bytes) ? blob_of(submission, taken.bytes) : NULL;
+    submission->parsed =
+        blob ? parsed_from_blob(blob, problem) : parsed_from_text(taken.bytes, NULL, problem);
     blob_release(blob);
     return submission->parsed != NULL;
 }
@@ -269,7 +273,7 @@ bool submission_resolve_asset(struct submission *submission, struct problem *pro
 void submission_destroy(struct submission *submission) {
     blob_release(submission->archive);
     blob_release(submission->files);
-    blob_release(submission->source);
+    blob_release(submission->holder);
     parsed_release(submission->parsed);
     cJSON_Delete(submission->fields);
     arena_destroy(&submission->arena);

@@ -19,14 +19,16 @@ struct submission {
     struct pack contents;        /* the files, never the scene; `main` is the model if no scene was sent */
 
     enum file_kind *kinds; /* of `contents`, until it is resolved */
-    struct blob *source;   /* what `contents` points into */
+    struct span body;
+    struct blob *holder; /* what `contents` points into, if that is a blob */
     struct arena arena;
 };
 
-/* Retains `body`, which need not have an id: it is hashed here only if a job will name it. `content_type` may
- * be NULL. */
-bool submission_add_body(struct submission *submission, struct blob *body, const char *content_type,
-                         struct problem *problem);
+/* If the body is a blob's bytes, `holder` is that blob, which is retained and saves a copy. It need not have
+ * an id: it is hashed here only if a job will name it. Otherwise `holder` is NULL, and the body must last as
+ * long as the submission. `content_type` may be NULL. */
+bool submission_add_body(struct submission *submission, struct span body, struct blob *holder,
+                         const char *content_type, struct problem *problem);
 bool submission_add_unpacked(struct submission *submission, struct blob *pack, struct problem *problem);
 
 /* Copies the entries, whose bytes must last as long as the submission. If `main` is set, it is the scene or

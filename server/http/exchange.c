@@ -63,13 +63,14 @@ void exchange_destroy(struct exchange *exchange) {
     loop_of(exchange)->exchange_count--;
     loop_of(exchange)->held_bytes -= progress->held;
     progress->connection->exchange = NULL;
-    blob_writer_discard(&progress->upload);
+    buffer_destroy(&progress->small_body);
+    blob_writer_discard(&progress->large_body);
     buffer_destroy(&exchange->reply.text);
     outcome_destroy(&exchange->outcome);
     submission_destroy(&exchange->submission);
     parsed_release(exchange->parsed);
     blob_release(exchange->files);
-    blob_release(exchange->body);
+    blob_release(exchange->body_blob);
     cJSON_Delete(exchange->query);
     arena_destroy(&exchange->arena);
     free(exchange);

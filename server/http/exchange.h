@@ -37,7 +37,8 @@ struct progress {
     atomic_bool abandoned;
     uint64_t ticket;
     struct task task;
-    struct blob_writer upload;
+    struct buffer small_body;
+    struct blob_writer large_body;
     size_t received, held;
     double started;
     STAILQ_ENTRY(exchange) link;
@@ -55,7 +56,8 @@ struct exchange {
     const struct link *link;   /* what let the request in, or NULL if no link did */
     const char *client;        /* an address */
     char request_id[65];
-    struct blob *body; /* NULL if it is empty. It has no id yet */
+    struct span body;
+    struct blob *body_blob; /* what holds the body, unless that is small. It has no id yet */
 
     /* For steps to leave things to later ones. */
     struct submission submission;
@@ -63,6 +65,7 @@ struct exchange {
     struct parsed_scene *parsed;
     struct blob *files;
     struct pool_outcome outcome;
+    bool scene_is_generated; /* so a pointer into it would mean nothing to the client */
 
     struct problem problem;
     struct reply reply;

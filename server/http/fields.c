@@ -62,7 +62,7 @@ static bool read_member(const cJSON *member, const struct field *fields, size_t 
 }
 
 bool fields_read(struct exchange *exchange, const struct field *fields, size_t count) {
-    if (!exchange->body)
+    if (!exchange->body.size)
         return true;
     cJSON *json = exchange_parse_body(exchange);
     if (!json)

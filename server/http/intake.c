@@ -131,6 +131,31 @@ static bool out_of_room(struct exchange *exchange) {
     return problem_set(&exchange->problem, 503, "there is no room for the body now; try again shortly");
 }
 
+/* A large body goes straight into the memfd that a renderer will map. For a small one, making that would cost
+ * more than all the rest, and a scene that was seen before never needs it. */
+static bool keep_body(struct exchange *exchange, const char *data, size_t size) {
+    struct progress *progress = &exchange->progress;
+    struct buffer *small = &progress->small_body;
+    if (progress->received <= LIMIT_SMALL_BODY_BYTES)
+        return buffer_append(small, data, size) || out_of_room(exchange);
+    blob_writer_append(&progress->large_body, small->data, small->size);
+    buffer_destroy(small);
+    return blob_writer_append(&progress->large_body, data, size) || out_of_room(exchange);
+}
+
+static bool finish_body(struct exchange *exchange) {
+    struct progress *progress = &exchange->progress;
+    exchange->body = (struct span){progress->small_body.data, progress->small_body.size};
+    if (!progress->large_body.size)
+        return true;
+    int fd = blob_writer_seal(&progress->large_body);
+    exchange->body_blob = fd < 0 ? NULL : blob_adopt(fd, SIZE_MAX);
+    if (!exchange->body_blob)
+        return out_of_room(exchange);
+    exchange->body = exchange->body_blob->bytes;
+    return true;
+}
+
 static enum MHD_Result receive_body(struct exchange *exchange, const char *data, size_t size) {
     struct progress *progress = &exchange->progress;
     /* Each byte buys time, but a quick start cannot be saved up to pay for a trickle later. */
@@ -139,8 +164,7 @@ static enum MHD_Result receive_body(struct exchange *exchange, const char *data,
     progress->received += size;
     if (exchange->problem.status)
         return MHD_YES;
-    if (check_body_size(exchange, progress->received, size) &&
-        (blob_writer_append(&progress->upload, data, size) || out_of_room(exchange))) {
+    if (check_body_size(exchange, progress->received, size) && keep_body(exchange, data, size)) {
         exchange_hold(exchange, size);
         return MHD_YES;
     }
@@ -151,13 +175,7 @@ static enum MHD_Result receive_body(struct exchange *exchange, const char *data,
 
 static enum MHD_Result start_work(struct exchange *exchange) {
     struct progress *progress = &exchange->progress;
-    if (!exchange->problem.status && progress->upload.size) {
-        int fd = blob_writer_seal(&progress->upload);
-        exchange->body = fd < 0 ? NULL : blob_adopt(fd, SIZE_MAX);
-        if (!exchange->body)
-            out_of_room(exchange);
-    }
-    if (!exchange->problem.status)
+    if (!exchange->problem.status && finish_body(exchange))
         exchange_then(exchange, exchange->route->lane, exchange->route->handler);
     progress->state = EXCHANGE_WORKING;
     progress->connection->deadline = INFINITY;

@@ -67,6 +67,7 @@ static bool draw_submission(struct exchange *exchange) {
     struct submission *submission = &exchange->submission;
     if (!submission_resolve(submission, exchange->query, &exchange->problem))
         return false;
+    exchange->scene_is_generated = submission->contents.main != NULL;
     exchange->parsed = parsed_retain(submission->parsed);
     exchange->files = blob_retain(submission->files);
     /* A form's body has been packed, and need not wait in the queue beside its copy. */
@@ -85,8 +86,8 @@ bool picture_render(struct exchange *exchange) {
 
 bool picture_for_drake(struct exchange *exchange) {
     struct drake_request request;
-    struct span body = exchange->body ? exchange->body->bytes : (struct span){0};
-    if (!drake_read(body, exchange_header(exchange, "Content-Type"), &request, &exchange->problem))
+    exchange->scene_is_generated = true;
+    if (!drake_read(exchange->body, exchange_header(exchange, "Content-Type"), &request, &exchange->problem))
         return false;
     exchange->parsed = request.parsed;
     exchange->files = request.files;

@@ -124,6 +124,8 @@ void reply_problem(struct exchange *exchange) {
         else
             header = &(*header)->next;
     }
+    if (exchange->scene_is_generated)
+        exchange->problem.pointer[0] = 0;
     int status = exchange->problem.status;
     if (status == 401)
         reply_header(exchange, "WWW-Authenticate", "Bearer realm=\"porthole\"");

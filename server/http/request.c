@@ -44,8 +44,8 @@ bool exchange_header_lists(const struct exchange *exchange, const char *name, co
 }
 
 cJSON *exchange_parse_body(struct exchange *exchange) {
-    if (exchange->body)
-        return json_parse(exchange->body->bytes, &exchange->problem);
+    if (exchange->body.size)
+        return json_parse(exchange->body, &exchange->problem);
     problem_set(&exchange->problem, 400, "the body is empty; send a JSON object");
     return NULL;
 }
@@ -68,10 +68,11 @@ static bool add_unpacked(struct exchange *exchange) {
 bool exchange_read_submission(struct exchange *exchange, exchange_step *next) {
     struct submission *submission = &exchange->submission;
     exchange->with_submission = next;
-    bool added = submission_add_body(submission, exchange->body, exchange_header(exchange, "Content-Type"),
-                                     &exchange->problem);
-    blob_release(exchange->body);
-    exchange->body = NULL;
+    bool added = submission_add_body(submission, exchange->body, exchange->body_blob,
+                                     exchange_header(exchange, "Content-Type"), &exchange->problem);
+    blob_release(exchange->body_blob);
+    exchange->body_blob = NULL;
+    exchange->body = (struct span){0};
     if (!added || !submission->archive)
         return added && use_submission(exchange);
     struct pool_request job = {.job.kind = JOB_UNPACK, .files = submission->archive};

@@ -54,9 +54,10 @@ static bool add_urls(struct exchange *exchange, cJSON *json, const char *id) {
 
 static bool store_submission(struct exchange *exchange, struct scene_put *put) {
     put->submission = &exchange->submission;
-    if (!submission_resolve(&exchange->submission, exchange->query, &exchange->problem) ||
-
-        !submission_write_options(&exchange->submission, exchange->query, &exchange->problem) ||
+    if (!submission_resolve(&exchange->submission, exchange->query, &exchange->problem))
+        return false;
+    exchange->scene_is_generated = exchange->submission.contents.main != NULL;
+    if (!submission_write_options(&exchange->submission, exchange->query, &exchange->problem) ||
         !scenes_put(exchange->service->scenes, put, &exchange->problem))
         return false;
     reply_header(exchange, "ETag", "%s", etag_of_version(put->version).text);
@@ -124,7 +125,7 @@ bool scene_update(struct exchange *exchange) {
     /* A large patch is held as a tree, many times its size, while it waits for its turn and for a renderer.
      */
     static pthread_mutex_t one_at_a_time = PTHREAD_MUTEX_INITIALIZER;
-    bool large = exchange->body && exchange->body->bytes.size > LIMIT_SMALL_JSON_BYTES;
+    bool large = exchange->body.size > LIMIT_SMALL_JSON_BYTES;
     if (large)
         pthread_mutex_lock(&one_at_a_time);
     struct revision revision = apply_body(exchange, expected);

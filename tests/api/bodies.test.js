@@ -66,6 +66,11 @@ describe('the server', () => {
       await expectProblem(server.render(zip({ 'a.obj': SQUARE_OBJ }).subarray(0, 60)), 422, /ZIP|archive/i);
     });
 
+    it('with no pointer into a scene that the client never wrote', async () => {
+      for (const path of ['/v1/render', '/v1/scenes'])
+        assert.equal((await expectProblem(server.post(path, 'glTF\x02\0\0\0 cut short'), 422, /GLB/)).pointer, undefined);
+    });
+
     it('and never passes over a broken scene for the model beside it', async () => {
       const problem = await expectProblem(server.render(form({ 'view.json': '{\n"nodes": {,}}', 'a.obj': SQUARE_OBJ })), 400);
       assert.deepEqual([problem.line, problem.column], [2, 11]);
