@@ -46,7 +46,7 @@ export function measureClients({ scene, out }) {
 
 /** Runs `work`, and adds to its result the CPU seconds of the server alone and with its renderers. */
 async function withCpu(porthole, work) {
-  const read = () => [cpuSeconds([porthole.server.process.pid]), cpuSeconds(porthole.processes())];
+  const read = () => [cpuSeconds([porthole.server.process.pid]), cpuSeconds(porthole.processes(), { ended: true })];
   const before = read();
   const result = await work();
   const [serverCpu, totalCpu] = read().map((seconds, i) => seconds - before[i]);
@@ -60,6 +60,7 @@ export function measureCost({ scene }) {
     const stage = (name) => `${name} ${figure(median(draws.map(({ stages }) => stages[name])))} ms`;
     const outside = median(draws.map(({ ms, stages: { load, draw, encode } }) => 1 - (load + draw + encode) / ms));
     const load = await withCpu(porthole, () => drive(`${porthole.server.url}/`, porthole.body, { clients: 8, seconds: 5 }));
+    await dragOurs(porthole, 1280, 720, 1); // compiles what only a live view uses
     const drag = await withCpu(porthole, () => dragOurs(porthole, 1280, 720, 3));
     const share = (fraction) => [`${(100 * fraction).toFixed(1)}%`, verdict('under 5%', fraction < 0.05)];
     const each = (cpu, bytes, count) => [`${figure((1000 * cpu) / count)} ms; ${figure(bytes / count / 1000)} kB`, ''];

@@ -31,8 +31,8 @@ export function descriptors(pid) {
   return list(pid, 'fd').length;
 }
 
-/** User and system time of all threads. */
-export function cpuSeconds(pids) {
-  const ticks = (pid) => read(pid, 'stat').replace(/^.*\) /s, '').split(' ').slice(11, 13).map(Number);
-  return sum(pids.flatMap(ticks)) / TICKS_A_SECOND;
+/** User and system time of all threads. With `ended`, also that of the children that have exited. */
+export function cpuSeconds(pids, { ended = false } = {}) {
+  const fields = (pid) => read(pid, 'stat').replace(/^.*\) /s, '').split(' ');
+  return sum(pids.flatMap((pid) => fields(pid).slice(11, ended ? 15 : 13).map(Number))) / TICKS_A_SECOND;
 }
