@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "protocol/matrix.h"
 #include "renderer/scene/animation.h"
 #include "renderer/scene/kept.h"
-#include "renderer/scene/matrix.h"
 
 struct walk {
     uint32_t *stack;

@@ -3,8 +3,8 @@
  * with the job. */
 #pragma once
 
+#include "protocol/matrix.h"
 #include "renderer/library.h"
-#include "renderer/scene/matrix.h"
 
 /* world = linear * vertex + position. The position is a double, and has the mesh's origin folded in, so that
  * the camera's can be taken from it before anything is rounded. */

@@ -1,4 +1,4 @@
-#include "renderer/scene/matrix.h"
+#include "protocol/matrix.h"
 
 #include <string.h>
 
