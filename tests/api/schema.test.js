@@ -81,6 +81,17 @@ describe('the scene schema', () => {
     }
   });
 
+  it('has no key that the reference leaves out', () => {
+    const keys = new Set();
+    JSON.stringify(schema, (name, value) => {
+      if (name === 'properties') for (const key of Object.keys(value)) keys.add(key);
+      return value;
+    });
+    const documented = new Set(readFileSync(join(root, 'docs/scene.md'), 'utf8').match(/[$\w]+/g));
+    assert.ok(keys.has('radiusTop'));
+    assert.deepEqual([...keys].filter((key) => !documented.has(key)), []);
+  });
+
   it('agrees with the reader on thousands of changes to one scene', async () => {
     assert.deepEqual([validate(EVERYTHING), await refusal(EVERYTHING)], [true, null]);
     const changes = sectionMutations();
