@@ -19,7 +19,7 @@ enum { FIELD_SIZE = 64 };
     " \"output\": {\"width\": %.0f, \"height\": %.0f},"                                                      \
     " \"background\": \"%s\","                                                                               \
     " \"lights\": [{\"type\": \"ambient\", \"intensity\": 0.25},"                                            \
-    "  {\"type\": \"directional\", \"intensity\": 0.75, \"direction\": [0.2, -0.3, -1], \"attach\": "        \
+    "  {\"type\": \"directional\", \"intensity\": 0.75, \"direction\": [0.3, -0.8, -1], \"attach\": "        \
     "\"camera\"}],"                                                                                          \
     " \"nodes\": [{\"model\": \"scene.gltf\"}]}"
 

@@ -69,9 +69,11 @@ static void scan_glb(struct span bytes, struct scan *scan) {
         scan_gltf((struct span){bytes.data + GLB_JSON_OFFSET, le32toh(size)}, scan);
 }
 
-/* The length of the side file's ending that follows the dot, or 0. */
+/* The length of the side file's ending that follows the dot, or 0. Images that cannot be read count too, so
+ * that the warning says that, and not that they are missing. */
 static size_t ending_length(const uint8_t *dot, const uint8_t *end) {
-    static const char *const endings[] = {"mtl", "png", "jpg", "jpeg", "webp", "tga", "bmp", "hdr"};
+    static const char *const endings[] = {"mtl", "mat",  "png", "jpg", "jpeg", "webp", "tga", "bmp",
+                                          "hdr", "tiff", "tif", "gif", "dds",  "exr",  "psd"};
     for (size_t i = 0; i < COUNT_OF(endings); i++) {
         size_t length = strlen(endings[i]);
         if (length < (size_t)(end - dot) && strncasecmp((const char *)dot + 1, endings[i], length) == 0)
@@ -106,7 +108,9 @@ void mentions_scan(struct span bytes, const char *name, mention_visitor *visit, 
         [KIND_OBJ] = scan_endings,     [KIND_PLY] = scan_endings, [KIND_FBX] = scan_endings,
         [KIND_COLLADA] = scan_endings,
     };
-    enum file_kind kind = strcasecmp(path_ending(name), "mtl") == 0 ? KIND_OBJ : sniff(bytes, name);
+    bool is_material_library =
+        strcasecmp(path_ending(name), "mtl") == 0 || strcasecmp(path_ending(name), "mat") == 0;
+    enum file_kind kind = is_material_library ? KIND_OBJ : sniff(bytes, name);
     if (kind >= COUNT_OF(scanners) || !scanners[kind])
         return;
     struct buffer storage = {0};

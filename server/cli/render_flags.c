@@ -33,18 +33,16 @@ static const struct flag own_flags[] = {
 static const struct syntax plain_syntax = {
     .command = "render",
     .operands = "INPUT...",
-    .description =
-        "Draws scenes and models to files, with no server. An input is a JSON scene, a model (glTF, GLB, "
-        "OBJ,\n"
-        "STL, PLY, FBX, COLLADA or 3MF), a ZIP of either, a folder of them, or - for standard input. "
-        "Textures\n"
-        "and other side files are found beside it. A bad input is reported, and the rest go on.\n\n"
-        "Exit status: 0 if every input was drawn, 1 if any was not, 2 for a mistake in the command.\n",
+    .description = "Draws scenes and models to files, with no server. An input is a JSON scene, a\n"
+                   "model (glTF, GLB, OBJ, STL, PLY, FBX, COLLADA or 3MF), a ZIP of either, a folder\n"
+                   "of them, or - for standard input. Textures and other side files are found beside\n"
+                   "it. A bad input is reported, and the rest go on.\n\n"
+                   "Exit status: 0 if all were drawn, 1 if any was not, 2 if the command is wrong.\n",
     .examples = "  porthole render chair.glb                             writes chair.png\n"
                 "  porthole render part.stl --up z --ground -o part.jpg\n"
                 "  porthole render models/ -o thumbnails/ --width 256 --height 256\n"
                 "  porthole render chair.glb --turntable --frames 48 -o spin.webp\n"
-                "  porthole render scene.json --pass depth -o depth.npy\n"
+                "  porthole render scene.json -o depth.npy\n"
                 "  porthole render scene.json -o - | display\n",
 };
 
@@ -152,6 +150,29 @@ static const char *format_for_ending(const char *ending) {
     return NULL;
 }
 
+/* Any other ending is the user's own affair, but a PNG under one of these would mislead. */
+static bool is_foreign_format(const char *ending) {
+    static const char *const endings[] = {"gif", "bmp", "tga", "tif", "tiff", "avif",
+                                          "exr", "hdr", "mp4", "svg", "pdf"};
+    for (size_t i = 0; i < COUNT_OF(endings); i++)
+        if (strcasecmp(ending, endings[i]) == 0)
+            return true;
+    return false;
+}
+
+static void settle_format(const struct syntax *syntax, struct render_settings *settings) {
+    const char *ending = path_ending(settings->output);
+    const char *format = format_for_ending(ending);
+    if (json_get(settings->options, "format"))
+        return;
+    if (is_foreign_format(ending))
+        flags_fail(syntax, "cannot write .%s; use .png, .jpg, .webp or, for depth, .npy", ending);
+    if (format)
+        need(cJSON_AddStringToObject(settings->options, "format", format));
+    if (format && strcmp(format, "npy") == 0 && !json_get(settings->options, "pass"))
+        need(cJSON_AddStringToObject(settings->options, "pass", "depth"));
+}
+
 static void settle_output(const struct syntax *syntax, struct render_settings *settings, bool many) {
     const char *output = settings->output;
     const char *format = format_for_ending(path_ending(output));
@@ -162,8 +183,8 @@ static void settle_output(const struct syntax *syntax, struct render_settings *s
     if (to_pipe && isatty(STDOUT_FILENO))
         flags_fail(syntax, "a picture is not written to a terminal; redirect it, or give -o a file");
     settings->to_folder = many || is_folder;
-    if (format && !settings->to_folder && !json_get(settings->options, "format"))
-        need(cJSON_AddStringToObject(settings->options, "format", format));
+    if (!settings->to_folder)
+        settle_format(syntax, settings);
 }
 
 void render_flags_parse(int argc, char **argv, struct render_settings *settings) {

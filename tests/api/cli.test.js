@@ -127,6 +127,7 @@ describe('the command line', () => {
       [['render', 'box.json', '--width', 'wide'], /width/],
       [['render', 'box.json', '--height'], /needs a value/],
       [['render', 'box.json', 'box.json', '-o', 'one.png'], /need a folder/],
+      [['render', 'box.json', '-o', 'box.gif'], /cannot write \.gif/],
       [['render'], /name a scene or a model/],
       [['rendr'], /did you mean 'render'/],
     ])
