@@ -2,6 +2,8 @@
 import { request, scenePath, unusedId } from './api.js';
 import { byId, create, describe, onClick } from './dom.js';
 
+/** @typedef {{id: string, bytes: number, frame: HTMLElement, heading: HTMLElement, note: HTMLElement}} Card */
+
 const THUMBNAIL = 'width=560&height=420';
 
 /** Few enough at once to leave the browser a connection, and the server a renderer, for what is clicked. */
@@ -19,7 +21,10 @@ const STARTER = {
   },
 };
 
-/** @type {Element[]} */
+/** @type {WeakMap<Element, Card>} */
+const cardsByFrame = new WeakMap();
+
+/** @type {Card[]} */
 const waiting = [];
 let loading = 0;
 
@@ -30,17 +35,27 @@ const sightings = new IntersectionObserver(
   (entries) => {
     for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
       sightings.unobserve(target);
-      waiting.push(target);
+      waiting.push(/** @type {Card} */ (cardsByFrame.get(target)));
       loadThumbnails();
     }
   },
   { rootMargin: '300px' },
 );
 
-/** Fetched, and not left to an <img>, which could not send the token. @param {Element} frame */
-async function loadThumbnail(frame) {
+/** A scene may name and describe itself in its `extras`. @param {Card} card @param {Record<string, any>} scene */
+function fillCaption({ heading, note }, { extras }) {
+  if (typeof extras?.title === 'string' && extras.title) heading.textContent = extras.title;
+  if (typeof extras?.description === 'string') note.textContent = note.title = extras.description;
+}
+
+/** The picture is fetched, and not left to an <img>, which could not send the token. @param {Card} card */
+async function loadThumbnail(card) {
+  const { id, bytes, frame } = card;
   try {
-    const response = await request(`${scenePath(frame.getAttribute('data-scene') ?? '')}/image.png?${THUMBNAIL}`);
+    const scene = bytes <= MAX_CAPTIONED_BYTES ? await (await request(scenePath(id))).json() : {};
+    fillCaption(card, scene);
+    // Intrinsics are in pixels, so they frame the scene only at its own size.
+    const response = await request(`${scenePath(id)}/image.png?${scene.camera?.intrinsics ? '' : THUMBNAIL}`);
     const image = create('img', { alt: '', src: URL.createObjectURL(await response.blob()) });
     await image.decode().finally(() => URL.revokeObjectURL(image.src));
     frame.replaceChildren(image);
@@ -52,26 +67,19 @@ async function loadThumbnail(frame) {
 async function loadThumbnails() {
   if (loading === THUMBNAILS_AT_ONCE) return;
   loading++;
-  for (let frame; !byId('gallery').hidden && (frame = waiting.shift());) await loadThumbnail(frame);
+  for (let card; !byId('gallery').hidden && (card = waiting.shift());) await loadThumbnail(card);
   loading--;
-}
-
-/** A scene may name and describe itself in its `extras`. @param {string} id @param {HTMLElement} caption */
-async function loadCaption(id, caption) {
-  const { title, description } = (await (await request(scenePath(id))).json()).extras ?? {};
-  if (typeof title === 'string' && title) caption.children[0].textContent = title;
-  if (typeof description === 'string') caption.children[1].textContent = caption.title = description;
 }
 
 /** @param {{id: string, bytes: number, updated: number}} scene */
 function createCard({ id, bytes, updated }) {
-  const frame = create('span', { className: 'thumbnail' });
-  frame.dataset.scene = id;
-  sightings.observe(frame);
   const changed = new Date(updated * 1000).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
-  const caption = create('span', { className: 'caption' }, create('b', {}, id), create('small', {}, changed));
-  if (bytes <= MAX_CAPTIONED_BYTES) loadCaption(id, caption).catch(() => {});
-  return create('li', {}, create('a', { href: `#/${encodeURIComponent(id)}` }, frame, caption));
+  const [heading, note] = [create('b', {}, id), create('small', {}, changed)];
+  const frame = create('span', { className: 'thumbnail' });
+  cardsByFrame.set(frame, { id, bytes, frame, heading, note });
+  sightings.observe(frame);
+  const caption = create('span', { className: 'caption' }, heading, note);
+  return create('li', {}, create('a', { href: `#/${encodeURIComponent(id)}`, title: id }, frame, caption));
 }
 
 /** Replaces the cards with the first page, or adds a later one. @param {URL} [url] */
