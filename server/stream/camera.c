@@ -4,8 +4,8 @@
 
 #include "protocol/document.h"
 #include "protocol/json.h"
+#include "protocol/matrix.h"
 #include "server/stream/motion.h"
-#include "server/stream/vector.h"
 
 /* The three ways to say where a camera stands, of which the JSON holds one. */
 static const char *const angle_keys[] = {"azimuth", "elevation", "distance", NULL};

@@ -164,6 +164,9 @@ static struct shot plan_shot(struct feed *feed, double now) {
     shot.frame = is_moving(feed) ? screen_moving_frame(&feed->screen, shot.economy)
                                  : screen_final_frame(&feed->screen);
     shot.frame.viewer = feed->viewer_id;
+    /* A key frame's colours are truer, and this one stays on the screen until the final one replaces it. */
+    if (feed->sharp)
+        feed_restart_video(feed);
     if (shot.frame.codec == CODEC_H264)
         shot.frame.sequence = ++feed->video_sequence;
     return shot;

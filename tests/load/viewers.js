@@ -21,18 +21,19 @@ try {
   const viewers = await Promise.all(Array.from({ length: count }, openViewer));
   const drags = await Promise.all(viewers.map((viewer) => viewer.drag({ seconds })));
   await Promise.all(viewers.map((viewer) => viewer.close()));
+  if (!drags.flat().length) throw new Error(`no frame arrived in ${seconds} s`);
   const summary = summarizeDrags(drags, seconds);
   const fewest = Math.min(...drags.map((frames) => frames.length));
   const figures = {
     'frames a second': `${summary.framesPerSecond.toFixed(1)} each; ${(fewest / seconds).toFixed(1)} for the slowest`,
     'input to frame p50': `${summary.p50.toFixed(1)} ms`,
     'input to frame p95': `${summary.p95.toFixed(1)} ms`,
-    'bit rate': `${(summary.bitsPerSecond / 1000).toFixed(0)} kbit/s each, ${drags.flat()[0]?.codec}`,
+    'bit rate': `${(summary.bitsPerSecond / 1000).toFixed(0)} kbit/s each, ${drags.flat()[0].codec}`,
     'smallest frame': `${summary.leastHeight} rows`,
   };
   for (const [name, figure] of Object.entries(figures)) console.log(`  ${name.padEnd(18)} ${figure}`);
   process.exitCode = fewest > 0 ? 0 : 1;
 } catch (error) {
-  console.error(`a viewer could not start: ${error.message}`);
+  console.error(`viewers: ${error.message}`);
   process.exit(1);
 }

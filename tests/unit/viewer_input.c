@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "protocol/json.h"
+#include "protocol/matrix.h"
 #include "server/stream/camera.h"
 #include "server/stream/screen.h"
-#include "server/stream/vector.h"
 #include "tests/support/json_text.h"
 
 static struct camera camera;
