@@ -86,7 +86,7 @@ static uint64_t likeness(const char *name, const char *wanted) {
 
 static const struct pack_entry *find_likest(const struct pack *pack, const char *from,
                                             const char *reference) {
-    char joined[PATH_MAX], wanted[PATH_MAX + 1], name[PATH_MAX + 1];
+    char joined[PATH_MAX], wanted[PATH_MAX + 1] = "", name[PATH_MAX + 1] = "";
     int folder_length = from ? (int)(base_name(from) - from) : 0;
     if (snprintf(joined, sizeof joined, "%.*s%s", folder_length, from ? from : "", reference) >= PATH_MAX)
         return NULL;
