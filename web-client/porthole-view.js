@@ -15,6 +15,7 @@
     location.href;
 
   const MAX_SIDE = 8192;
+  const LINK_EXPIRED = 4401;
   const POSTER_WAIT_MS = 1500;
   const calm = matchMedia('(prefers-reduced-motion: reduce)');
   const darkScheme = matchMedia('(prefers-color-scheme: dark)');
@@ -137,7 +138,7 @@
    * @property {() => void} opened
    * @property {(frame: PortholeFrame, data: Uint8Array<ArrayBuffer>) => void} frame
    * @property {(message: Message & PortholeProblem & {seq: number}) => void} reply
-   * @property {(wasOpen: boolean) => void} lost
+   * @property {(wasOpen: boolean, event: CloseEvent) => void} lost
    */
 
   /** A WebSocket that comes back by itself until it is closed, and numbers and times what it sends. */
@@ -192,11 +193,11 @@
         this.#listener.opened();
       };
       socket.onmessage = ({ data }) => this.#receive(data);
-      socket.onclose = () => {
+      socket.onclose = (event) => {
         // The jitter keeps a restarted server's viewers from all returning at once.
         const delay = Math.min(200 * 1.6 ** this.#failures++, 5000) * (0.7 + 0.3 * Math.random());
         this.#retry = setTimeout(() => this.#connect(), delay);
-        this.#listener.lost(wasOpen);
+        this.#listener.lost(wasOpen, event);
       };
     }
 
@@ -608,7 +609,7 @@
         opened: () => this.#greet(),
         frame: (frame, data) => this.#decoder?.decode(frame, data),
         reply: (message) => this.#reply(message),
-        lost: (wasOpen) => this.#lose(wasOpen),
+        lost: (wasOpen, event) => this.#lose(wasOpen, event),
       });
     }
 
@@ -723,10 +724,11 @@
     }
 
     /** A browser never says why a handshake was refused, so the same question is put over HTTP.
-     * @param {boolean} wasOpen */
-    async #lose(wasOpen) {
+     * @param {boolean} wasOpen @param {CloseEvent} event */
+    async #lose(wasOpen, { code, reason }) {
       const channel = this.#channel;
       this.#endSession('connecting');
+      if (code === LINK_EXPIRED) this.#complain({ status: 401, detail: reason });
       if (wasOpen) return;
       /** @type {PortholeProblem | undefined} */
       const problem = await fetch(this.#url('pick', { x: '0', y: '0' }))
@@ -734,7 +736,7 @@
         .catch(() => undefined);
       if (channel !== this.#channel || channel?.isOpen) return;
       if (problem) this.#complain(problem);
-      else this.#notice.textContent = this.#shown ? 'Reconnecting…' : 'Connecting…';
+      else this.#notice.textContent ||= this.#shown ? 'Reconnecting…' : 'Connecting…';
     }
 
     /** @param {number} u @param {number} v @param {boolean} double */
