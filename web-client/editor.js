@@ -74,7 +74,7 @@ export class Editor {
     const untouched = draft === this.#draft && draft.text === draft.stored && draft.etag === etag && !draft.busy;
     if (!untouched || etagOf(response) === etag) return;
     draft.etag = etagOf(response);
-    draft.text = draft.stored = this.#box.text = format(text);
+    draft.text = draft.stored = this.#box.text = format(text, this.#box.columns);
   }
 
   #edited() {

@@ -5,7 +5,6 @@
 /** @typedef {{key?: Token, token: Token, children?: Value[]}} Value `token` is a scalar or an opening bracket */
 
 const TOKEN = /(?<string>"[^"\\\n]*(?:\\.[^"\\\n]*)*"?)(?=(?<key>\s*:)?)|(?<number>-?\d[\d.eE+-]*)|(?<word>\w+)|\S/gu;
-const LINE_WIDTH = 60;
 
 /** Takes any text, valid or not. @param {string} text @returns {Token[]} */
 export function tokenize(text) {
@@ -66,21 +65,22 @@ function fill(items, width) {
   return lines;
 }
 
-/** @param {Value} value @param {string} indent @returns {string} */
-function layOut({ key, token, children }, indent) {
+/** @param {Value} value @param {string} indent @param {number} width @returns {string} */
+function layOut({ key, token, children }, indent, width) {
   const head = (key ? `${key.text}: ` : '') + token.text;
   if (!children) return head;
   const [inner, close] = [`${indent}  `, token.text === '{' ? '}' : ']'];
-  const items = children.map((child) => layOut(child, inner));
+  const items = children.map((child) => layOut(child, inner, width));
   const flat = head + items.join(', ') + close;
-  if (!items.length || (indent && indent.length + flat.length <= LINE_WIDTH && !flat.includes('\n'))) return flat;
+  if (!items.length || (indent && indent.length + flat.length < width && !flat.includes('\n'))) return flat;
   const numbers = children.every((child) => !child.key && child.token.kind === 'number');
-  const lines = numbers ? fill(items, LINE_WIDTH - inner.length) : items;
+  const lines = numbers ? fill(items, width - inner.length - 1) : items;
   return `${head}\n${inner}${lines.join(`,\n${inner}`)}\n${indent}${close}`;
 }
 
-/** Lays JSON out as a person would, with whatever is short on one line. @param {string} text valid JSON */
-export function format(text) {
+/** Lays JSON out as a person would, with whatever is short on one line.
+ * @param {string} text valid JSON @param {number} width in characters */
+export function format(text, width) {
   const value = outline(text);
-  return value ? `${layOut(value, '')}\n` : text;
+  return value ? `${layOut(value, '', width)}\n` : text;
 }

@@ -31,7 +31,8 @@ function draw(frame) {
 /** @param {PortholeFrame} frame */
 export function recordFrame(frame) {
   const time = performance.now();
-  if (!frame.final) {
+  // The first frame tells how long the scene took to load, which is another matter.
+  if (!frame.final && frame.frame > 1) {
     const kept = recent.filter((each, index) => time - each.time < SPAN_MS || index === recent.length - 1);
     recent = [...kept, { ...frame, time }];
   }
