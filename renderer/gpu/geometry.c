@@ -99,6 +99,7 @@ bool geometry_get(struct gpu *gpu, const struct mesh *mesh, const struct digest 
         .indices = mesh->transient ? transient_buffers_add(transient, GL_ELEMENT_ARRAY_BUFFER, indices, size)
                                    : get_indices(gpu, indices_key, indices, size, problem),
         .index_count = index_count,
+        .index_values = indices,
     };
     return (geometry->vertices && geometry->indices) || problem_out_of_memory(problem);
 }
@@ -129,8 +130,8 @@ void geometry_draw(const struct geometry *geometry, unsigned attributes, GLuint 
         point_at(i, 4, sizeof(struct instance),
                  first * sizeof(struct instance) + (i - ATTRIBUTE_INSTANCE) * sizeof(float[4]));
     glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, geometry->indices);
-    glDrawElementsInstanced(modes[mesh->topology], (GLsizei)geometry->index_count, GL_UNSIGNED_INT, NULL,
-                            (GLsizei)count);
+    glDrawElementsInstanced(modes[mesh->topology], (GLsizei)geometry->index_count, GL_UNSIGNED_INT,
+                            (const void *)(geometry->first_index * sizeof(uint32_t)), (GLsizei)count);
 }
 
 void geometry_unbind(void) {

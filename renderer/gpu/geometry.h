@@ -25,7 +25,8 @@ struct instance {
 struct geometry {
     const struct mesh *mesh;
     GLuint vertices, indices;
-    uint32_t index_count;
+    uint32_t first_index, index_count;
+    const uint32_t *index_values; /* a copy that the CPU can read, or NULL */
 };
 
 /* GL buffers that last for one picture. A zeroed list is ready for use. */

@@ -6,6 +6,9 @@
 
 #include "renderer/gpu/geometry.h"
 
+const float gpu_sample_positions[4][2] = {
+    {0.375f, 0.125f}, {0.875f, 0.375f}, {0.125f, 0.625f}, {0.625f, 0.875f}};
+
 bool gpu_has_extension(const char *name) {
     GLint count = 0;
     glGetIntegerv(GL_NUM_EXTENSIONS, &count);

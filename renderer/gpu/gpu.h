@@ -26,6 +26,9 @@ struct gpu {
     GLuint samplers[GPU_SAMPLER_KINDS]; /* each made on first use */
 };
 
+/* The standard pattern of four samples in a pixel, which llvmpipe uses. */
+extern const float gpu_sample_positions[4][2];
+
 void gpu_init(struct gpu *gpu, struct cache *cache);
 void gpu_destroy(struct gpu *gpu);
 

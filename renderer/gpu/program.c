@@ -11,6 +11,9 @@
 /* The driver does not say what a program costs. This is about what llvmpipe holds for a lit one. */
 #define PROGRAM_BYTES (2 * MIB)
 
+/* Of the simplest lights, about this many fill the 32 varyings of llvmpipe. */
+#define MAX_RELAYED 15
+
 #define PREAMBLE                                                                                             \
     "#version 300 es\n"                                                                                      \
     "precision highp float;\n"                                                                               \
@@ -85,13 +88,14 @@ static bool report(const struct scene_shader *user, char *log, struct problem *p
     return problem_set(problem, 500, "the driver refused one of our shaders: %s", log);
 }
 
-static bool attach_stage(GLuint program, GLenum stage, const struct program_source *source,
+static bool attach_stage(GLuint program, GLenum stage, const struct program_source *source, int relayed,
                          struct problem *problem) {
     bool vertex = stage == GL_VERTEX_SHADER;
     const struct scene_shader *user = vertex ? NULL : source->user;
     struct buffer text = {0};
     buffer_printf(&text, PREAMBLE "#define VARYING %s\n", vertex ? "out" : "in");
     buffer_append(&text, source->prelude.data, source->prelude.size);
+    constants_write_loader(&source->constants, relayed, vertex, &text);
     append_files(&text, vertex ? source->vertex : source->fragment);
     if (user)
         append_user_shader(&text, user);
@@ -127,6 +131,25 @@ static bool link_stages(GLuint program, const struct program_source *source, str
     glGetProgramiv(program, GL_LINK_STATUS, &linked);
     glGetProgramInfoLog(program, sizeof log, NULL, log);
     return linked || report(source->user, log, problem);
+}
+
+/* Only the linker knows how many varyings are left for constants, so a program that has too many is tried
+ * again with fewer. */
+static bool build(const struct gpu *gpu, GLuint program, const struct program_source *source,
+                  struct problem *problem) {
+    int relayed = !gpu->software                          ? 0
+                  : source->constants.count < MAX_RELAYED ? source->constants.count
+                                                          : MAX_RELAYED;
+    for (;; relayed = relayed * 2 / 3) {
+        struct problem too_many = {0};
+        if (!attach_stage(program, GL_VERTEX_SHADER, source, relayed, problem) ||
+            !attach_stage(program, GL_FRAGMENT_SHADER, source, relayed, problem))
+            return false;
+        if (link_stages(program, source, relayed ? &too_many : problem))
+            return true;
+        if (!relayed)
+            return false;
+    }
 }
 
 /* GLSL ES 3.00 cannot state bindings, so they follow from the names. */
@@ -167,9 +190,7 @@ const struct program *program_get(struct gpu *gpu, const struct digest *key,
     struct program_source source = {0};
     describe(context, &source);
     program->name = glCreateProgram();
-    bool built = attach_stage(program->name, GL_VERTEX_SHADER, &source, problem) &&
-                 attach_stage(program->name, GL_FRAGMENT_SHADER, &source, problem) &&
-                 link_stages(program->name, &source, problem);
+    bool built = build(gpu, program->name, &source, problem);
     buffer_destroy(&source.prelude);
     if (!built) {
         destroy_program(program);

@@ -3,6 +3,7 @@
 
 #include "protocol/buffer.h"
 #include "protocol/scene.h"
+#include "renderer/gpu/constants.h"
 #include "renderer/gpu/gpu.h"
 
 /* A sampler called u_textureN reads texture unit N. */
@@ -12,6 +13,7 @@ struct program {
 
 struct program_source {
     struct buffer prelude;           /* definitions that come before the files of both stages */
+    struct constants constants;      /* whose blocks the prelude declares */
     const char *vertex, *fragment;   /* names of files without ".glsl", in order, with spaces between */
     const struct scene_shader *user; /* ends the fragment stage, if not NULL */
 };

@@ -48,7 +48,7 @@ uint32_t texel_from_radiance(const float rgb[3]) {
     float scale = power_of_two(EXPONENT_BIAS + MANTISSA_BITS - exponent);
     uint32_t texel = (uint32_t)exponent << 3 * MANTISSA_BITS;
     for (int i = 0; i < 3; i++)
-        texel |= (uint32_t)lrintf(clamped[i] * scale) << i * MANTISSA_BITS;
+        texel |= ((uint32_t)(clamped[i] * scale * 2) + 1) / 2 << i * MANTISSA_BITS;
     return texel;
 }
 

@@ -1,9 +1,14 @@
 #include "renderer/passes/background.h"
 
+#include "renderer/passes/pixels.h"
 #include "renderer/srgb.h"
 
 /* Parallel rays would all meet one point of the sky, so they see it as a 45 degree lens does. */
 #define PARALLEL_HALF_HEIGHT 0.41421356
+
+static const struct constant_type background_type = {"Background", BACKGROUND_FIELDS(AS_GLSL_FIELD)};
+
+#define TILE_SIDE 16
 
 struct recipe {
     const struct frame *frame;
@@ -34,8 +39,11 @@ bool background_is_translucent(const struct world *world) {
 static void describe(const void *context, struct program_source *source) {
     const struct recipe *recipe = context;
     source->vertex = "screen.vert";
-    source->fragment = "frame color sky background.frag";
-    frame_write_prelude(recipe->frame, &source->prelude);
+    source->fragment = "color sky background.frag";
+    frame_describe(recipe->frame, source);
+    constants_write_type(&background_type, &source->prelude);
+    constants_add(&source->constants, &background_type, "background", -1);
+    buffer_printf(&source->prelude, "layout(std140) uniform BackgroundBlock { Background b_background; };\n");
     sky_write_prelude(recipe->sky, &source->prelude);
     buffer_printf(&source->prelude, "#define GRADIENT %d\n", recipe->sky->kind == SKY_NONE);
 }
@@ -105,12 +113,52 @@ bool background_prepare(struct background *background, const struct frame *frame
     return background->program != NULL;
 }
 
-void background_draw(const struct background *background, const struct frame *frame) {
-    if (!background->program)
-        return;
+static void bind(const struct background *background, const struct frame *frame) {
     glUseProgram(background->program->name);
     gpu_set_block(&frame->studio->gpu, BLOCK_BACKGROUND, &background->block, sizeof background->block);
     sky_bind(&background->sky, &frame->studio->gpu);
     glDepthMask(GL_FALSE);
+}
+
+void background_draw(const struct background *background, const struct frame *frame) {
+    if (!background->program)
+        return;
+    bind(background, frame);
     gpu_fill_screen();
+}
+
+static void fill_open_tiles(const struct picture *part) {
+    struct region whole = {0, 0, part->width, part->height};
+    glEnable(GL_SCISSOR_TEST);
+    for (int y = 0; y < part->height; y += TILE_SIDE) {
+        for (int x = 0, open = 0; x < part->width || open; x += TILE_SIDE) {
+            if (!pixels_are_opaque(part,
+                                   region_intersection(whole, (struct region){x, y, TILE_SIDE, TILE_SIDE}))) {
+                open += TILE_SIDE;
+            } else if (open) {
+                glScissor(x - open, y, open, TILE_SIDE);
+                gpu_fill_screen();
+                open = 0;
+            }
+        }
+    }
+    glDisable(GL_SCISSOR_TEST);
+}
+
+void background_draw_under(const struct background *background, const struct frame *frame,
+                           const struct target *band, int top, struct region drawn,
+                           const struct picture *part) {
+    if (drawn.width < part->width || drawn.height < part->height) {
+        glBindTexture(GL_TEXTURE_2D, band->color);
+        glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, part->width, part->height, GL_RGBA, GL_UNSIGNED_BYTE,
+                        part->rgba);
+    }
+    frame_begin_band(frame, band, top, NULL);
+    bind(background, frame);
+    glEnable(GL_BLEND);
+    glBlendEquation(GL_FUNC_ADD);
+    glBlendFunc(GL_ONE_MINUS_DST_ALPHA, GL_ONE);
+    fill_open_tiles(part);
+    glDisable(GL_BLEND);
+    target_read(band, (struct region){0, 0, part->width, part->height}, GL_UNSIGNED_BYTE, part->rgba);
 }

@@ -2,12 +2,18 @@
 #pragma once
 
 #include "renderer/passes/sky.h"
+#include "renderer/picture.h"
 
-/* Mirrors background.frag.glsl. */
+// clang-format off
+#define BACKGROUND_FIELDS(field)                                               \
+    field(mat3, to_direction) /* from (u, v, 1) */                             \
+    field(vec4, top)          /* sRGB, with alpha multiplied in */             \
+    field(vec4, bottom)                                                        \
+    field(float, intensity)
+// clang-format on
+
 struct background_block {
-    float to_direction[3][4];
-    float top[4], bottom[4];
-    float intensity, padding[3];
+    BACKGROUND_FIELDS(AS_C_FIELD)
 };
 
 struct background {
@@ -27,3 +33,9 @@ bool background_prepare(struct background *background, const struct frame *frame
 
 /* Fills the samples that nothing has been drawn on. */
 void background_draw(const struct background *background, const struct frame *frame);
+
+/* Draws it under a finished band, which starts at row `top`, skipping the tiles that are covered. `part`
+ * holds the band's pixels, before and after; the target holds only those within `drawn`. */
+void background_draw_under(const struct background *background, const struct frame *frame,
+                           const struct target *band, int top, struct region drawn,
+                           const struct picture *part);

@@ -58,8 +58,8 @@ static bool needs_blending(const struct frame *frame) {
 static void describe_finish(const void *context, struct program_source *source) {
     const struct finish *finish = context;
     source->vertex = "screen.vert";
-    source->fragment = "frame color finish.frag";
-    frame_write_prelude(finish->frame, &source->prelude);
+    source->fragment = "color finish.frag";
+    frame_describe(finish->frame, source);
     buffer_printf(&source->prelude, "#define BLOOM %d\n", finish->glow != 0);
 }
 
@@ -104,7 +104,9 @@ static bool draw_bands(const struct stage *stage, GLuint glow, uint8_t *rgba) {
                                .rgba = rgba + (size_t)top * frame->width * 4};
         pixels_fill_around(&part, drawn, stage->background.bytes);
         target_read(band, drawn, GL_UNSIGNED_BYTE, part.rgba);
-        if (frame->output == OUTPUT_SRGB && !background_is_opaque(frame->world))
+        if (stage->background_is_late)
+            background_draw_under(&stage->background, frame, band, top, drawn, &part);
+        else if (frame->output == OUTPUT_SRGB && !background_is_opaque(frame->world))
             pixels_straighten(&part, drawn);
     }
     return gpu_check(frame->studio->problem);

@@ -5,6 +5,7 @@
 
 #include "protocol/limits.h"
 #include "renderer/passes/detail.h"
+#include "renderer/passes/occlusion.h"
 
 struct known_surface {
     struct surface surface;
@@ -40,7 +41,7 @@ struct builder {
     struct entry *entries;
     size_t count;
     uint64_t triangles;
-    struct region region;
+    struct region region, fine_region;
 };
 
 static bool mirrors(const float m[9]) {
@@ -115,6 +116,7 @@ static bool add_item(struct builder *builder, const struct item *item) {
     double margin = 2 + fmaxf(surface.line_width, surface.block.point_size);
     struct detail_chooser chooser = {.frame = frame, .item = item, .surface = &surface};
     size_t before = builder->count;
+    bool fine = false;
     for (size_t i = 0; i < item->placement_count; i++) {
         const struct placement *placement = &item->placements[i];
         struct sighting sighting = measure_placement(frame, item->mesh, placement);
@@ -124,10 +126,14 @@ static bool add_item(struct builder *builder, const struct item *item) {
         struct batch *batch = detail ? find_batch(builder, known, detail, mirrors(placement->linear)) : NULL;
         if (!batch || !add_entry(builder, batch, item, placement, &sighting))
             return false;
+        fine |= detail->index_count >= FINE_MESH_INDICES;
     }
     if (builder->count == before)
         return true;
-    builder->region = region_union(builder->region, frame_region_of(frame, &item->bounds, margin));
+    struct region region = frame_region_of(frame, &item->bounds, margin);
+    builder->region = region_union(builder->region, region);
+    if (fine)
+        builder->fine_region = region_union(builder->fine_region, region);
     return known->program || compile(builder, known, item);
 }
 
@@ -179,10 +185,14 @@ static void merge_entries(struct drawlist *list, const struct builder *builder) 
         if (i == 0 || !can_merge(&builder->entries[i - 1], &builder->entries[i])) {
             list->draws[list->count++] =
                 (struct draw){&known->surface, known->program, &batch->geometry, batch->key.mirrored, i, 0};
-            list->opaque_count += !known->surface.sorted;
         }
         list->draws[list->count - 1].instance_count++;
     }
+}
+
+static void find_phases(struct drawlist *list) {
+    while (list->opaque_count < list->count && !list->draws[list->opaque_count].surface->sorted)
+        list->opaque_count++;
     while (list->first_glass < list->count &&
            !variant_has(&list->draws[list->first_glass].surface->variant, FEATURE_TRANSMISSION))
         list->first_glass++;
@@ -210,7 +220,8 @@ bool drawlist_build(struct drawlist *list, const struct frame *frame, const stru
             return false;
     qsort(builder.entries, builder.count, sizeof *builder.entries, compare_entries);
 
-    *list = (struct drawlist){.frame = frame, .lighting = lighting, .region = builder.region};
+    *list = (struct drawlist){
+        .frame = frame, .lighting = lighting, .region = builder.region, .fine_region = builder.fine_region};
     list->draws = FRAME_NEW(frame, struct draw, builder.count);
     struct instance *instances = FRAME_NEW(frame, struct instance, builder.count);
     if (!list->draws || !instances)
@@ -218,6 +229,9 @@ bool drawlist_build(struct drawlist *list, const struct frame *frame, const stru
     merge_entries(list, &builder);
     for (size_t i = 0; i < builder.count; i++)
         write_instance(&instances[i], frame, &builder.entries[i]);
+    if (!occlusion_cull(list, instances))
+        return false;
+    find_phases(list);
     list->instances = transient_buffers_add(&studio->buffers, GL_ARRAY_BUFFER, instances,
                                             builder.count * sizeof *instances);
     return list->instances || problem_out_of_memory(studio->problem);

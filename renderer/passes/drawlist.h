@@ -4,6 +4,9 @@
 
 #include "renderer/passes/surface.h"
 
+/* A mesh with this many is "fine": worth culling triangle by triangle. */
+#define FINE_MESH_INDICES (3 * 128)
+
 struct draw {
     const struct surface *surface;
     const struct program *program;
@@ -20,7 +23,8 @@ struct drawlist {
     size_t opaque_count;
     size_t first_glass; /* the first draw that reads the backdrop, or `count` */
     GLuint instances;
-    struct region region; /* no draw touches a pixel outside it */
+    struct region region;      /* no draw touches a pixel outside it */
+    struct region fine_region; /* the same for the draws of fine meshes */
 };
 
 /* `lighting` and `backdrop` matter only to colour. The list lasts as long as the picture. */

@@ -40,51 +40,32 @@ static bool capture(const struct frame *frame, float *pixels) {
     return gpu_check(studio->problem);
 }
 
-static bool compute(const struct frame *frame, bool glossy, struct environment *environment) {
+static GLuint make_atlas(const struct frame *frame, bool glossy) {
     struct problem *problem = frame->studio->problem;
     float *pixels = malloc(sizeof(float[ATLAS_HEIGHT][ATLAS_HEIGHT][4]));
-    if (!pixels)
-        return problem_out_of_memory(problem);
-    struct texels atlas;
-    bool done = capture(frame, pixels) && (prefilter_sky(pixels, glossy ? 0 : ATLAS_FIRST_ROUGH_LEVEL, &atlas,
-                                                         environment->irradiance) ||
-                                           problem_out_of_memory(problem));
-    free(pixels);
-    if (!done)
-        return false;
-    environment->atlas = texture_from_texels(&atlas);
+    struct texels atlas = {0};
+    bool done = (pixels || problem_out_of_memory(problem)) && capture(frame, pixels) &&
+                (prefilter_sky(pixels, glossy ? 0 : ATLAS_FIRST_ROUGH_LEVEL, &atlas) ||
+                 problem_out_of_memory(problem));
+    GLuint name = done ? texture_from_texels(&atlas) : 0;
     texels_destroy(&atlas);
-    return gpu_check(problem);
+    free(pixels);
+    return name;
 }
 
-static void destroy_environment(void *value) {
-    struct environment *environment = value;
-    glDeleteTextures(1, &environment->atlas);
-    free(environment);
-}
-
-const struct environment *environment_get(const struct frame *frame, bool glossy) {
+GLuint environment_atlas(const struct frame *frame, bool glossy) {
     struct studio *studio = frame->studio;
     const struct sky *sky = &frame->world->environment;
     int how[] = {sky->kind, glossy};
     struct digest key = digest_derive(NULL, "environment", how, sizeof how);
     for (int i = 0; i < 6 && sky->images[i]; i++)
         key = digest_derive(&key, "image", &sky->images[i]->key, sizeof key);
-    struct environment *environment = cache_find(studio->gpu.cache, &key);
-    if (environment)
-        return environment;
-
-    environment = calloc(1, sizeof *environment);
-    if (environment && !compute(frame, glossy, environment)) {
-        destroy_environment(environment);
-        return NULL;
-    }
-    if (environment)
-        environment = cache_add(studio->gpu.cache, &key, environment,
-                                sizeof(uint32_t[ATLAS_HEIGHT][ATLAS_WIDTH]), destroy_environment);
-    if (!environment)
-        problem_out_of_memory(studio->problem);
-    return environment;
+    const struct texture *texture = cache_find(studio->gpu.cache, &key);
+    if (texture)
+        return texture->name;
+    GLuint name = make_atlas(frame, glossy);
+    size_t bytes = sizeof(uint32_t[ATLAS_HEIGHT][ATLAS_WIDTH]);
+    return name && texture_keep(&studio->gpu, &key, name, bytes, studio->problem) ? name : 0;
 }
 
 GLuint environment_albedo_table(const struct frame *frame) {

@@ -3,13 +3,23 @@
 /* Four samples of half-float colour and float depth make this 120 MB. A full HD picture fits. */
 #define BAND_PIXELS 2500000
 
-/* Mirrors frame.glsl. */
+/* The camera. Shaders work in the world's axes with the origin moved to the eye, so that a scene far from
+ * zero keeps its precision. */
+// clang-format off
+#define FRAME_FIELDS(field)                                                    \
+    field(mat4, to_clip)                                                       \
+    field(vec3, back)                                                          \
+    field(vec2, pixel_size)   /* in the world: x + y * depth */                \
+    field(float, exposure)                                                     \
+    field(float, time)                                                         \
+    field(vec2, resolution)
+// clang-format on
+
 struct frame_block {
-    float to_clip[16];
-    float back[3], perspective;
-    float pixel_size[2], exposure, time;
-    float resolution[2], padding[2];
+    FRAME_FIELDS(AS_C_FIELD)
 };
+
+static const struct constant_type frame_type = {"FrameConstants", FRAME_FIELDS(AS_GLSL_FIELD)};
 
 void *frame_alloc(const struct frame *frame, size_t count, size_t size) {
     void *memory = arena_alloc(&frame->studio->arena, count, size);
@@ -78,7 +88,7 @@ struct region frame_region_of(const struct frame *frame, const struct bounds *bo
 }
 
 /* Each row of the matrix is a linear function of the position and a constant. */
-static void write_to_clip(const struct frame *frame, float to_clip[16]) {
+void frame_to_clip(const struct frame *frame, float to_clip[16]) {
     const struct view *view = &frame->view;
     const double *window = view->window;
     bool perspective = frame_is_perspective(frame);
@@ -101,13 +111,13 @@ static void write_to_clip(const struct frame *frame, float to_clip[16]) {
 
 void frame_bind(const struct frame *frame) {
     struct frame_block block = {
-        .perspective = frame_is_perspective(frame),
+
         .exposure = frame_settings(frame)->exposure,
         .time = (float)frame->world->time,
         .resolution = {frame->width / frame->pixel_scale, frame->height / frame->pixel_scale},
     };
     block.pixel_size[frame_is_perspective(frame)] = (float)frame_pixel_size(frame, 1);
-    write_to_clip(frame, block.to_clip);
+    frame_to_clip(frame, block.to_clip);
     vec3_to_floats(block.back, frame->view.back);
     gpu_set_block(&frame->studio->gpu, BLOCK_FRAME, &block, sizeof block);
 }
@@ -124,7 +134,7 @@ void frame_begin_band(const struct frame *frame, const struct target *target, in
     glViewport(0, -top, frame->width, frame->height);
 }
 
-void frame_write_prelude(const struct frame *frame, struct buffer *prelude) {
+void frame_describe(const struct frame *frame, struct program_source *source) {
     static const char *const tone_maps[][2] = {
         [TONE_NEUTRAL] = {"tone_neutral", "tone_neutral_inverse"},
         [TONE_ACES] = {"tone_aces", "tone_aces_inverse"},
@@ -132,7 +142,11 @@ void frame_write_prelude(const struct frame *frame, struct buffer *prelude) {
     };
     const char *const *tone_map = tone_maps[frame_settings(frame)->tone_mapping];
     bool radiance = frame->output == OUTPUT_RADIANCE, srgb = frame->output == OUTPUT_SRGB;
-    buffer_printf(prelude,
+    buffer_printf(&source->prelude, "#define PERSPECTIVE %d\n", frame_is_perspective(frame));
+    constants_write_type(&frame_type, &source->prelude);
+    constants_add(&source->constants, &frame_type, "frame", -1);
+    buffer_printf(&source->prelude,
+                  "layout(std140) uniform FrameBlock { FrameConstants b_frame; };\n"
                   "#define RADIANCE %d\n#define SRGB %d\n#define FAR_DEPTH %s\n"
                   "#define tone_mapped %s\n#define tone_unmapped %s\n#define encoded %s\n",
                   radiance, srgb, frame->studio->gpu.depth_from_zero ? "0.0" : "-1.0",
@@ -142,5 +156,6 @@ void frame_write_prelude(const struct frame *frame, struct buffer *prelude) {
 
 uint32_t frame_prelude_key(const struct frame *frame) {
     bool tone_mapped = frame->output == OUTPUT_SRGB || frame->output == OUTPUT_DISPLAY;
-    return frame->output << 8 | (tone_mapped ? frame_settings(frame)->tone_mapping : 0);
+    return frame_is_perspective(frame) << 16 | frame->output << 8 |
+           (tone_mapped ? frame_settings(frame)->tone_mapping : 0);
 }

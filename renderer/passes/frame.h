@@ -3,6 +3,7 @@
 #pragma once
 
 #include "renderer/gpu/geometry.h"
+#include "renderer/gpu/program.h"
 #include "renderer/gpu/target.h"
 #include "renderer/passes/table.h"
 #include "renderer/scene/view.h"
@@ -79,8 +80,10 @@ void frame_widen_depth(struct frame *frame, double margin);
 /* The pixels that something within `bounds` could touch, if it is drawn `margin` pixels too large. */
 struct region frame_region_of(const struct frame *frame, const struct bounds *bounds, double margin);
 
-/* Gives the frame's camera to the shaders. Pictures are drawn upside down, so that rows are read top first.
- */
+/* From the world's axes around the eye. Pictures are drawn upside down, so that rows are read top first. */
+void frame_to_clip(const struct frame *frame, float to_clip[16]);
+
+/* Gives the frame's camera to the shaders. */
 void frame_bind(const struct frame *frame);
 
 /* How many rows are drawn at once. A tall picture is drawn in bands, to bound the size of its targets. */
@@ -89,8 +92,8 @@ int frame_band_rows(const struct frame *frame);
 /* Clears the target, which holds the rows from `top` on. */
 void frame_begin_band(const struct frame *frame, const struct target *target, int top, const float color[4]);
 
-/* Appends the definitions that color.glsl and screen.vert.glsl need. */
-void frame_write_prelude(const struct frame *frame, struct buffer *prelude);
+/* Gives a program u_frame, and the definitions that color.glsl and screen.vert.glsl need. */
+void frame_describe(const struct frame *frame, struct program_source *source);
 
-/* What frame_write_prelude depends on, for a program's key. */
+/* What frame_describe depends on, for a program's key. */
 uint32_t frame_prelude_key(const struct frame *frame);

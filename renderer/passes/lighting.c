@@ -5,8 +5,6 @@
 #include "renderer/passes/environment.h"
 #include "renderer/passes/prefilter.h"
 
-enum { UNIT_ATLAS, UNIT_ALBEDO, UNIT_FIRST_FREE };
-
 /* What the world's materials will read. */
 struct needs {
     bool light, gloss, sheen, pbr;
@@ -41,17 +39,14 @@ static bool add_environment(struct lighting *lighting, const struct frame *frame
     if (!lighting->layout.environment)
         return true;
 
-    const struct environment *environment = environment_get(frame, needs.gloss);
-    if (!environment)
+    GLuint atlas = environment_atlas(frame, needs.gloss);
+    if (!atlas)
         return false;
     struct lighting_block *block = &lighting->block;
-    lighting->bindings[UNIT_ATLAS] = (struct binding){environment->atlas, sampler};
+    lighting->bindings[UNIT_ATLAS] = (struct binding){atlas, sampler};
     block->environment_intensity = settings->intensity;
     block->environment_turn[0] = (float)cos(radians(settings->rotation));
     block->environment_turn[1] = (float)sin(radians(settings->rotation));
-    for (int term = 0; term < 9; term++)
-        for (int i = 0; i < 3; i++)
-            block->irradiance[term][i] = environment->irradiance[term][i] * settings->intensity;
     return true;
 }
 
@@ -168,68 +163,4 @@ bool lighting_prepare(struct lighting *lighting, const struct frame *frame) {
         if (!add_light(lighting, frame, &frame->world->lights[i]))
             return false;
     return add_environment(lighting, frame, needs);
-}
-
-/* Writes one light as nested calls of lights.glsl, such as rippled(spot_light(LIGHT(0), point), LIGHT(0)). */
-static void write_ray(const struct light_layout *light, int index, struct buffer *out) {
-    static const char *const sources[] = {[LIGHT_DIRECTIONAL] = "directional",
-                                          [LIGHT_POINT] = "point",
-                                          [LIGHT_SPOT] = "spot",
-                                          [LIGHT_BEAM] = "beam"};
-    bool spreads = light->type == LIGHT_POINT || light->type == LIGHT_SPOT;
-    const char *steps[] = {light->faded ? "faded"
-                           : spreads    ? "inverse_square"
-                                        : NULL,
-                           light->ranged ? "ranged" : NULL, light->rippled ? "rippled" : NULL};
-    if (light->map_unit)
-        buffer_printf(out, "projected(");
-    for (size_t i = 0; i < COUNT_OF(steps); i++)
-        if (steps[i])
-            buffer_printf(out, "%s(", steps[i]);
-    buffer_printf(out, "%s_light(u_lighting.lights[%d], point)", sources[light->type], index);
-    for (size_t i = 0; i < COUNT_OF(steps); i++)
-        if (steps[i])
-            buffer_printf(out, ", u_lighting.lights[%d])", index);
-    if (light->map_unit)
-        buffer_printf(out, ", u_texture%d)", light->map_unit);
-}
-
-static void write_each_light(const struct lighting_layout *layout, bool with_shadows, struct buffer *out) {
-    static const char *const lookups[] = {[SHADOW_PARALLEL] = "parallel",
-                                          [SHADOW_PERSPECTIVE] = "perspective",
-                                          [SHADOW_ALL_ROUND] = "all_round"};
-    static const char *const filters[] = {
-        [SHADOW_HARD] = "hard", [SHADOW_SMOOTH] = "smooth", [SHADOW_SOFT] = "soft"};
-    buffer_printf(out, "#define EACH_LIGHT(use)");
-    for (int i = 0, shadows = 0; i < layout->count; i++) {
-        const struct light_layout *light = &layout->lights[i];
-        bool shadowed = with_shadows && light->shadow_unit;
-        buffer_printf(out, " use(%s", shadowed ? "SHADOWED(" : "");
-        write_ray(light, i, out);
-        if (shadowed)
-            buffer_printf(out, ", u_lighting.shadows[%d], %s_lookup, %s_filter, u_texture%d)", shadows++,
-                          lookups[light->lookup], filters[light->filter], light->shadow_unit);
-        buffer_printf(out, ")");
-    }
-    buffer_printf(out, "\n");
-}
-
-void lighting_write_prelude(const struct lighting *lighting, bool with_shadows, struct buffer *prelude) {
-    const struct lighting_layout *layout = &lighting->layout;
-    buffer_printf(
-        prelude,
-        "#define MAX_LIGHTS %d\n#define MAX_SHADOWS %d\n#define ENVIRONMENT %d\n#define ALBEDO_SIDE %d\n"
-        "#define ATLAS_WIDTH %d\n#define ATLAS_HEIGHT %d\n#define ATLAS_LEVELS %d\n#define ATLAS_HALVINGS "
-        "%d\n"
-        "#define ATLAS u_texture%d\n#define ALBEDO_TABLE u_texture%d\nuniform sampler2D ATLAS, "
-        "ALBEDO_TABLE;\n",
-        LIMIT_LIGHTS, LIMIT_SHADOW_LIGHTS, layout->environment, ALBEDO_SIDE, ATLAS_WIDTH, ATLAS_HEIGHT,
-        ATLAS_LEVELS, ATLAS_HALVINGS, UNIT_ATLAS, UNIT_ALBEDO);
-    for (int i = 0; i < layout->count; i++) {
-        if (layout->lights[i].map_unit)
-            buffer_printf(prelude, "uniform sampler2D u_texture%d;\n", layout->lights[i].map_unit);
-        if (layout->lights[i].shadow_unit)
-            buffer_printf(prelude, "uniform sampler2DShadow u_texture%d;\n", layout->lights[i].shadow_unit);
-    }
-    write_each_light(layout, with_shadows, prelude);
 }

@@ -68,12 +68,10 @@ static void end_picture(struct studio *studio) {
 
 /* Without multisampling, the picture is drawn once for each of the four standard sample positions. */
 static bool draw_jittered(struct frame frame, const struct picture *picture) {
-    static const float offsets[][2] = {
-        {-0.125f, -0.375f}, {0.375f, -0.125f}, {-0.375f, 0.125f}, {0.125f, 0.375f}};
     uint8_t *next = FRAME_NEW(&frame, uint8_t, (size_t)frame.width * frame.height * 4);
-    for (int i = 0; i < (int)COUNT_OF(offsets); i++) {
-        frame.jitter[0] = offsets[i][0];
-        frame.jitter[1] = offsets[i][1];
+    for (int i = 0; i < (int)COUNT_OF(gpu_sample_positions); i++) {
+        frame.jitter[0] = 0.5f - gpu_sample_positions[i][0];
+        frame.jitter[1] = 0.5f - gpu_sample_positions[i][1];
         if (!next || !color_draw(&frame, i ? next : picture->rgba))
             return false;
         if (i)

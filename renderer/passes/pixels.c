@@ -21,6 +21,14 @@ void pixels_fill_around(const struct picture *picture, struct region region, con
     fill_run(picture->rgba + 4 * next, (size_t)picture->width * picture->height - next, color);
 }
 
+bool pixels_are_opaque(const struct picture *picture, struct region region) {
+    uint8_t all = 255;
+    for (int y = region.y; y < region.y + region.height && all == 255; y++)
+        for (int x = region.x; x < region.x + region.width; x++)
+            all &= picture->rgba[4 * ((size_t)y * picture->width + x) + 3];
+    return all == 255;
+}
+
 void pixels_straighten(const struct picture *picture, struct region region) {
     for (int y = region.y; y < region.y + region.height; y++) {
         uint8_t *pixel = picture->rgba + 4 * ((size_t)y * picture->width + region.x);

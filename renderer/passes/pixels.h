@@ -7,6 +7,9 @@
 /* Paints all that is outside the region. */
 void pixels_fill_around(const struct picture *picture, struct region region, const uint8_t color[4]);
 
+/* True for an empty region too. */
+bool pixels_are_opaque(const struct picture *picture, struct region region);
+
 /* Divides colour by alpha: averaging the samples at an edge has multiplied them. */
 void pixels_straighten(const struct picture *picture, struct region region);
 

@@ -14,6 +14,9 @@
 /* A cell is opened if it is wider than this share of its distance, or of the lobe's width. */
 #define OPENING 0.55f
 
+#define TILE_SIDE 4
+#define TILE_TEXELS (TILE_SIDE * TILE_SIDE)
+
 #define ALBEDO_SAMPLES 128
 
 struct cell {
@@ -29,10 +32,12 @@ struct filtering {
     int level;
 };
 
-struct lobe {
-    float axis[3];
+/* Neighbouring texels walk the tree together, in loops that the compiler turns into vector instructions. */
+struct tile {
+    float axes[3][TILE_TEXELS];
+    float flux[3][TILE_TEXELS], weight[TILE_TEXELS];
     float alpha_squared;
-    float flux[3], weight;
+    int least_depth;
 };
 
 static float dot(const float a[3], const float b[3]) {
@@ -53,7 +58,7 @@ static float texel_direction(int column, int row, int side, float direction[3]) 
     direction[1] = y;
     direction[2] = y < 0 ? copysignf(1 - fabsf(x), z) : z;
     float length = normalize(direction);
-    float share = (column % (side - 1) ? 1 : 0.5f) * (row % (side - 1) ? 1 : 0.5f);
+    float share = (column == 0 || column == side - 1 ? 0.5f : 1) * (row == 0 || row == side - 1 ? 0.5f : 1);
     return share * step * step / (length * length * length);
 }
 
@@ -112,57 +117,60 @@ static void make_branches(struct cell *const tree[]) {
 }
 
 /* Weights by GGX with the eye on the lobe's axis, as the split sum does (Karis, 2013). */
-static void gather(struct lobe *lobe, struct cell *const tree[], int depth, int column, int row) {
-    const struct cell *cell = &tree[depth][(row << depth) + column];
-    float cosine = dot(lobe->axis, cell->direction), a2 = lobe->alpha_squared;
-    float reach_squared = 2 * (1 - cosine) + (a2 < 0.1f ? 2 * a2 : 0.2f);
-    if (depth < TREE_DEPTH && cell->solid_angle > OPENING * OPENING * reach_squared) {
+static void gather(struct tile *restrict tile, struct cell *const tree[], int depth, int column, int row) {
+    const struct cell cell = tree[depth][(row << depth) + column];
+    float cosines[TILE_TEXELS], a2 = tile->alpha_squared;
+    float too_near = 1 - (cell.solid_angle / (OPENING * OPENING) - (a2 < 0.1f ? 2 * a2 : 0.2f)) / 2;
+    int open = depth < tile->least_depth;
+    for (int i = 0; i < TILE_TEXELS; i++) {
+        cosines[i] = tile->axes[0][i] * cell.direction[0] + tile->axes[1][i] * cell.direction[1] +
+                     tile->axes[2][i] * cell.direction[2];
+        open |= cosines[i] > too_near;
+    }
+    if (open && depth < TREE_DEPTH) {
         for (int i = 0; i < 4; i++)
-            gather(lobe, tree, depth + 1, 2 * column + i % 2, 2 * row + i / 2);
-    } else if (cosine > 0) {
-        float spread = (1 + cosine) / 2 * (a2 - 1) + 1, weight = cosine / (spread * spread);
-        for (int i = 0; i < 3; i++)
-            lobe->flux[i] += cell->flux[i] * weight;
-        lobe->weight += cell->solid_angle * weight;
+            gather(tile, tree, depth + 1, 2 * column + i % 2, 2 * row + i / 2);
+        return;
+    }
+    for (int i = 0; i < TILE_TEXELS; i++) {
+        float spread = (1 + cosines[i]) / 2 * (a2 - 1) + 1;
+        float weight = (cosines[i] + fabsf(cosines[i])) / (spread * spread);
+        tile->flux[0][i] += cell.flux[0] * weight;
+        tile->flux[1][i] += cell.flux[1] * weight;
+        tile->flux[2][i] += cell.flux[2] * weight;
+        tile->weight[i] += cell.solid_angle * weight;
     }
 }
 
-static void filter_row(void *context, size_t row) {
-    const struct filtering *filtering = context;
-    int side = level_side(filtering->level);
+static void filter_tile(const struct filtering *filtering, int left, int top) {
     float roughness = (float)filtering->level / (ATLAS_LEVELS - 1);
     /* A wide lobe ends at its horizon, which the largest cells would place too roughly. */
-    int top = filtering->level < ATLAS_FIRST_ROUGH_LEVEL ? TOP_DEPTH : TOP_DEPTH + 2;
-    uint32_t *texels = level_row(filtering->atlas, filtering->level, (int)row);
-    for (int column = 0; column < side; column++) {
-        struct lobe lobe = {.alpha_squared = roughness * roughness * roughness * roughness};
-        texel_direction(column, (int)row, side, lobe.axis);
-        for (int i = 0; i < 1 << 2 * top; i++)
-            gather(&lobe, filtering->tree, top, i & ((1 << top) - 1), i >> top);
-        for (int i = 0; i < 3; i++)
-            lobe.flux[i] /= lobe.weight;
-        texels[column] = texel_from_radiance(lobe.flux);
+    struct tile tile = {.alpha_squared = roughness * roughness * roughness * roughness,
+                        .least_depth = filtering->level < ATLAS_FIRST_ROUGH_LEVEL ? 0 : TOP_DEPTH + 2};
+    for (int i = 0; i < TILE_TEXELS; i++) {
+        float axis[3];
+        texel_direction(left + i % TILE_SIDE, top + i / TILE_SIDE, level_side(filtering->level), axis);
+        for (int j = 0; j < 3; j++)
+            tile.axes[j][i] = axis[j];
+    }
+    for (int i = 0; i < 1 << 2 * TOP_DEPTH; i++)
+        gather(&tile, filtering->tree, TOP_DEPTH, i & ((1 << TOP_DEPTH) - 1), i >> TOP_DEPTH);
+    for (int i = 0; i < TILE_TEXELS; i++) {
+        float mean[3];
+        for (int j = 0; j < 3; j++)
+            mean[j] = tile.flux[j][i] / tile.weight[i];
+        level_row(filtering->atlas, filtering->level, top + i / TILE_SIDE)[left + i % TILE_SIDE] =
+            texel_from_radiance(mean);
     }
 }
 
-/* Spherical harmonics to the second band, each times its share of the cosine lobe and its norm squared. */
-static void project_irradiance(const struct cell *cells, size_t count, float irradiance[9][4]) {
-    static const double scales[9] = {1 / 4.0,   1 / 2.0,   1 / 2.0,  1 / 2.0,  15 / 16.0,
-                                     15 / 16.0, 15 / 16.0, 5 / 64.0, 15 / 64.0};
-    double sums[9][3] = {{0}};
-    for (const struct cell *cell = cells; cell < cells + count; cell++) {
-        float x = cell->direction[0], y = cell->direction[1], z = cell->direction[2];
-        float basis[9] = {1, x, y, z, x * y, y * z, z * x, 3 * y * y - 1, x * x - z * z};
-        for (int term = 0; term < 9; term++)
-            for (int i = 0; i < 3; i++)
-                sums[term][i] += basis[term] * cell->flux[i];
-    }
-    for (int term = 0; term < 9; term++)
-        for (int i = 0; i < 3; i++)
-            irradiance[term][i] = (float)(sums[term][i] * scales[term] / M_PI);
+static void filter_tile_row(void *context, size_t row) {
+    const struct filtering *filtering = context;
+    for (int left = 0; left < level_side(filtering->level); left += TILE_SIDE)
+        filter_tile(filtering, left, (int)row * TILE_SIDE);
 }
 
-bool prefilter_sky(const float *sky, int first_level, struct texels *atlas, float irradiance[9][4]) {
+bool prefilter_sky(const float *sky, int first_level, struct texels *atlas) {
     *atlas = (struct texels){TEXELS_RADIANCE, ATLAS_WIDTH, ATLAS_HEIGHT, .level_count = 1};
     atlas->levels[0] = calloc((size_t)ATLAS_WIDTH * ATLAS_HEIGHT, sizeof(uint32_t));
     struct cell *cells = calloc(((size_t)4 << 2 * TREE_DEPTH) / 3, sizeof *cells);
@@ -176,13 +184,12 @@ bool prefilter_sky(const float *sky, int first_level, struct texels *atlas, floa
         filtering.tree[depth] = cells + ((size_t)1 << 2 * depth) / 3;
     make_leaves(filtering.tree[TREE_DEPTH], sky);
     make_branches(filtering.tree);
-    project_irradiance(filtering.tree[6], 1 << 2 * 6, irradiance);
 
     for (int row = 0; first_level == 0 && row < ATLAS_HEIGHT; row++)
         for (int column = 0; column < ATLAS_HEIGHT; column++)
             level_row(atlas, 0, row)[column] = texel_from_radiance(&sky[4 * (row * ATLAS_HEIGHT + column)]);
     for (filtering.level = first_level ? first_level : 1; filtering.level < ATLAS_LEVELS; filtering.level++)
-        parallel_for(level_side(filtering.level), filter_row, &filtering);
+        parallel_for(level_side(filtering.level) / TILE_SIDE, filter_tile_row, &filtering);
     free(cells);
     return true;
 }

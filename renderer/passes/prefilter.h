@@ -18,9 +18,8 @@
 
 bool atlas_has_level(float roughness);
 
-/* `sky` is the first level as RGBA floats. Fills the levels from `first_level` on, and `irradiance` with the
- * diffuse light as a polynomial in the normal: 1, x, y, z, xy, yz, zx, 3yy - 1, xx - zz. */
-bool prefilter_sky(const float *sky, int first_level, struct texels *atlas, float irradiance[9][4]);
+/* `sky` is the first level as RGBA floats. Fills the levels from `first_level` on. */
+bool prefilter_sky(const float *sky, int first_level, struct texels *atlas);
 
 /* The table of lobe_albedo() in brdf.glsl, as RGBA: the root of n.v along a row, and roughness down. */
 #define ALBEDO_SIDE 32

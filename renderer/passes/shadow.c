@@ -12,6 +12,7 @@ _Static_assert(TARGET_POOL_SIZE >= LIMIT_SHADOW_LIGHTS, "a frame's shadow maps m
 /* In texels. A softer shadow gets a coarser map rather than a wider filter. */
 #define RADIUS_PER_SOFTNESS 2.0
 #define MAX_RADIUS 4.0
+#define SMALL_TEXEL 1.6 /* in pixels */
 #define MIN_SIDE 32
 #define MAX_FACE_SIDE 2048
 
@@ -119,9 +120,17 @@ static void write_block(struct shadow_block *block, const struct frame *from_lig
     frame_depth_terms(from_light, terms);
     block->to_depth[0] = (float)terms[0];
     block->to_depth[1] = (float)terms[1];
-    block->texel_size[frame_is_perspective(from_light)] = (float)texel;
+    block->texel = (float)texel;
     block->size[0] = (float)from_light->width;
     block->size[1] = (float)from_light->height;
+}
+
+/* Where no texel is much larger than a pixel, one tap is as smooth as four. */
+static bool texels_are_small(const struct frame *from_light, const struct frame *frame,
+                             const struct bounds *casters) {
+    double ahead = -bounds_reach(casters, frame->view.pose.position, frame->view.back);
+    double pixel = frame_pixel_size(frame, fmax(ahead, frame->view.near));
+    return !frame_is_perspective(from_light) && frame_pixel_size(from_light, 1) <= SMALL_TEXEL * pixel;
 }
 
 bool shadow_prepare(struct shadow *shadow, const struct frame *frame, const struct scene_light *light) {
@@ -155,6 +164,9 @@ bool shadow_prepare(struct shadow *shadow, const struct frame *frame, const stru
         side = side < MAX_FACE_SIDE ? side : MAX_FACE_SIDE;
     }
     size_window(&from_light, side, shadow->block.radius);
+    if (shadow->filter == SHADOW_SMOOTH && frame_settings(frame)->shortcuts && fit.caster_count &&
+        texels_are_small(&from_light, frame, &fit.bounds))
+        shadow->filter = SHADOW_HARD;
     write_block(&shadow->block, &from_light, &frame->view);
     shadow->map = get_map(&from_light, fit.all_round);
     return shadow->map != 0;

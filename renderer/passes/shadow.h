@@ -7,12 +7,19 @@
 enum shadow_lookup { SHADOW_PARALLEL, SHADOW_PERSPECTIVE, SHADOW_ALL_ROUND };
 enum shadow_filter { SHADOW_HARD, SHADOW_SMOOTH, SHADOW_SOFT };
 
-/* Mirrors lights.glsl. */
+// clang-format off
+#define SHADOW_FIELDS(field)                                                              \
+    field(mat3x4, rows)     /* to the light's space, in which z is the distance ahead */  \
+    field(vec4, to_texels)  /* scale, offset */                                           \
+    field(vec2, to_depth)   /* x + y * z for parallel rays, else x + y / z */             \
+    field(vec2, size)       /* of one face */                                             \
+    field(float, texel)     /* its size in the world, or at distance 1 */                 \
+    field(float, radius)    /* of the filter, in texels */                                \
+    field(float, taps)
+// clang-format on
+
 struct shadow_block {
-    float rows[3][4];
-    float to_texels[4];
-    float to_depth[2], texel_size[2];
-    float size[2], radius, taps;
+    SHADOW_FIELDS(AS_C_FIELD)
 };
 
 struct shadow {

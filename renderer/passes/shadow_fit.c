@@ -123,9 +123,9 @@ static bool is_bulb(const struct item *item, const struct scene_light *light) {
     return true;
 }
 
-/* Also sets `focus` to the bounds of the casters. */
+/* `owners` gets the index of each caster among the world's items. */
 static void find_casters(struct shadow_fit *fit, size_t *owners, const struct frame *frame,
-                         const struct scene_light *light, struct bounds *focus) {
+                         const struct scene_light *light) {
     const struct world *world = frame->world;
     struct hull receivers = hull_empty();
     for (size_t i = 0; i < world->item_count; i++)
@@ -140,7 +140,7 @@ static void find_casters(struct shadow_fit *fit, size_t *owners, const struct fr
             continue;
         owners[fit->caster_count] = i;
         fit->casters[fit->caster_count++] = *item;
-        bounds_add(focus, &item->bounds);
+        bounds_add(&fit->bounds, &item->bounds);
     }
 }
 
@@ -254,8 +254,8 @@ static bool crop_to_seen(struct bounds *shaded, const struct frame *frame, const
     return crop(shaded, &seen);
 }
 
-static void set_window(struct shadow_fit *fit, const struct bounds *shaded, const struct bounds *focus,
-                       const struct scene_light *light) {
+static void set_window(struct shadow_fit *fit, const struct bounds *shaded, const struct scene_light *light) {
+    const struct bounds *focus = &fit->bounds;
     struct view *view = &fit->view;
     double slack = 0.01 * (shaded->max[2] - shaded->min[2] + bounds_radius(focus));
     view->near = shaded->min[2] - slack;
@@ -280,15 +280,15 @@ bool shadow_fit(struct shadow_fit *fit, const struct frame *frame, const struct 
     if (!owners || !fit->casters)
         return false;
     struct frame from_light = *frame;
-    struct bounds focus = bounds_empty();
+    fit->bounds = bounds_empty();
     from_light.output = OUTPUT_SHADOW;
-    find_casters(fit, owners, &from_light, light, &focus);
-    fit->view = from_light.view = view_from(light, &focus);
+    find_casters(fit, owners, &from_light, light);
+    fit->view = from_light.view = view_from(light, &fit->bounds);
 
     struct bounds shaded = shaded_footprint(fit, owners, &from_light, light);
     if (bounds_is_empty(&shaded) || !crop_to_seen(&shaded, frame, &from_light))
         fit->caster_count = 0;
     else
-        set_window(fit, &shaded, &focus, light);
+        set_window(fit, &shaded, light);
     return true;
 }

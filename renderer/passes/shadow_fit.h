@@ -6,6 +6,7 @@
 struct shadow_fit {
     struct item *casters; /* none if no shadow can be seen */
     size_t caster_count;
+    struct bounds bounds; /* of the casters */
     /* From the light, with a window around where shadows fall. If that would be too wide for one view,
      * `all_round` is set, and only the position and the clip planes hold. */
     struct view view;

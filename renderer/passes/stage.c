@@ -31,11 +31,14 @@ static const struct target *draw_until_glass(const struct stage *stage, const st
     const struct target *target = get_target(frame, false);
     if (!target)
         return NULL;
-    frame_begin_band(frame, target, top, stage->background.program ? NULL : stage->background.clear);
+    frame_begin_band(frame, target, top,
+                     stage->background.program && !stage->background_is_late ? NULL
+                                                                             : stage->background.clear);
     frame_bind(frame);
     gpu_set_block(&frame->studio->gpu, BLOCK_LIGHTING, &list->lighting->block, sizeof list->lighting->block);
     drawlist_submit(list, 0, list->opaque_count);
-    background_draw(&stage->background, frame);
+    if (!stage->background_is_late)
+        background_draw(&stage->background, frame);
     drawlist_submit(list, list->opaque_count, list->first_glass);
     return target;
 }
@@ -80,6 +83,10 @@ bool stage_prepare(struct stage *stage, const struct frame *frame, const struct 
     if (!background_prepare(&stage->background, frame) ||
         !drawlist_build(&stage->list, frame, lighting, stage->backdrop))
         return false;
+    const struct gpu *gpu = &frame->studio->gpu;
+    stage->background_is_late = stage->background.program && frame->output == OUTPUT_SRGB &&
+                                frame->antialias && gpu->multisampling && gpu->software &&
+                                frame_settings(frame)->shortcuts;
     if (!has_glass(stage) || !needs_own_backdrop(stage))
         return true;
     const struct target *target = draw_until_glass(stage, &stage->backdrop_frame, 0);
@@ -94,8 +101,9 @@ const struct target *stage_draw(const struct stage *stage, int top, bool whole, 
     drawlist_submit(&stage->list, stage->list.first_glass, stage->list.count);
 
     struct region picture = {0, 0, frame->width, frame->height};
-    *drawn = region_intersection(whole || stage->background.program ? picture : stage->list.region,
-                                 (struct region){0, top, frame->width, target->shape.height});
+    *drawn = region_intersection(
+        whole || (stage->background.program && !stage->background_is_late) ? picture : stage->list.region,
+        (struct region){0, top, frame->width, target->shape.height});
     drawn->y -= region_is_empty(*drawn) ? 0 : top;
     return resolve(frame, target, *drawn);
 }

@@ -7,6 +7,8 @@
 struct stage {
     const struct frame *frame;
     struct background background;
+    /* Left to background_draw_under: with multisampling, llvmpipe would shade it behind everything too. */
+    bool background_is_late;
     struct drawlist list;
 
     /* What glass shows: all that is drawn before the first of it. */

@@ -58,6 +58,21 @@ bool surface_is_drawn(const struct frame *frame, const struct item *item) {
     return material->type != MATERIAL_SHADOW;
 }
 
+static void set_transform(struct surface *surface, const struct material *material, enum map_slot slot) {
+    const struct map *map = &material->maps[slot];
+    struct variant_map *maps = surface->variant.maps;
+    for (int other = 0; other < MAP_SLOT_COUNT; other++) {
+        if (maps[other].transform && maps[other].uv_set == map->uv_set &&
+            memcmp(material->maps[other].transform, map->transform, sizeof map->transform) == 0) {
+            maps[slot].transform = maps[other].transform;
+            return;
+        }
+    }
+    maps[slot].transform = slot + 1;
+    for (int i = 0; i < 6; i++)
+        surface->block.map_transforms[slot][i % 2][i / 2] = map->transform[i];
+}
+
 static void add_map(struct surface *surface, const struct frame *frame, const struct material *material,
                     enum map_slot slot) {
     static const float identity[6] = {1, 0, 0, 1, 0, 0};
@@ -74,10 +89,10 @@ static void add_map(struct surface *surface, const struct frame *frame, const st
     if (index == surface->binding_count)
         surface->bindings[surface->binding_count++] = binding;
 
-    bool transformed = memcmp(map->transform, identity, sizeof identity) != 0;
-    surface->variant.maps[slot] = (struct variant_map){true, transformed, map->uv_set, index};
-    for (int i = 0; transformed && i < 6; i++)
-        surface->block.map_transforms[slot][i % 2][i / 2] = map->transform[i];
+    surface->variant.maps[slot] =
+        (struct variant_map){.present = true, .uv_set = map->uv_set, .binding = index};
+    if (memcmp(map->transform, identity, sizeof identity) != 0)
+        set_transform(surface, material, slot);
     if (slot == MAP_OPACITY)
         set_feature(surface, FEATURE_OPACITY_IN_ALPHA, texture->has_alpha);
 }
@@ -96,6 +111,7 @@ static void set_geometry(struct surface *surface, const struct frame *frame, con
     enum topology topology = item->mesh->topology;
     bool both = frame->output == OUTPUT_SHADOW || topology != TOPOLOGY_TRIANGLES;
     surface->side = both ? SIDE_BOTH : material->side;
+    set_feature(surface, FEATURE_VERTEX_COLORS, item->mesh->colors);
     set_feature(surface, FEATURE_LINES, topology == TOPOLOGY_LINES);
     set_feature(surface, FEATURE_POINTS, topology == TOPOLOGY_POINTS);
     if (topology == TOPOLOGY_LINES)

@@ -4,20 +4,6 @@
 
 #include "renderer/passes/variant.h"
 
-/* Mirrors surface.glsl. */
-struct material_block {
-    float emissive[3], alpha_cutoff;
-    float specular[3], grazing;
-    float metallic, roughness, normal_scale, occlusion_strength;
-    float shininess, reflectivity, point_size, ior;
-    float sheen_color[3], sheen_roughness;
-    float clearcoat, clearcoat_roughness, clearcoat_normal_scale, transmission;
-    float absorption[3], thickness;
-    float iridescence, iridescence_ior, iridescence_thickness[2];
-    float anisotropy_direction[2], anisotropy, padding;
-    float map_transforms[MAP_SLOT_COUNT][2][4];
-};
-
 struct surface {
     struct variant variant;
     struct material_block block;

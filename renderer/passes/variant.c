@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#define COMMON "frame surface point "
+#define COMMON "surface "
 #define LIGHTING "lights shadow octahedron environment "
 #define FRAGMENT COMMON "color normal "
 #define CLASSIC LIGHTING "classic "
@@ -14,6 +14,8 @@ struct recipe {
     const struct lighting *lighting;
     const struct scene_shader *user;
 };
+
+static const struct constant_type material_type = {"MaterialConstants", MATERIAL_FIELDS(AS_GLSL_FIELD)};
 
 #define AS_STRING(name) #name,
 static const char *const feature_names[] = {EACH_FEATURE(AS_STRING)};
@@ -51,7 +53,7 @@ static const char *const fragment_files[] = {
     [MATERIAL_PHONG] = FRAGMENT CLASSIC "base lit color.frag",
     [MATERIAL_UNLIT] = COMMON "color base unlit color.frag",
     [MATERIAL_SHADOW] = FRAGMENT LIGHTING "base catcher color.frag",
-    [MATERIAL_SHADER] = "frame surface color user unlit color.frag",
+    [MATERIAL_SHADER] = COMMON "color user unlit color.frag",
 };
 
 int variant_first_unit(const struct variant *variant, const struct lighting *lighting) {
@@ -77,10 +79,8 @@ static void write_maps(const struct variant *variant, int first_unit, struct buf
         const char *name = map_names[slot];
         int unit = first_unit + map->binding;
         buffer_printf(prelude, "#define HAS_%s_MAP %d\n", name, map->present);
-        if (map->transformed)
-            buffer_printf(prelude, "#define %s_UV transformed_uv(%d, v_uv%d)\n", name, slot, map->uv_set);
-        else
-            buffer_printf(prelude, "#define %s_UV v_uv%d\n", name, map->uv_set);
+        buffer_printf(prelude, map->transform ? "#define %s_UV v_transformed%d\n" : "#define %s_UV v_uv%d\n",
+                      name, map->transform ? map->transform - 1 : map->uv_set);
         if (!map->present) {
             buffer_printf(prelude, "#define %s_TEXEL vec4(1.0)\n", name);
             continue;
@@ -90,6 +90,19 @@ static void write_maps(const struct variant *variant, int first_unit, struct buf
             buffer_printf(prelude, "uniform sampler2D u_texture%d;\n", unit);
         declared |= 1U << map->binding;
     }
+}
+
+/* Defines TRANSFORM_UVS, with which the vertex stage makes the UVs of the maps that have a transform. */
+static void write_transforms(const struct variant *variant, struct buffer *prelude) {
+    for (int slot = 0; slot < MAP_SLOT_COUNT; slot++)
+        if (variant->maps[slot].transform == slot + 1)
+            buffer_printf(prelude, "VARYING vec2 v_transformed%d;\n", slot);
+    buffer_printf(prelude, "#define TRANSFORM_UVS");
+    for (int slot = 0; slot < MAP_SLOT_COUNT; slot++)
+        if (variant->maps[slot].transform == slot + 1)
+            buffer_printf(prelude, " v_transformed%d = vec4(a_uv%d, 1.0, 0.0) * b_map_transforms[%d];", slot,
+                          variant->maps[slot].uv_set, slot);
+    buffer_printf(prelude, "\n");
 }
 
 static void choose_files(const struct recipe *recipe, struct program_source *source) {
@@ -114,17 +127,23 @@ static void describe(const void *context, struct program_source *source) {
     int first_unit = variant_first_unit(variant, recipe->lighting);
 
     choose_files(recipe, source);
-    frame_write_prelude(recipe->frame, prelude);
-    buffer_printf(prelude, "#define MAP_SLOT_COUNT %d\n", MAP_SLOT_COUNT);
+    frame_describe(recipe->frame, source);
+    constants_write_type(&material_type, prelude);
+    constants_add(&source->constants, &material_type, "material", -1);
+    buffer_printf(prelude,
+                  "layout(std140) uniform MaterialBlock { MaterialConstants b_material; mat2x4 "
+                  "b_map_transforms[%d]; };\n",
+                  MAP_SLOT_COUNT);
     for (int feature = 0; feature < FEATURE_COUNT; feature++)
         buffer_printf(prelude, "#define %s %d\n", feature_names[feature], variant_has(variant, feature));
     buffer_printf(prelude, "#define VERTEX_TINT %d\n", output_is_color(recipe->frame->output));
     write_maps(variant, first_unit, prelude);
+    write_transforms(variant, prelude);
     if (variant_has(variant, FEATURE_TRANSMISSION))
         buffer_printf(prelude, "uniform sampler2D u_texture%d;\n#define BACKDROP u_texture%d\n", first_unit,
                       first_unit);
     if (variant_is_lit(variant))
-        lighting_write_prelude(recipe->lighting, variant_has(variant, FEATURE_RECEIVES_SHADOWS), prelude);
+        lighting_describe(recipe->lighting, variant_has(variant, FEATURE_RECEIVES_SHADOWS), source);
 }
 
 static struct digest key_of(const struct recipe *recipe) {

@@ -7,18 +7,42 @@
 
 /* Each is a macro in the shaders, defined as 0 or 1. */
 #define EACH_FEATURE(use)                                                                                    \
-    use(NORMALS) use(TANGENTS) use(LINES) use(POINTS) use(BACK_FACES) use(CUT_OUT) use(BLENDED) use(GOURAUD) \
-        use(PHONG) use(BLINN_PHONG) use(REFLECTIVE) use(EMISSIVE) use(ROUGHNESS_ON_LEVEL)                    \
-            use(SPECULAR_GLOSSINESS) use(CLEARCOAT) use(SHEEN) use(TRANSMISSION) use(IRIDESCENCE)            \
-                use(ANISOTROPY) use(RECEIVES_SHADOWS) use(OPACITY_IN_ALPHA)
+    use(VERTEX_COLORS) use(NORMALS) use(TANGENTS) use(LINES) use(POINTS) use(BACK_FACES) use(CUT_OUT)        \
+        use(BLENDED) use(GOURAUD) use(PHONG) use(BLINN_PHONG) use(REFLECTIVE) use(EMISSIVE)                  \
+            use(ROUGHNESS_ON_LEVEL) use(SPECULAR_GLOSSINESS) use(CLEARCOAT) use(SHEEN) use(TRANSMISSION)     \
+                use(IRIDESCENCE) use(ANISOTROPY) use(RECEIVES_SHADOWS) use(OPACITY_IN_ALPHA)
 
 #define AS_ENUMERATOR(name) FEATURE_##name,
 enum feature { EACH_FEATURE(AS_ENUMERATOR) FEATURE_COUNT };
 #undef AS_ENUMERATOR
 
+// clang-format off
+#define MATERIAL_FIELDS(field)                                                            \
+    field(vec3, emissive)            field(float, alpha_cutoff)                           \
+    field(vec3, specular) /* a dielectric's reflectance head on, or Phong's ks */         \
+    field(float, grazing) /* and its reflectance edge on */                               \
+    field(float, metallic)           field(float, roughness)                              \
+    field(float, normal_scale)       field(float, occlusion_strength)                     \
+    field(float, shininess)          field(float, reflectivity)                           \
+    field(float, point_size)         field(float, ior)                                    \
+    field(vec3, sheen_color)         field(float, sheen_roughness)                        \
+    field(float, clearcoat)          field(float, clearcoat_roughness)                    \
+    field(float, clearcoat_normal_scale)                                                  \
+    field(float, transmission)       field(vec3, absorption)     field(float, thickness)  \
+    field(float, iridescence)        field(float, iridescence_ior)                        \
+    field(vec2, iridescence_thickness)                                                    \
+    field(vec2, anisotropy_direction) field(float, anisotropy)
+// clang-format on
+
+struct material_block {
+    MATERIAL_FIELDS(AS_C_FIELD)
+    _Alignas(16) float map_transforms[MAP_SLOT_COUNT][2][4];
+};
+
 struct variant_map {
-    uint8_t present, transformed, uv_set;
-    uint8_t binding; /* among the surface's own textures, which follow the lighting's */
+    uint8_t present, uv_set;
+    uint8_t transform; /* 0 for none; else one more than the first slot that has the same */
+    uint8_t binding;   /* among the surface's own textures, which follow the lighting's */
 };
 
 /* Has no padding, so it can be hashed. */

@@ -1,14 +1,9 @@
-// Mirrors struct background_block.
-layout(std140) uniform BackgroundBlock {
-    mat3 to_direction; // from (u, v, 1)
-    vec4 top, bottom;  // sRGB, with alpha multiplied in
-    float intensity;
-} u_background;
-
+// A gradient or a sky. background.h has the fields of u_background.
 in vec2 v_uv;
 out vec4 out_color;
 
 void main() {
+    load_constants();
 #if GRADIENT
     vec4 color = mix(u_background.top, u_background.bottom, v_uv.y);
     if (!bool(SRGB))

@@ -1,7 +1,7 @@
 // The shadow catcher: black, and as opaque as the share of its light that is blocked.
 vec4 shade(vec3 color) {
     const vec3 luminance = vec3(0.2126, 0.7152, 0.0722);
-    Point point = point_at(v_position, surface_normal());
+    SurfacePoint point = surface_point(surface_normal());
     float all_light = dot(u_lighting.ambient + environment_diffuse(point.normal), luminance), blocked = 0.0;
     Ray ray;
     float arriving;

@@ -2,6 +2,7 @@
 out vec4 out_color;
 
 void main() {
+    load_constants();
     vec4 base = base_color();
     vec4 color = shade(base.rgb);
 #if CUT_OUT

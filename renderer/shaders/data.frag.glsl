@@ -3,7 +3,7 @@ out vec4 out_color;
 
 // The float's own bytes, which every driver can store and read back exactly.
 vec4 data_depth() {
-    uint bits = floatBitsToUint(depth_of(v_position));
+    uint bits = floatBitsToUint(view_depth());
     return vec4((uvec4(bits) >> uvec4(0, 8, 16, 24)) & 255u) / 255.0;
 }
 
@@ -21,6 +21,7 @@ vec4 data_none() {
 }
 
 void main() {
+    load_constants();
     out_color = DATA();
 #if CUT_OUT
     if (base_color().a < u_material.alpha_cutoff)

@@ -1,4 +1,4 @@
-// Light from all around. prefilter.h describes the atlas and the coefficients.
+// Light from all around. prefilter.h describes the atlas.
 #if ENVIRONMENT
 
 vec3 unturned(vec3 d) {
@@ -6,21 +6,17 @@ vec3 unturned(vec3 d) {
     return vec3(turn.x * d.x - turn.y * d.z, d.y, turn.y * d.x + turn.x * d.z);
 }
 
-// What a white matte surface reflects (Ramamoorthi and Hanrahan, 2001).
-vec3 environment_diffuse(vec3 normal) {
-    vec3 n = unturned(normal);
-    vec3 sum = u_lighting.irradiance[0] + u_lighting.irradiance[1] * n.x + u_lighting.irradiance[2] * n.y +
-               u_lighting.irradiance[3] * n.z + u_lighting.irradiance[4] * (n.x * n.y) +
-               u_lighting.irradiance[5] * (n.y * n.z) + u_lighting.irradiance[6] * (n.z * n.x) +
-               u_lighting.irradiance[7] * (3.0 * n.y * n.y - 1.0) + u_lighting.irradiance[8] * (n.x * n.x - n.z * n.z);
-    return max(sum, 0.0);
-}
-
 vec3 atlas_level(vec2 unit, int level) {
     int halvings = min(level, ATLAS_HALVINGS), side = ATLAS_HEIGHT >> halvings;
     int left = 2 * (ATLAS_HEIGHT - side) + (level - halvings) * side;
     vec2 texel = unit * float(side - 1) + vec2(float(left) + 0.5, 0.5);
     return textureLod(ATLAS, texel / vec2(ATLAS_WIDTH, ATLAS_HEIGHT), 0.0).rgb;
+}
+
+// What a white matte surface reflects. At full roughness the GGX lobe is exactly the cosine lobe.
+vec3 environment_diffuse(vec3 normal) {
+    return atlas_level(octahedron_point(unturned(normal)) * 0.5 + 0.5, ATLAS_LEVELS - 1) *
+           u_lighting.environment_intensity;
 }
 
 vec3 environment_specular(vec3 direction, float roughness) {

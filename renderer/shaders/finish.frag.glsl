@@ -6,6 +6,7 @@ in vec2 v_uv;
 out vec4 out_color;
 
 void main() {
+    load_constants();
     vec4 color = clamp(texelFetch(u_texture0, ivec2(gl_FragCoord.xy), 0), 0.0, 1.0);
 #if BLOOM
     color.rgb = min(redisplayed(color.rgb, vec3(1.0), textureLod(u_texture1, v_uv, 0.0).rgb), 1.0);

@@ -1,40 +1,7 @@
 // Each light of the scene is one of the sources below, wrapped in the steps that apply to it. The prelude's
 // EACH_LIGHT(use) calls use(ray) for each, as in use(shadowed(inverse_square(point_light(...)), ...)).
+// lighting.h has the fields of Light and of u_lighting, and shadow.h those of Shadow.
 const float PI = 3.14159265;
-
-// These mirror struct lighting_block.
-struct Light {
-    vec3 color;
-    float range;
-    vec3 position;
-    float inner; // a spot's cosines, or a beam's radii
-    vec3 direction;
-    float outer;
-    vec3 right; // with `up`, as long as takes the light's edge to 1
-    float rings;
-    vec3 up;
-    float phase;
-    vec2 fade;
-};
-
-struct Shadow {
-    mat3x4 rows;     // to the light's space, in which z is the distance ahead
-    vec4 to_texels;  // scale, offset
-    vec2 to_depth;   // x + y * z for parallel rays, else x + y / z
-    vec2 texel_size; // in the world: x + y * z
-    vec2 size;       // of one face
-    float radius;    // of a soft shadow, in texels
-    float taps;
-};
-
-layout(std140) uniform LightingBlock {
-    vec3 ambient;
-    float environment_intensity;
-    vec2 environment_turn; // cosine, sine
-    vec3 irradiance[9];
-    Light lights[MAX_LIGHTS];
-    Shadow shadows[MAX_SHADOWS];
-} u_lighting;
 
 struct Ray {
     vec3 toward; // the light
@@ -50,18 +17,18 @@ float ramp(float from, float to, float x) {
     return t * t * (3.0 - 2.0 * t);
 }
 
-Ray directional_light(Light light, Point point) {
+Ray directional_light(Light light, SurfacePoint point) {
     vec3 offset = point.position - light.position;
     return Ray(-light.direction, light.color, 1.0, 0.0, vec2(dot(offset, light.right), dot(offset, light.up)));
 }
 
-Ray point_light(Light light, Point point) {
+Ray point_light(Light light, SurfacePoint point) {
     vec3 offset = light.position - point.position;
     float distance = sqrt(max(dot(offset, offset), 1e-30));
     return Ray(offset * (1.0 / distance), light.color, 1.0, distance, vec2(distance, 0.0));
 }
 
-Ray spot_light(Light light, Point point) {
+Ray spot_light(Light light, SurfacePoint point) {
     Ray ray = point_light(light, point);
     float cosine = -dot(ray.toward, light.direction);
     ray.light *= ramp(light.outer, light.inner, cosine);
@@ -69,7 +36,7 @@ Ray spot_light(Light light, Point point) {
     return ray;
 }
 
-Ray beam_light(Light light, Point point) {
+Ray beam_light(Light light, SurfacePoint point) {
     Ray ray = directional_light(light, point);
     ray.distance = dot(point.position - light.position, light.direction);
     ray.light *= (1.0 - ramp(light.inner, light.outer, length(ray.across) * light.outer)) * step(0.0, ray.distance);

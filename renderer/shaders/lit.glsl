@@ -1,6 +1,6 @@
 // Lights a fragment with the shade_point() of classic.glsl or pbr.glsl.
 vec4 shade(vec3 color) {
-    Point point = point_at(v_position, surface_normal());
+    SurfacePoint point = surface_point(surface_normal());
     vec3 normal = shading_normal(point);
     float occlusion = bool(HAS_OCCLUSION_MAP) ? mix(1.0, OCCLUSION_TEXEL.r, u_material.occlusion_strength) : 1.0;
     Shading shading = shade_point(point, normal, color, occlusion);

@@ -6,14 +6,14 @@ float side_seen() {
 
 // How the position changes from one pixel to the next, scaled so that no size of scene underflows.
 mat2x3 position_steps() {
-    return mat2x3(dFdx(v_position), dFdy(v_position)) * (1.0 / pixel_size_at(v_position));
+    return mat2x3(dFdx(v_position), dFdy(v_position)) * (1.0 / v_pixel_size);
 }
 
 vec3 surface_normal() {
 #if NORMALS
     return v_normal * (inversesqrt(max(dot(v_normal, v_normal), 1e-12)) * side_seen());
 #elif LINES || POINTS
-    return toward_eye(v_position);
+    return toward_eye();
 #else
     // Pictures are drawn from the top down, which makes this product face the eye.
     mat2x3 steps = position_steps();
@@ -43,7 +43,7 @@ vec3 mapped_normal(mat3 frame, vec4 texel, float scale) {
     return normalize(frame * ((texel.xyz * 2.0 - 1.0) * vec3(scale, scale, 1.0)));
 }
 
-vec3 shading_normal(Point point) {
+vec3 shading_normal(SurfacePoint point) {
 #if HAS_NORMAL_MAP
     return mapped_normal(tangent_frame(point.normal, NORMAL_UV), NORMAL_TEXEL, u_material.normal_scale);
 #else

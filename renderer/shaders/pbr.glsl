@@ -67,7 +67,7 @@ void add_film(inout Layers layers) {
 #endif
 
 #if ANISOTROPY
-void add_stretch(inout Layers layers, Point point) {
+void add_stretch(inout Layers layers, SurfacePoint point) {
     vec3 texel = bool(HAS_ANISOTROPY_MAP) ? ANISOTROPY_TEXEL.rgb : vec3(1.0, 0.5, 1.0);
     vec2 turn = u_material.anisotropy_direction;
     vec2 direction = mat2(turn.x, turn.y, -turn.y, turn.x) * (texel.rg * 2.0 - 1.0);
@@ -79,7 +79,7 @@ void add_stretch(inout Layers layers, Point point) {
 }
 #endif
 
-Layers layers_at(Point point, vec3 normal, vec3 color) {
+Layers layers_at(SurfacePoint point, vec3 normal, vec3 color) {
     Layers layers;
     layers.normal = normal;
     layers.n_v = clamp(dot(normal, point.view), 1e-4, 1.0);
@@ -103,7 +103,7 @@ Layers layers_at(Point point, vec3 normal, vec3 color) {
     return layers;
 }
 
-void add_light(inout Lobes sum, Layers layers, Point point, Ray ray) {
+void add_light(inout Lobes sum, Layers layers, SurfacePoint point, Ray ray) {
     vec3 halfway = ray.toward + point.view;
     halfway *= inversesqrt(max(dot(halfway, halfway), 1e-12));
     float n_l = max(dot(layers.normal, ray.toward), 0.0), n_h = dot(layers.normal, halfway);
@@ -155,7 +155,7 @@ float specular_occlusion(float occlusion, float n_v, float roughness) {
 }
 
 // The split sum, with the light that scatters more than once (Fdez-Aguera, 2019).
-void add_environment(inout Lobes sum, Layers layers, Point point, float occlusion) {
+void add_environment(inout Lobes sum, Layers layers, SurfacePoint point, float occlusion) {
     vec2 albedo = lobe_albedo(layers.n_v, layers.roughness).xy;
     vec3 once = layers.f0 * albedo.x + layers.f90 * albedo.y;
     vec3 again = (layers.f0 + (layers.f90 - layers.f0) / 21.0) * (1.0 - albedo.x - albedo.y);
@@ -181,7 +181,7 @@ void cover(inout Shading under, float share, vec3 reflection) {
     under.specular = under.specular * (1.0 - share) + reflection;
 }
 
-Shading shade_point(Point point, vec3 normal, vec3 color, float occlusion) {
+Shading shade_point(SurfacePoint point, vec3 normal, vec3 color, float occlusion) {
     Layers layers = layers_at(point, normal, color);
     Lobes sum = Lobes(vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0));
 #define ADD(ray) add_light(sum, layers, point, ray);

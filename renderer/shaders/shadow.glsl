@@ -10,17 +10,17 @@ struct Lookup {
 };
 
 // The normal's own offset covers what a plane cannot: curvature, and a caster drawn in other detail.
-vec3 to_light_space(Shadow shadow, Point point, out vec3 normal) {
+vec3 to_light_space(Shadow shadow, SurfacePoint point, bool spreading, out vec3 normal) {
     vec3 position = vec4(point.position, 1.0) * shadow.rows;
     normal = vec4(point.normal, 0.0) * shadow.rows;
-    float texel = shadow.texel_size.x + shadow.texel_size.y * length(position);
-    return position + normal * (0.9 * texel + 0.3 * pixel_size_at(point.position));
+    float texel = spreading ? shadow.texel * length(position) : shadow.texel;
+    return position + normal * (0.9 * texel + 0.5 * v_pixel_size);
 }
 
-Lookup parallel_lookup(Shadow shadow, Point point) {
+Lookup parallel_lookup(Shadow shadow, SurfacePoint point) {
     vec3 normal;
-    vec3 position = to_light_space(shadow, point, normal);
-    vec2 slope = normal.xy * (shadow.to_depth.y / max(-normal.z, 0.02)) / shadow.to_texels.xy;
+    vec3 position = to_light_space(shadow, point, false, normal);
+    vec2 slope = normal.xy * (shadow.to_depth.y / max(-normal.z, 0.02)) * vec2(shadow.texel, -shadow.texel);
     return Lookup(position.xy * shadow.to_texels.xy + shadow.to_texels.zw,
                   shadow.to_depth.x + shadow.to_depth.y * position.z, slope, vec2(0.0), 1.0 / shadow.size);
 }
@@ -29,21 +29,21 @@ Lookup parallel_lookup(Shadow shadow, Point point) {
 Lookup project_lookup(Shadow shadow, vec3 position, vec3 normal) {
     float nearness = 1.0 / max(position.z, 1e-20);
     float plane = min(dot(normal, position), -0.02 * length(position));
-    vec2 slope = normal.xy * (shadow.to_depth.y / plane) / shadow.to_texels.xy;
+    vec2 slope = normal.xy * (shadow.to_depth.y / plane) * vec2(shadow.texel, -shadow.texel);
     return Lookup(position.xy * nearness * shadow.to_texels.xy + shadow.to_texels.zw,
                   shadow.to_depth.x + shadow.to_depth.y * nearness, slope, vec2(0.0), 1.0 / shadow.size);
 }
 
-Lookup perspective_lookup(Shadow shadow, Point point) {
+Lookup perspective_lookup(Shadow shadow, SurfacePoint point) {
     vec3 normal;
-    vec3 position = to_light_space(shadow, point, normal);
+    vec3 position = to_light_space(shadow, point, true, normal);
     return project_lookup(shadow, position, normal);
 }
 
 // Six faces in one map: a column for each axis, with the positive direction in the first row.
-Lookup all_round_lookup(Shadow shadow, Point point) {
+Lookup all_round_lookup(Shadow shadow, SurfacePoint point) {
     vec3 normal;
-    vec3 position = to_light_space(shadow, point, normal);
+    vec3 position = to_light_space(shadow, point, true, normal);
     vec3 reach = abs(position);
     float axis = reach.x >= max(reach.y, reach.z) ? 0.0 : reach.y >= reach.z ? 1.0 : 2.0;
     position = axis == 0.0 ? position.yzx : axis == 1.0 ? position.zxy : position;

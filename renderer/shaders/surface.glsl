@@ -1,32 +1,33 @@
-// What both stages know of a surface. Mirrors struct material_block.
-layout(std140) uniform MaterialBlock {
-    vec3 emissive;
-    float alpha_cutoff;
-    vec3 specular; // a dielectric's reflectance head on, or Phong's ks
-    float grazing; // and its reflectance edge on
-    float metallic, roughness, normal_scale, occlusion_strength;
-    float shininess, reflectivity, point_size, ior;
-    vec3 sheen_color;
-    float sheen_roughness;
-    float clearcoat, clearcoat_roughness, clearcoat_normal_scale, transmission;
-    vec3 absorption;
-    float thickness;
-    float iridescence, iridescence_ior;
-    vec2 iridescence_thickness;
-    vec2 anisotropy_direction;
-    float anisotropy;
-    mat2x4 map_transforms[MAP_SLOT_COUNT];
-} u_material;
-
-// The linker drops those that a variant does not read.
+// What passes between the stages. The linker drops whatever a variant does not read.
+// variant.h has the fields of u_material, and frame.c those of u_frame.
 VARYING vec3 v_position;
+VARYING float v_pixel_size;
 VARYING vec3 v_normal;
 VARYING vec4 v_tangent;
+#if VERTEX_COLORS
 VARYING vec4 v_color;
+#else
+flat VARYING vec4 v_color;
+#endif
 VARYING vec2 v_uv0, v_uv1, v_uv2, v_uv3;
 VARYING float v_scale;
 VARYING vec3 v_diffuse, v_specular; // Gouraud shading
 
-vec2 transformed_uv(int slot, vec2 uv) {
-    return vec4(uv, 1.0, 0.0) * u_material.map_transforms[slot];
+// A point on a surface, as the eye sees it.
+struct SurfacePoint {
+    vec3 position;
+    vec3 view;   // towards the eye
+    vec3 normal; // before any normal map, on the side that is seen
+};
+
+vec3 toward_eye() {
+    return bool(PERSPECTIVE) ? v_position * -inversesqrt(dot(v_position, v_position)) : u_frame.back;
+}
+
+SurfacePoint surface_point(vec3 normal) {
+    return SurfacePoint(v_position, toward_eye(), normal);
+}
+
+float view_depth() {
+    return -dot(v_position, u_frame.back);
 }

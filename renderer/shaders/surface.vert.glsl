@@ -26,25 +26,28 @@ void pass_tangent_frame() {
 }
 
 void main() {
+    load_constants();
     v_position = vec4(a_position, 1.0) * a_instance_rows;
+    v_pixel_size = u_frame.pixel_size.x + u_frame.pixel_size.y * view_depth();
     v_color = a_instance_color * (bool(VERTEX_TINT) ? a_color : vec4(1.0, 1.0, 1.0, a_color.a));
     v_uv0 = a_uv0;
     v_uv1 = a_uv1;
     v_uv2 = a_uv2;
     v_uv3 = a_uv3;
+    TRANSFORM_UVS
     pass_tangent_frame();
 
     vec3 position = v_position;
 #if LINES
     // A line that lies on a surface must win the depth test, so it comes towards the eye by a few pixels.
-    position += toward_eye(position) * (3.0 * pixel_size_at(position));
+    position += toward_eye() * (3.0 * v_pixel_size);
 #endif
     gl_Position = u_frame.to_clip * vec4(position, 1.0);
 #if POINTS
     gl_PointSize = u_material.point_size;
 #endif
 #if GOURAUD
-    Point point = point_at(v_position, v_normal);
+    SurfacePoint point = surface_point(v_normal);
     if (bool(BACK_FACES))
         point.normal = faceforward(point.normal, -point.view, point.normal);
     Shading shading = shade_point(point, point.normal, v_color.rgb, 1.0);

@@ -10,7 +10,7 @@ vec4 blurred_backdrop(vec2 uv, float roughness) {
                    textureLod(BACKDROP, uv + b, level) + textureLod(BACKDROP, uv - b, level));
 }
 
-vec4 seen_through(Point point, vec3 normal, Shading shading, vec3 radiance) {
+vec4 seen_through(SurfacePoint point, vec3 normal, Shading shading, vec3 radiance) {
     float thickness = u_material.thickness * THICKNESS_TEXEL.g * v_scale;
     vec3 exit = point.position + refract(-point.view, normal, 1.0 / u_material.ior) * thickness;
     vec4 clip = u_frame.to_clip * vec4(exit, 1.0);
