@@ -11,12 +11,13 @@
 enum block { BLOCK_FRAME, BLOCK_LIGHTING, BLOCK_MATERIAL, BLOCK_BACKGROUND, BLOCK_COUNT };
 
 /* Each way to wrap two axes, magnify, minify and mipmap, and one for shadows. */
-#define GPU_SAMPLER_KINDS (3 * 3 * 2 * 2 * 2 + 1)
+#define GPU_SAMPLER_KINDS (3 * 3 * 2 * 2 * 3 + 1)
 
 struct gpu {
     struct cache *cache;
     bool software;
     bool multisampling;   /* with four samples */
+    bool copies_images;   /* has glCopyImageSubData */
     bool depth_from_zero; /* clip-space depth runs from 0 to 1 rather than from -1 */
     float max_anisotropy; /* 1 where it would cost too much */
     int max_texture_side, max_texture_units;

@@ -1,5 +1,6 @@
 #include "renderer/gpu/target.h"
 
+#include <GLES3/gl32.h>
 #include <sys/param.h>
 
 #define SAMPLES 4
@@ -70,7 +71,7 @@ size_t target_bytes(const struct target *target) {
     return (size_t)shape->width * shape->height * sample * (shape->multisampled ? SAMPLES : 1);
 }
 
-void target_begin(const struct target *target, const float color[4]) {
+void target_bind(const struct target *target) {
     glBindFramebuffer(GL_FRAMEBUFFER, target->framebuffer);
     glViewport(0, 0, target->shape.width, target->shape.height);
     glDisable(GL_BLEND);
@@ -79,9 +80,22 @@ void target_begin(const struct target *target, const float color[4]) {
         glEnable(GL_DEPTH_TEST);
     else
         glDisable(GL_DEPTH_TEST);
+}
+
+void target_begin(const struct target *target, const float color[4]) {
+    target_bind(target);
     if (color)
         glClearColor(color[0], color[1], color[2], color[3]);
     glClear((color ? GL_COLOR_BUFFER_BIT : 0) | (target->depth ? GL_DEPTH_BUFFER_BIT : 0));
+}
+
+void target_clear_from(const struct target *target, const struct target *blank, struct region region,
+                       bool color) {
+    const GLuint from[] = {blank->depth, blank->color}, to[] = {target->depth, target->color};
+    for (int y = region.y; y < region.y + region.height; y += blank->shape.height)
+        for (int i = 0; i <= color; i++)
+            glCopyImageSubData(from[i], GL_RENDERBUFFER, 0, 0, 0, 0, to[i], GL_RENDERBUFFER, 0, region.x, y,
+                               0, region.width, MIN(blank->shape.height, region.y + region.height - y), 1);
 }
 
 void target_resolve(const struct target *from, const struct target *to, struct region region) {

@@ -33,8 +33,16 @@ bool target_init(struct target *target, const struct target_shape *shape, struct
 void target_destroy(struct target *target);
 size_t target_bytes(const struct target *target);
 
-/* Draws to the whole target from now on, and clears it. `color` may be NULL, to clear the depth alone. */
+/* Draws to the whole target from now on. */
+void target_bind(const struct target *target);
+
+/* Binds it and clears it. `color` may be NULL, to clear the depth alone. */
 void target_begin(const struct target *target, const float color[4]);
+
+/* Clears a region of a multisampled target by repeating `blank`, a cleared one that is only a few rows high.
+ * llvmpipe copies several times faster than it clears. Needs gpu->copies_images. */
+void target_clear_from(const struct target *target, const struct target *blank, struct region region,
+                       bool color);
 
 /* Copies a region of colour, averaging its samples, and leaves `to` bound. */
 void target_resolve(const struct target *from, const struct target *to, struct region region);

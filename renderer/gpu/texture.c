@@ -226,13 +226,15 @@ const struct texture *texture_load_cube(struct gpu *gpu, const struct image_file
     return cube;
 }
 
-GLuint texture_sampler(struct gpu *gpu, const struct map *map) {
+enum mipmapping { MIPMAP_NONE, MIPMAP_BLEND, MIPMAP_NEAREST };
+
+static GLuint get_sampler(struct gpu *gpu, const struct map *map, enum mipmapping mipmapping) {
     static const GLint wraps[] = {
         [WRAP_REPEAT] = GL_REPEAT, [WRAP_CLAMP] = GL_CLAMP_TO_EDGE, [WRAP_MIRROR] = GL_MIRRORED_REPEAT};
-    static const GLint filters[][2] = {[FILTER_LINEAR] = {GL_LINEAR, GL_LINEAR_MIPMAP_LINEAR},
-                                       [FILTER_NEAREST] = {GL_NEAREST, GL_NEAREST_MIPMAP_LINEAR}};
-    unsigned kind =
-        (((map->wrap_u * 3 + map->wrap_v) * 2 + map->magnify) * 2 + map->minify) * 2 + map->mipmaps;
+    static const GLint filters[][3] = {
+        [FILTER_LINEAR] = {GL_LINEAR, GL_LINEAR_MIPMAP_LINEAR, GL_LINEAR_MIPMAP_NEAREST},
+        [FILTER_NEAREST] = {GL_NEAREST, GL_NEAREST_MIPMAP_LINEAR, GL_NEAREST_MIPMAP_NEAREST}};
+    unsigned kind = (((map->wrap_u * 3 + map->wrap_v) * 2 + map->magnify) * 2 + map->minify) * 3 + mipmapping;
     GLuint *sampler = &gpu->samplers[kind];
     if (*sampler)
         return *sampler;
@@ -240,10 +242,18 @@ GLuint texture_sampler(struct gpu *gpu, const struct map *map) {
     glSamplerParameteri(*sampler, GL_TEXTURE_WRAP_S, wraps[map->wrap_u]);
     glSamplerParameteri(*sampler, GL_TEXTURE_WRAP_T, wraps[map->wrap_v]);
     glSamplerParameteri(*sampler, GL_TEXTURE_MAG_FILTER, filters[map->magnify][0]);
-    glSamplerParameteri(*sampler, GL_TEXTURE_MIN_FILTER, filters[map->minify][map->mipmaps]);
+    glSamplerParameteri(*sampler, GL_TEXTURE_MIN_FILTER, filters[map->minify][mipmapping]);
     if (gpu->max_anisotropy > 1 && map->mipmaps && map->magnify == FILTER_LINEAR)
         glSamplerParameterf(*sampler, GL_TEXTURE_MAX_ANISOTROPY_EXT, gpu->max_anisotropy);
     return *sampler;
+}
+
+GLuint texture_sampler(struct gpu *gpu, const struct map *map) {
+    return get_sampler(gpu, map, map->mipmaps ? MIPMAP_BLEND : MIPMAP_NONE);
+}
+
+GLuint texture_quick_sampler(struct gpu *gpu, const struct map *map) {
+    return get_sampler(gpu, map, map->mipmaps ? MIPMAP_NEAREST : MIPMAP_NONE);
 }
 
 GLuint texture_smooth_sampler(struct gpu *gpu, bool mipmaps) {

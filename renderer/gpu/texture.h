@@ -37,6 +37,8 @@ const struct texture *texture_keep(struct gpu *gpu, const struct digest *key, GL
 
 /* Reads only the wrapping and filtering of `map`. */
 GLuint texture_sampler(struct gpu *gpu, const struct map *map);
+/* The same, but reading only the nearest mipmap, which halves the cost in software. */
+GLuint texture_quick_sampler(struct gpu *gpu, const struct map *map);
 /* Linear, and clamped to the edge. */
 GLuint texture_smooth_sampler(struct gpu *gpu, bool mipmaps);
 

@@ -11,15 +11,15 @@
 
 /* What a level of detail may change, in the terms of struct deviation, with lengths in pixels. These keep a
  * picture more than 40 dB from the exact one. */
-#define MAX_ERROR 0.9 /* at the worst place, by the simplifier's estimate */
-#define MAX_POSITION_DEVIATION 0.3
-#define MAX_UV_DEVIATION 0.12
+#define MAX_ERROR 1.2 /* at the worst place, by the simplifier's estimate */
+#define MAX_POSITION_DEVIATION 0.35
+#define MAX_UV_DEVIATION 0.2
 #define MAX_COLOR_DEVIATION 0.012
-#define MAX_NORMAL_DEVIATION 0.035
+#define MAX_NORMAL_DEVIATION 0.03
 #define GLOSSY_ROUGHNESS 0.3f
 
 /* Triangles of more pixels than this cost little beside their pixels. Without normals, their edges show. */
-#define LARGE_TRIANGLE 60
+#define LARGE_TRIANGLE 150
 #define UNSEEN_FACET 0.5
 
 #define MIN_TRIANGLES 64
@@ -27,7 +27,10 @@
 /* Collapsing edges takes a second for a million triangles. Larger meshes are clustered on a grid instead. */
 #define MAX_COLLAPSED_TRIANGLES 200000
 
-/* About half of the level before it, over the same vertices. */
+/* Each level has half the triangles of the one before; below this, where levels are cheap, 70%. */
+#define MAX_FINELY_STEPPED 8000
+
+/* Uses the vertices of the mesh itself. */
 struct level {
     struct digest key;
     float error;
@@ -38,8 +41,10 @@ struct level {
 
 static size_t simplify(uint32_t *out, const struct detail *from, float *error) {
     const struct mesh *mesh = from->mesh;
-    size_t target = from->index_count / 6 * 3, stride = sizeof(float[3]);
-    if (from->index_count / 3 > MAX_COLLAPSED_TRIANGLES)
+    size_t triangles = from->index_count / 3;
+    size_t target = 3 * (triangles > MAX_FINELY_STEPPED ? triangles / 2 : triangles * 7 / 10),
+           stride = sizeof(float[3]);
+    if (triangles > MAX_COLLAPSED_TRIANGLES)
         return meshopt_simplifySloppy(out, from->indices, from->index_count, mesh->positions,
                                       mesh->vertex_count, stride, target, 1, error);
     /* A border may meet another mesh, and moving it would open a crack. */
@@ -54,7 +59,7 @@ static struct level *make_level(const struct detail *from, float error_before) {
         return NULL;
     float error = 0, size = meshopt_simplifyScale(mesh->positions, mesh->vertex_count, sizeof(float[3]));
     size_t count = simplify(indices, from, &error);
-    count = count <= from->index_count / 4 * 3 ? count : 0;
+    count = count <= from->index_count / 6 * 5 ? count : 0;
     struct level *level = calloc(1, sizeof *level + count * sizeof *indices);
     if (level && count) {
         level->index_count = (uint32_t)count;
@@ -120,7 +125,7 @@ static bool choose_level(struct detail_chooser *chooser) {
 static bool has_levels(const struct detail_chooser *chooser) {
     const struct mesh *mesh = chooser->item->mesh;
     return output_is_color(chooser->frame->output) && mesh->topology == TOPOLOGY_TRIANGLES &&
-           !mesh->transient && mesh->index_count >= 6 * MIN_TRIANGLES && !chooser->item->round &&
+           !mesh->transient && mesh->index_count >= FINE_MESH_INDICES && !chooser->item->round &&
            !chooser->surface->sorted && !chooser->surface->user;
 }
 
@@ -128,7 +133,7 @@ const struct detail *detail_choose(struct detail_chooser *chooser, const struct 
     const struct frame *frame = chooser->frame;
     const struct item *item = chooser->item;
     /* Rounded down to a quarter of an octave, so that neighbouring instances need no choice of their own. */
-    double pixel = exp2(floor(4 * log2(sighting->pixel)) / 4);
+    double pixel = exp2(floor(4 * log2(sighting->usual_pixel)) / 4);
     if (chooser->chosen.mesh && pixel == chooser->pixel)
         return &chooser->chosen;
     chooser->pixel = pixel;

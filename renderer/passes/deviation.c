@@ -6,6 +6,10 @@
 
 #define PROBES 768
 
+/* A probe beside a UV seam may find the other side of it. The worst few count only as much as the next worst.
+ */
+#define OUTLIER_ONE_IN 40
+
 struct spot {
     const uint32_t *corners;
     double weights[3];
@@ -13,7 +17,8 @@ struct spot {
 
 /* The middle of an original triangle, and the nearest point of the simplified mesh. */
 struct probe {
-    double position[3], facing[3];
+    double position[3]; /* first, so that probes sort by x */
+    double facing[3];
     struct spot original, nearest;
     double distance;
 };
@@ -61,11 +66,6 @@ static int place_probes(struct probe *probes, const struct mesh *mesh, float rea
     return count;
 }
 
-static int compare_x(const void *a, const void *b) {
-    double left = ((const struct probe *)a)->position[0], right = ((const struct probe *)b)->position[0];
-    return (left > right) - (left < right);
-}
-
 static void try_triangle(struct probe *probe, const struct mesh *mesh, const uint32_t *corners) {
     struct triangle triangle = triangle_at(mesh, corners);
     if (!(vec3_dot(triangle.normal, probe->facing) > 0))
@@ -109,21 +109,33 @@ static void visit_triangle(struct probe *probes, int count, const struct mesh *m
     }
 }
 
-static float attribute_deviation(const struct probe *probes, int count, const float *values, int width) {
-    double sum = 0;
-    for (const struct probe *probe = probes; values && probe < probes + count; probe++) {
-        if (!probe->nearest.corners)
-            continue;
-        double before[4], after[4];
-        interpolate(before, values, width, &probe->original);
-        interpolate(after, values, width, &probe->nearest);
-        if (width == 3) {
-            vec3_normalize(before, before);
-            vec3_normalize(after, after);
-        }
-        for (int i = 0; i < width; i++)
-            sum += (after[i] - before[i]) * (after[i] - before[i]);
+static int compare_doubles(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static double squared_change(const struct probe *probe, const float *values, int width) {
+    double before[4], after[4], sum = 0;
+    interpolate(before, values, width, &probe->original);
+    interpolate(after, values, width, &probe->nearest);
+    if (width == 3) {
+        vec3_normalize(before, before);
+        vec3_normalize(after, after);
     }
+    for (int i = 0; i < width; i++)
+        sum += (after[i] - before[i]) * (after[i] - before[i]);
+    return sum;
+}
+
+static float attribute_deviation(const struct probe *probes, int count, const float *values, int width,
+                                 int outliers) {
+    if (!values)
+        return 0;
+    double squares[PROBES], sum = 0;
+    for (int i = 0; i < count; i++)
+        squares[i] = probes[i].nearest.corners ? squared_change(&probes[i], values, width) : 0;
+    qsort(squares, count, sizeof *squares, compare_doubles);
+    for (int i = 0; i < count; i++)
+        sum += fmin(squares[i], squares[count - 1 - outliers]);
     return (float)sqrt(sum / count);
 }
 
@@ -133,7 +145,7 @@ struct deviation deviation_measure(const struct mesh *mesh, const uint32_t *indi
     int probe_count = place_probes(probes, mesh, reach);
     if (!probe_count)
         return (struct deviation){.position = INFINITY};
-    qsort(probes, probe_count, sizeof *probes, compare_x);
+    qsort(probes, probe_count, sizeof *probes, compare_doubles);
     for (size_t i = 0; i < count; i += 3)
         visit_triangle(probes, probe_count, mesh, &indices[i], reach);
 
@@ -141,9 +153,10 @@ struct deviation deviation_measure(const struct mesh *mesh, const uint32_t *indi
     for (int i = 0; i < probe_count; i++)
         squares += probes[i].distance * probes[i].distance;
     struct deviation deviation = {.position = (float)sqrt(squares / probe_count),
-                                  .normal = attribute_deviation(probes, probe_count, mesh->normals, 3),
-                                  .color = attribute_deviation(probes, probe_count, mesh->colors, 4)};
+                                  .normal = attribute_deviation(probes, probe_count, mesh->normals, 3, 0),
+                                  .color = attribute_deviation(probes, probe_count, mesh->colors, 4, 0)};
     for (int set = 0; set < MESH_UV_SETS; set++)
-        deviation.uv[set] = attribute_deviation(probes, probe_count, mesh->uvs[set], 2);
+        deviation.uv[set] =
+            attribute_deviation(probes, probe_count, mesh->uvs[set], 2, probe_count / OUTLIER_ONE_IN);
     return deviation;
 }

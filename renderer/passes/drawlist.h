@@ -4,9 +4,6 @@
 
 #include "renderer/passes/surface.h"
 
-/* A mesh with this many is "fine": worth culling triangle by triangle. */
-#define FINE_MESH_INDICES (3 * 128)
-
 struct draw {
     const struct surface *surface;
     const struct program *program;

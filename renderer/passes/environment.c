@@ -7,27 +7,26 @@
 
 /* An image is sampled 2x2 times in a texel, lest a small sun fall between the samples. */
 #define IMAGE_SAMPLES 2
-#define TEXEL_ANGLE (3.5 / ATLAS_HEIGHT)
 
 static void describe_capture(const void *context, struct program_source *source) {
     const struct sky_source *sky = context;
     source->vertex = "screen.vert";
     source->fragment = "octahedron sky capture.frag";
     sky_write_prelude(sky, &source->prelude);
-    buffer_printf(&source->prelude, "#define FAR_DEPTH 0.5\n#define ATLAS_HEIGHT %d\n#define SAMPLES %d\n",
-                  ATLAS_HEIGHT, sky->texture ? IMAGE_SAMPLES : 1);
+    buffer_printf(&source->prelude, "#define FAR_DEPTH 0.5\n#define SAMPLES %d\n",
+                  sky->texture ? IMAGE_SAMPLES : 1);
 }
 
 /* The sky goes through the shader that draws it as a background, so that the two always agree. */
-static bool capture(const struct frame *frame, float *pixels) {
+static bool capture(const struct frame *frame, int side, float *pixels) {
     struct studio *studio = frame->studio;
     struct sky_source sky;
-    if (!sky_load(&sky, frame, &frame->world->environment, TEXEL_ANGLE))
+    if (!sky_load(&sky, frame, &frame->world->environment, sqrt(4 * M_PI) / side))
         return false;
     struct digest key = digest_derive(NULL, "capture program", &sky.kind, sizeof sky.kind);
     const struct program *program = program_get(&studio->gpu, &key, describe_capture, &sky, studio->problem);
     struct target target;
-    struct target_shape shape = {.width = ATLAS_HEIGHT, .height = ATLAS_HEIGHT, .color = GL_RGBA32F};
+    struct target_shape shape = {.width = side, .height = side, .color = GL_RGBA32F};
     if (!program || !target_init(&target, &shape, studio->problem))
         return false;
 
@@ -35,18 +34,18 @@ static bool capture(const struct frame *frame, float *pixels) {
     glUseProgram(program->name);
     sky_bind(&sky, &studio->gpu);
     gpu_fill_screen();
-    target_read(&target, (struct region){0, 0, ATLAS_HEIGHT, ATLAS_HEIGHT}, GL_FLOAT, pixels);
+    target_read(&target, (struct region){0, 0, side, side}, GL_FLOAT, pixels);
     target_destroy(&target);
     return gpu_check(studio->problem);
 }
 
 static GLuint make_atlas(const struct frame *frame, bool glossy) {
     struct problem *problem = frame->studio->problem;
-    float *pixels = malloc(sizeof(float[ATLAS_HEIGHT][ATLAS_HEIGHT][4]));
+    int side = glossy ? ATLAS_HEIGHT : ATLAS_HEIGHT / 2;
+    float *pixels = malloc(sizeof(float[4]) * side * side);
     struct texels atlas = {0};
-    bool done = (pixels || problem_out_of_memory(problem)) && capture(frame, pixels) &&
-                (prefilter_sky(pixels, glossy ? 0 : ATLAS_FIRST_ROUGH_LEVEL, &atlas) ||
-                 problem_out_of_memory(problem));
+    bool done = (pixels || problem_out_of_memory(problem)) && capture(frame, side, pixels) &&
+                (prefilter_sky(pixels, side, &atlas) || problem_out_of_memory(problem));
     GLuint name = done ? texture_from_texels(&atlas) : 0;
     texels_destroy(&atlas);
     free(pixels);

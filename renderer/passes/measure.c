@@ -112,6 +112,10 @@ struct sighting measure_placement(const struct frame *frame, const struct mesh *
     sighting.radius = mesh_radius(mesh) * sighting.scale;
     double nearest = fmax(sighting.center[2] - sighting.radius, frame->view.near);
     sighting.pixel = frame_pixel_size(frame, nearest) / sighting.scale;
+    /* The silhouette of a sphere is this far away. */
+    double depth = sighting.center[2],
+           usual = depth > 0 ? depth - sighting.radius * sighting.radius / depth : 0;
+    sighting.usual_pixel = frame_pixel_size(frame, fmax(usual, nearest)) / sighting.scale;
     return sighting;
 }
 

@@ -15,8 +15,9 @@ struct mesh_measures measure_mesh(const struct mesh *mesh, struct cache *cache);
 /* A sphere around a placed mesh, in the camera's space. */
 struct sighting {
     double center[3], radius;
-    double scale; /* no length in the mesh grows by more */
-    double pixel; /* the least that a pixel covers there, in the mesh's own units */
+    double scale;       /* no length in the mesh grows by more */
+    double pixel;       /* the least that a pixel covers there, in the mesh's own units */
+    double usual_pixel; /* the same where most of what is seen lies */
 };
 
 struct sighting measure_placement(const struct frame *frame, const struct mesh *mesh,

@@ -87,13 +87,13 @@ static void add_cell(struct cell *sum, const struct cell *part) {
     sum->weight += part->weight;
 }
 
-static void make_leaves(struct cell *leaves, const float *sky) {
-    const int shrink = ATLAS_HEIGHT >> TREE_DEPTH;
-    for (int row = 0; row < ATLAS_HEIGHT; row++) {
-        for (int column = 0; column < ATLAS_HEIGHT; column++) {
-            const float *radiance = &sky[4 * (row * ATLAS_HEIGHT + column)];
+static void make_leaves(struct cell *leaves, const float *sky, int side) {
+    const int shrink = side >> TREE_DEPTH;
+    for (int row = 0; row < side; row++) {
+        for (int column = 0; column < side; column++) {
+            const float *radiance = &sky[4 * (row * side + column)];
             struct cell texel;
-            texel.solid_angle = texel_direction(column, row, ATLAS_HEIGHT, texel.direction);
+            texel.solid_angle = texel_direction(column, row, side, texel.direction);
             for (int i = 0; i < 3; i++)
                 texel.flux[i] = radiance[i] * texel.solid_angle;
             texel.weight = texel.flux[0] + texel.flux[1] + texel.flux[2] + 1e-6f * texel.solid_angle;
@@ -170,7 +170,8 @@ static void filter_tile_row(void *context, size_t row) {
         filter_tile(filtering, left, (int)row * TILE_SIDE);
 }
 
-bool prefilter_sky(const float *sky, int first_level, struct texels *atlas) {
+bool prefilter_sky(const float *sky, int side, struct texels *atlas) {
+    bool glossy = side == ATLAS_HEIGHT;
     *atlas = (struct texels){TEXELS_RADIANCE, ATLAS_WIDTH, ATLAS_HEIGHT, .level_count = 1};
     atlas->levels[0] = calloc((size_t)ATLAS_WIDTH * ATLAS_HEIGHT, sizeof(uint32_t));
     struct cell *cells = calloc(((size_t)4 << 2 * TREE_DEPTH) / 3, sizeof *cells);
@@ -182,13 +183,14 @@ bool prefilter_sky(const float *sky, int first_level, struct texels *atlas) {
     struct filtering filtering = {.atlas = atlas};
     for (int depth = 0; depth <= TREE_DEPTH; depth++)
         filtering.tree[depth] = cells + ((size_t)1 << 2 * depth) / 3;
-    make_leaves(filtering.tree[TREE_DEPTH], sky);
+    make_leaves(filtering.tree[TREE_DEPTH], sky, side);
     make_branches(filtering.tree);
 
-    for (int row = 0; first_level == 0 && row < ATLAS_HEIGHT; row++)
+    for (int row = 0; glossy && row < ATLAS_HEIGHT; row++)
         for (int column = 0; column < ATLAS_HEIGHT; column++)
             level_row(atlas, 0, row)[column] = texel_from_radiance(&sky[4 * (row * ATLAS_HEIGHT + column)]);
-    for (filtering.level = first_level ? first_level : 1; filtering.level < ATLAS_LEVELS; filtering.level++)
+    for (filtering.level = glossy ? 1 : ATLAS_FIRST_ROUGH_LEVEL; filtering.level < ATLAS_LEVELS;
+         filtering.level++)
         parallel_for(level_side(filtering.level) / TILE_SIDE, filter_tile_row, &filtering);
     free(cells);
     return true;

@@ -18,8 +18,9 @@
 
 bool atlas_has_level(float roughness);
 
-/* `sky` is the first level as RGBA floats. Fills the levels from `first_level` on. */
-bool prefilter_sky(const float *sky, int first_level, struct texels *atlas);
+/* `sky` is an octahedral map of RGBA floats. Its side is ATLAS_HEIGHT, or half that for the rough levels
+ * alone. */
+bool prefilter_sky(const float *sky, int side, struct texels *atlas);
 
 /* The table of lobe_albedo() in brdf.glsl, as RGBA: the root of n.v along a row, and roughness down. */
 #define ALBEDO_SIDE 32

@@ -1,5 +1,11 @@
 #include "renderer/passes/stage.h"
 
+#define BLANK_ROWS 16
+
+static struct region whole_of(const struct frame *frame) {
+    return (struct region){0, 0, frame->width, frame->height};
+}
+
 static const struct target *get_target(const struct frame *frame, bool resolved) {
     struct target_shape shape = {
         .width = frame->width,
@@ -25,15 +31,41 @@ static bool has_glass(const struct stage *stage) {
     return stage->list.first_glass < stage->list.count;
 }
 
-/* `frame` is the stage's own, or a smaller one of the same view. */
-static const struct target *draw_until_glass(const struct stage *stage, const struct frame *frame, int top) {
-    const struct drawlist *list = &stage->list;
+/* Clears what will be read of the band, which may be much less than all of it. */
+static const struct target *begin_band(const struct stage *stage, const struct frame *frame, int top,
+                                       struct region used) {
+    struct studio *studio = frame->studio;
     const struct target *target = get_target(frame, false);
+    const float *color =
+        stage->background.program && !stage->background_is_late ? NULL : stage->background.clear;
     if (!target)
         return NULL;
-    frame_begin_band(frame, target, top,
-                     stage->background.program && !stage->background_is_late ? NULL
-                                                                             : stage->background.clear);
+    if (!target->shape.multisampled || !studio->gpu.software || !studio->gpu.copies_images) {
+        frame_begin_band(frame, target, top, color);
+        return target;
+    }
+    struct target_shape shape = target->shape;
+    shape.height = BLANK_ROWS;
+    shape.content = digest_of(stage->background.clear, sizeof stage->background.clear);
+    const struct target *blank = target_pool_find(&studio->targets, &shape);
+    if (!blank) {
+        if (!(blank = target_pool_get(&studio->targets, &shape, studio->problem)))
+            return NULL;
+        target_begin(blank, stage->background.clear);
+    }
+    target_clear_from(target, blank, used, color != NULL);
+    target_bind(target);
+    glViewport(0, -top, frame->width, frame->height);
+    return target;
+}
+
+/* `frame` is the stage's own, or a smaller one of the same view. */
+static const struct target *draw_until_glass(const struct stage *stage, const struct frame *frame, int top,
+                                             struct region used) {
+    const struct drawlist *list = &stage->list;
+    const struct target *target = begin_band(stage, frame, top, used);
+    if (!target)
+        return NULL;
     frame_bind(frame);
     gpu_set_block(&frame->studio->gpu, BLOCK_LIGHTING, &list->lighting->block, sizeof list->lighting->block);
     drawlist_submit(list, 0, list->opaque_count);
@@ -45,8 +77,7 @@ static const struct target *draw_until_glass(const struct stage *stage, const st
 
 static bool capture_backdrop(const struct stage *stage, const struct target *target) {
     const struct frame *frame = &stage->backdrop_frame;
-    const struct target *resolved =
-        resolve(frame, target, (struct region){0, 0, frame->width, frame->height});
+    const struct target *resolved = resolve(frame, target, whole_of(frame));
     if (!resolved)
         return false;
     glBindFramebuffer(GL_READ_FRAMEBUFFER, resolved->framebuffer);
@@ -89,21 +120,21 @@ bool stage_prepare(struct stage *stage, const struct frame *frame, const struct 
                                 frame_settings(frame)->shortcuts;
     if (!has_glass(stage) || !needs_own_backdrop(stage))
         return true;
-    const struct target *target = draw_until_glass(stage, &stage->backdrop_frame, 0);
+    const struct target *target =
+        draw_until_glass(stage, &stage->backdrop_frame, 0, whole_of(&stage->backdrop_frame));
     return target && capture_backdrop(stage, target);
 }
 
 const struct target *stage_draw(const struct stage *stage, int top, bool whole, struct region *drawn) {
     const struct frame *frame = stage->frame;
-    const struct target *target = draw_until_glass(stage, frame, top);
+    whole = whole || has_glass(stage) || (stage->background.program && !stage->background_is_late);
+    *drawn = region_intersection(whole ? whole_of(frame) : stage->list.region,
+                                 (struct region){0, top, frame->width, frame_band_rows(frame)});
+    drawn->y -= region_is_empty(*drawn) ? 0 : top;
+
+    const struct target *target = draw_until_glass(stage, frame, top, *drawn);
     if (!target || (has_glass(stage) && !needs_own_backdrop(stage) && !capture_backdrop(stage, target)))
         return NULL;
     drawlist_submit(&stage->list, stage->list.first_glass, stage->list.count);
-
-    struct region picture = {0, 0, frame->width, frame->height};
-    *drawn = region_intersection(
-        whole || (stage->background.program && !stage->background_is_late) ? picture : stage->list.region,
-        (struct region){0, top, frame->width, target->shape.height});
-    drawn->y -= region_is_empty(*drawn) ? 0 : top;
     return resolve(frame, target, *drawn);
 }

@@ -58,6 +58,14 @@ bool surface_is_drawn(const struct frame *frame, const struct item *item) {
     return material->type != MATERIAL_SHADOW;
 }
 
+/* The step from one mipmap to the next can show in colour, but hardly in a roughness or a normal. */
+static GLuint sampler_for(const struct frame *frame, const struct map *map, enum map_slot slot) {
+    struct gpu *gpu = &frame->studio->gpu;
+    bool subtle = slot != MAP_COLOR && slot != MAP_EMISSIVE && slot != MAP_OPACITY;
+    return gpu->software && frame_settings(frame)->shortcuts && subtle ? texture_quick_sampler(gpu, map)
+                                                                       : texture_sampler(gpu, map);
+}
+
 static void set_transform(struct surface *surface, const struct material *material, enum map_slot slot) {
     const struct map *map = &material->maps[slot];
     struct variant_map *maps = surface->variant.maps;
@@ -82,7 +90,7 @@ static void add_map(struct surface *surface, const struct frame *frame, const st
         return;
 
     /* Maps that are packed in one image share a unit, and the compiler then shares their lookup. */
-    struct binding binding = {texture->name, texture_sampler(&frame->studio->gpu, map)};
+    struct binding binding = {texture->name, sampler_for(frame, map, slot)};
     int index = 0;
     while (index < surface->binding_count && memcmp(&surface->bindings[index], &binding, sizeof binding) != 0)
         index++;
@@ -257,6 +265,7 @@ static void set_color(struct surface *surface, const struct frame *frame, const 
     if (!variant_is_lit(&surface->variant))
         return;
     set_normals(surface, item);
+    surface->block.curved = item->round || item->mesh->index_count >= FINE_MESH_INDICES;
     set_feature(surface, FEATURE_RECEIVES_SHADOWS, item->receive_shadow);
     if (material->type != MATERIAL_SHADOW)
         set_lit(surface, frame, item);

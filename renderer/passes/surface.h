@@ -4,6 +4,9 @@
 
 #include "renderer/passes/variant.h"
 
+/* A mesh with this many is "fine": worth simplifying, and culling triangle by triangle. */
+#define FINE_MESH_INDICES (3 * 128)
+
 struct surface {
     struct variant variant;
     struct material_block block;

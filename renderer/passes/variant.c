@@ -52,7 +52,7 @@ static const char *const fragment_files[] = {
     [MATERIAL_BLINN_PHONG] = FRAGMENT CLASSIC "base lit color.frag",
     [MATERIAL_PHONG] = FRAGMENT CLASSIC "base lit color.frag",
     [MATERIAL_UNLIT] = COMMON "color base unlit color.frag",
-    [MATERIAL_SHADOW] = FRAGMENT LIGHTING "base catcher color.frag",
+    [MATERIAL_SHADOW] = FRAGMENT LIGHTING "base blocked catcher color.frag",
     [MATERIAL_SHADER] = COMMON "color user unlit color.frag",
 };
 
@@ -116,7 +116,7 @@ static void choose_files(const struct recipe *recipe, struct program_source *sou
     } else if (variant_has(variant, FEATURE_GOURAUD)) {
         source->vertex = variant->type == MATERIAL_PBR ? COMMON "color " PBR "surface.vert"
                                                        : COMMON CLASSIC "surface.vert";
-        source->fragment = COMMON "color base gouraud color.frag";
+        source->fragment = FRAGMENT LIGHTING "base blocked gouraud color.frag";
     }
 }
 

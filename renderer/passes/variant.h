@@ -31,7 +31,8 @@ enum feature { EACH_FEATURE(AS_ENUMERATOR) FEATURE_COUNT };
     field(float, transmission)       field(vec3, absorption)     field(float, thickness)  \
     field(float, iridescence)        field(float, iridescence_ior)                        \
     field(vec2, iridescence_thickness)                                                    \
-    field(vec2, anisotropy_direction) field(float, anisotropy)
+    field(vec2, anisotropy_direction) field(float, anisotropy)                            \
+    field(float, curved) /* 1 if shadow maps may hold the mesh in other detail, else 0 */
 // clang-format on
 
 struct material_block {

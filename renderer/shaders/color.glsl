@@ -9,6 +9,10 @@ float smallest_of(vec3 v) {
     return min(v.r, min(v.g, v.b));
 }
 
+float luminance_of(vec3 c) {
+    return dot(c, vec3(0.2126, 0.7152, 0.0722));
+}
+
 // A cubic in the fourth root stands for the power: it is within 0.12 of a level, at a third of the cost.
 vec3 srgb_from_linear(vec3 c) {
     vec3 t = sqrt(sqrt(c));

@@ -14,13 +14,18 @@ vec3 to_light_space(Shadow shadow, SurfacePoint point, bool spreading, out vec3 
     vec3 position = vec4(point.position, 1.0) * shadow.rows;
     normal = vec4(point.normal, 0.0) * shadow.rows;
     float texel = spreading ? shadow.texel * length(position) : shadow.texel;
-    return position + normal * (0.9 * texel + 0.5 * v_pixel_size);
+    return position + normal * (0.9 * texel + 0.7 * u_material.curved * v_pixel_size);
+}
+
+// A curved surface soon leaves its tangent plane, so the plane is not followed to as steep a slope.
+float least_cosine() {
+    return 0.02 + 0.2 * u_material.curved;
 }
 
 Lookup parallel_lookup(Shadow shadow, SurfacePoint point) {
     vec3 normal;
     vec3 position = to_light_space(shadow, point, false, normal);
-    vec2 slope = normal.xy * (shadow.to_depth.y / max(-normal.z, 0.02)) * vec2(shadow.texel, -shadow.texel);
+    vec2 slope = normal.xy * (shadow.to_depth.y / max(-normal.z, least_cosine())) * vec2(shadow.texel, -shadow.texel);
     return Lookup(position.xy * shadow.to_texels.xy + shadow.to_texels.zw,
                   shadow.to_depth.x + shadow.to_depth.y * position.z, slope, vec2(0.0), 1.0 / shadow.size);
 }
@@ -28,7 +33,7 @@ Lookup parallel_lookup(Shadow shadow, SurfacePoint point) {
 // On a plane n.p = d, 1/z is linear in x/z and y/z.
 Lookup project_lookup(Shadow shadow, vec3 position, vec3 normal) {
     float nearness = 1.0 / max(position.z, 1e-20);
-    float plane = min(dot(normal, position), -0.02 * length(position));
+    float plane = min(dot(normal, position), -least_cosine() * length(position));
     vec2 slope = normal.xy * (shadow.to_depth.y / plane) * vec2(shadow.texel, -shadow.texel);
     return Lookup(position.xy * nearness * shadow.to_texels.xy + shadow.to_texels.zw,
                   shadow.to_depth.x + shadow.to_depth.y * nearness, slope, vec2(0.0), 1.0 / shadow.size);
@@ -94,5 +99,9 @@ Ray shadowed(Ray ray, Shadow shadow, Lookup lookup, float filtered) {
     return ray;
 }
 
+#if FRAGMENT_STAGE
 #define SHADOWED(ray, shadow, lookup, pcf, map) \
     shadowed(ray, shadow, lookup(shadow, point), pcf(map, lookup(shadow, point), shadow))
+#else
+#define SHADOWED(ray, shadow, lookup, pcf, map) ray
+#endif

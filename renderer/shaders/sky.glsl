@@ -27,11 +27,11 @@ float softbox(vec3 d, vec3 centre, vec2 size) {
 // A grey room with a key light to the left of the default camera, a fill to its right, a rim and a top light.
 // It is neutral, so a colour comes out as itself, and uneven enough to tell a box's faces apart.
 vec3 sky_studio(vec3 d) {
-    float room = mix(0.2, 0.42, smoothstep(-0.35, 0.15, d.y)) + 0.08 * d.y;
-    return vec3(room + 4.2 * softbox(d, vec3(-0.35, 0.62, 0.8), vec2(0.42, 0.34)) +
-                1.5 * softbox(d, vec3(1.0, 0.2, 0.1), vec2(0.2, 0.5)) +
+    float room = mix(0.34, 0.56, smoothstep(-0.3, 0.1, d.y)) + 0.06 * d.y;
+    return vec3(room + 3.4 * softbox(d, vec3(-0.35, 0.62, 0.8), vec2(0.42, 0.34)) +
+                1.2 * softbox(d, vec3(1.0, 0.2, 0.1), vec2(0.2, 0.5)) +
                 3.2 * softbox(d, vec3(-0.6, 0.35, -0.75), vec2(0.18, 0.5)) +
-                2.4 * softbox(d, vec3(0.2, 1.0, -0.35), vec2(0.4, 0.26)));
+                2.0 * softbox(d, vec3(0.2, 1.0, -0.35), vec2(0.4, 0.26)));
 }
 
 // From -1 to 1: close to a cosine of period 1, and much cheaper.
@@ -47,19 +47,19 @@ float billows(vec2 p) {
     return dot(a + 0.55 * b + 0.3 * c, vec2(0.27));
 }
 
-// A fair day over hazy hills.
+// A fair day at sea, with islands on the horizon.
 vec3 sky_daylight(vec3 d) {
-    const vec3 haze = vec3(0.66, 0.76, 0.9), zenith = vec3(0.11, 0.27, 0.72), earth = vec3(0.2, 0.2, 0.17);
+    const vec3 haze = vec3(0.68, 0.8, 0.95), zenith = vec3(0.1, 0.27, 0.75), water = vec3(0.06, 0.2, 0.33);
     const vec3 sun = vec3(0.4472, 0.8165, 0.3651), sunlight = vec3(1.0, 0.93, 0.8);
-    float height = max(d.y, 0.0);
+    float height = abs(d.y);
     vec3 color = mix(haze, zenith, 1.3 * height / (height + 0.3));
     float from_sun = 1.0 - dot(d, sun);
     color += sunlight * (0.006 / (from_sun + 0.012) + 110.0 * clamp(3.0 - 1500.0 * from_sun, 0.0, 1.0));
 
-    // Near the horizon the same pattern that makes the clouds outlines the hills.
+    // Near the horizon, the pattern that makes the clouds outlines the islands. The sea mirrors both.
     float pattern = billows(d.xz * (0.3 / (max(height, 0.05) + 0.1)) + vec2(0.37, 0.11));
-    color = mix(color, max(color, 0.92), smoothstep(0.12, 0.75, pattern) * clamp(7.0 * height - 0.35, 0.0, 0.85));
-    float below = 0.02 + 0.018 * pattern - d.y, deep = max(-d.y, 0.0);
-    vec3 land = mix(haze * vec3(0.66, 0.7, 0.72), earth, deep / (deep + 0.18));
-    return mix(color, land, clamp(below * 500.0, 0.0, 1.0));
+    color = mix(color, max(color, 0.95), smoothstep(0.12, 0.75, pattern) * clamp(7.0 * height - 0.35, 0.0, 0.85));
+    color = mix(color, vec3(0.38, 0.52, 0.66), clamp((0.03 * pattern - height) * 500.0, 0.0, 1.0));
+    float mirrored = 0.09 / (height + 0.11);
+    return mix(color, mix(water, color, mirrored), clamp(d.y * -1000.0, 0.0, 1.0));
 }
