@@ -20,6 +20,9 @@
 /* Connections that are accepted past the cap, so that they can be told so instead of waiting unanswered. */
 enum { SPARE_CONNECTIONS = 512 };
 
+/* A request that was sent before a signal may not have been read yet, and would meet a closed socket. */
+#define IN_TRANSIT_SECONDS 0.05
+
 void loop_post(struct loop *loop, struct exchange *exchange) {
     /* The write is under the lock too: once the loop has the last exchange, it may close the descriptor. */
     pthread_mutex_lock(&loop->lock);
@@ -53,7 +56,7 @@ static void handle_signal(struct loop *loop) {
         return;
     log_info("stopping once the requests under way are answered; another signal drops them");
     loop->phase = PHASE_LEAVING;
-    loop->phase_ends += loop->service->settings.drain_delay;
+    loop->phase_ends += fmax(loop->service->settings.drain_delay, IN_TRANSIT_SECONDS);
 }
 
 static void end_phase(struct loop *loop, double now) {

@@ -169,6 +169,7 @@ describe('SIGTERM', () => {
     const connection = await beginRequest(server);
     server.process.kill('SIGTERM');
     await until(async () => (await server.get('/readyz')).status === 503);
+    await until(async () => (await server.get('/v1/info')).status === 503);
     await expectStatus(server.get('/healthz'), 200);
     await expectProblem(server.render(scene), 503, /stopping/);
     connection.socket.write(scene.slice(-1));
