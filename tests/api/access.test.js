@@ -27,11 +27,15 @@ describe('a server with a token', () => {
     await expectProblem(server.post('/v1/render', boxScene(), { token: null }), 401);
     await expectProblem(upgrade(server, '/v1/scenes/one/stream'), 401);
     await expectProblem(withLink('/v1/info', server.token), 401);
-    for (const path of ['/healthz', '/readyz', '/', '/view/one', '/porthole-view.js']) await expectStatus(server.get(path, { token: null }), 200);
+    for (const path of ['/healthz', '/readyz', '/', '/view/one', '/porthole-view.js'])
+      await expectStatus(server.get(path, { token: null }), 200);
   });
 
   it('takes it under any Host, but not for a write from a foreign page', async () => {
-    await expectStatus(ask(server, head('GET', '/v1/info', { host: 'render.example', authorization: `bearer ${server.token}` })), 200);
+    await expectStatus(
+      ask(server, head('GET', '/v1/info', { host: 'render.example', authorization: `bearer ${server.token}` })),
+      200,
+    );
     await expectProblem(server.post('/v1/render', boxScene(), { headers: FOREIGN }), 403, /--allow-origin/);
   });
 
@@ -48,8 +52,13 @@ describe('a server with a token', () => {
 
   it('and nothing else, even if it may edit', async () => {
     const { token } = await link({ edit: true });
-    for (const path of ['/v1/scenes/one', '/v1/scenes/two/image.png', '/v1/scenes', '/metrics']) await expectProblem(withLink(path, token), 403);
-    for (const [method, path] of [['PATCH', '/v1/scenes/one'], ['POST', '/v1/scenes/one/links'], ['POST', '/v1/render']])
+    for (const path of ['/v1/scenes/one', '/v1/scenes/two/image.png', '/v1/scenes', '/metrics'])
+      await expectProblem(withLink(path, token), 403);
+    for (const [method, path] of [
+      ['PATCH', '/v1/scenes/one'],
+      ['POST', '/v1/scenes/one/links'],
+      ['POST', '/v1/render'],
+    ])
       await expectProblem(server.request(method, path, { body: {}, token: null, query: { token } }), 403);
   });
 
@@ -64,12 +73,18 @@ describe('a server with a token', () => {
     const year = 366 * 24 * 3600;
     await link({ expiresIn: year });
     for (const body of [{ expiresIn: year + 1 }, { expiresIn: 0 }, { expiresIn: '60' }, { edit: 1 }, { expiresin: 5 }])
-      assert.equal((await expectProblem(server.post('/v1/scenes/one/links', body), 422)).pointer, `/${Object.keys(body)}`);
+      assert.equal(
+        (await expectProblem(server.post('/v1/scenes/one/links', body), 422)).pointer,
+        `/${Object.keys(body)}`,
+      );
   });
 
   it('logs no secret, and honours links after a restart until the token changes', async () => {
     const { token } = await link();
-    for (const [bearer, status] of [['open-sesame', 200], ['another', 401]]) {
+    for (const [bearer, status] of [
+      ['open-sesame', 200],
+      ['another', 401],
+    ]) {
       await server.stop();
       server.token = bearer;
       await server.start();
@@ -84,7 +99,8 @@ describe('a server without a token', () => {
   before(() => expectStatus(server.put('/v1/scenes/one', boxScene()), 201));
 
   it('answers only to local names', async () => {
-    for (const host of ['localhost:1', '127.0.0.1', '[::1]:80', 'app.localhost']) await expectStatus(ask(server, head('GET', '/v1/info', { host })), 200);
+    for (const host of ['localhost:1', '127.0.0.1', '[::1]:80', 'app.localhost'])
+      await expectStatus(ask(server, head('GET', '/v1/info', { host })), 200);
     for (const host of ['rebound.example', 'localhost.example', '127.0.0.1.example:80']) {
       await expectProblem(ask(server, head('GET', '/v1/info', { host })), 403, /not local/);
       await expectStatus(ask(server, head('GET', '/healthz', { host })), 200);
@@ -112,8 +128,14 @@ describe('a server without a token', () => {
     const preflight = await expectStatus(server.request('OPTIONS', '/v1/scenes/one', { headers }), 204);
     assert.match(preflight.headers.get('access-control-allow-methods'), /PATCH/);
     assert.match(preflight.headers.get('access-control-allow-headers'), /Authorization.*If-Match/);
-    for (const [id, status] of [['one', 200], ['absent', 404]]) {
-      const response = await expectStatus(server.patch(`/v1/scenes/${id}`, {}, { headers: { origin: FRIEND } }), status);
+    for (const [id, status] of [
+      ['one', 200],
+      ['absent', 404],
+    ]) {
+      const response = await expectStatus(
+        server.patch(`/v1/scenes/${id}`, {}, { headers: { origin: FRIEND } }),
+        status,
+      );
       assert.equal(response.headers.get('access-control-allow-origin'), FRIEND);
       assert.equal(response.headers.get('vary'), 'Origin');
       assert.match(response.headers.get('access-control-expose-headers'), /ETag/);

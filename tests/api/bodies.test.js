@@ -8,7 +8,10 @@ import { GREEN_MODEL, SIZE, SQUARE_OBJ, boxScene, isGreen, mappedScene, solidPng
 import { bytesOf, expectProblem, expectStatus, form, useServer } from '../support/server.js';
 import { zip } from '../support/zip.js';
 
-const [RED, BLUE] = [[255, 0, 0, 255], [0, 0, 255, 255]];
+const [RED, BLUE] = [
+  [255, 0, 0, 255],
+  [0, 0, 255, 255],
+];
 const scene = JSON.stringify(boxScene());
 
 describe('the server', () => {
@@ -18,7 +21,10 @@ describe('the server', () => {
   describe('tells a body by its bytes:', () => {
     it('a scene, whatever its Content-Type and encoding', async () => {
       for (const type of ['application/x-www-form-urlencoded', 'image/png', 'multipart/form-data; boundary=x']) {
-        const response = await expectStatus(server.post('/v1/render', scene, { headers: { 'content-type': type } }), 200);
+        const response = await expectStatus(
+          server.post('/v1/render', scene, { headers: { 'content-type': type } }),
+          200,
+        );
         assert.equal(response.headers.get('content-type'), 'image/png');
         assert.deepEqual(decodePng(await bytesOf(response)).centre, RED);
       }
@@ -28,7 +34,11 @@ describe('the server', () => {
     it('a model: bare, in a form and in a ZIP, with one picture', async () => {
       const bare = await server.renderBytes(SQUARE_OBJ, SIZE);
       assert.equal(decodePng(bare).centre[3], 255);
-      for (const body of [form({ 'a.obj': SQUARE_OBJ }), zip({ 'x/a.obj': SQUARE_OBJ }), form({ 'a.zip': zip({ 'a.obj': SQUARE_OBJ }) })])
+      for (const body of [
+        form({ 'a.obj': SQUARE_OBJ }),
+        zip({ 'x/a.obj': SQUARE_OBJ }),
+        form({ 'a.zip': zip({ 'a.obj': SQUARE_OBJ }) }),
+      ])
         assert.ok(bare.equals(await server.renderBytes(body, SIZE)));
     });
 
@@ -38,7 +48,11 @@ describe('the server', () => {
     });
 
     it('a scene with files, named from its own folder', async () => {
-      const files = { 'job/view.json': JSON.stringify(mappedScene('a.png')), 'job/a.png': solidPng(BLUE), 'old/a.png': solidPng(RED) };
+      const files = {
+        'job/view.json': JSON.stringify(mappedScene('a.png')),
+        'job/a.png': solidPng(BLUE),
+        'old/a.png': solidPng(RED),
+      };
       for (const wrap of [form, zip]) assert.deepEqual(await centre(wrap(files)), BLUE);
     });
 
@@ -68,11 +82,17 @@ describe('the server', () => {
 
     it('with no pointer into a scene that the client never wrote', async () => {
       for (const path of ['/v1/render', '/v1/scenes'])
-        assert.equal((await expectProblem(server.post(path, 'glTF\x02\0\0\0 cut short'), 422, /GLB/)).pointer, undefined);
+        assert.equal(
+          (await expectProblem(server.post(path, 'glTF\x02\0\0\0 cut short'), 422, /GLB/)).pointer,
+          undefined,
+        );
     });
 
     it('and never passes over a broken scene for the model beside it', async () => {
-      const problem = await expectProblem(server.render(form({ 'view.json': '{\n"nodes": {,}}', 'a.obj': SQUARE_OBJ })), 400);
+      const problem = await expectProblem(
+        server.render(form({ 'view.json': '{\n"nodes": {,}}', 'a.obj': SQUARE_OBJ })),
+        400,
+      );
       assert.deepEqual([problem.line, problem.column], [2, 11]);
     });
   });
@@ -97,13 +117,21 @@ describe('the server', () => {
 
   it('times each stage, and keeps a warning on one line of ASCII', async () => {
     const response = await expectStatus(server.render(`mtllib 木\x1b[31m.mtl\n${SQUARE_OBJ}`, SIZE), 200);
-    assert.match(response.headers.get('server-timing'), /^queue;dur=[\d.]+, load;dur=[\d.]+;.*, draw;dur=[\d.]+, encode;dur=[\d.]+$/);
+    assert.match(
+      response.headers.get('server-timing'),
+      /^queue;dur=[\d.]+, load;dur=[\d.]+;.*, draw;dur=[\d.]+, encode;dur=[\d.]+$/,
+    );
     assert.match(response.headers.get('porthole-warning'), /^[ -~]*%E6%9C%A8[ -~]*$/);
   });
 
   it('refuses shaders unless they are allowed', async () => {
-    const shaded = { nodes: { a: { geometry: 'box', material: { type: 'shader', fragment: 'void mainImage(out vec4 c, in vec2 uv) {}' } } } };
-    for (const path of ['/v1/render', '/v1/scenes']) await expectProblem(server.post(path, shaded), 422, /--allow-shaders/);
+    const shaded = {
+      nodes: {
+        a: { geometry: 'box', material: { type: 'shader', fragment: 'void mainImage(out vec4 c, in vec2 uv) {}' } },
+      },
+    };
+    for (const path of ['/v1/render', '/v1/scenes'])
+      await expectProblem(server.post(path, shaded), 422, /--allow-shaders/);
   });
 
   it('answers HEAD, OPTIONS, a wrong method and a wrong path', async () => {
@@ -118,7 +146,10 @@ describe('the server', () => {
   });
 
   it('keeps a connection through refusals, chunks, 100 Continue and pipelining', async () => {
-    const connection = await Connection.open(server, message('POST', '/nowhere', scene) + message('POST', '/v1/render', scene));
+    const connection = await Connection.open(
+      server,
+      message('POST', '/nowhere', scene) + message('POST', '/v1/render', scene),
+    );
     await expectProblem(connection.reply(), 404);
     await expectStatus(connection.reply(), 200);
     connection.socket.write(head('POST', '/v1/render', { 'transfer-encoding': 'chunked', expect: '100-continue' }));
@@ -129,11 +160,19 @@ describe('the server', () => {
   });
 
   it('refuses a request with two lengths', async () => {
-    await expectProblem(ask(server, message('POST', '/v1/render', '0\r\n\r\n', { 'transfer-encoding': 'chunked' })), 400, /not both/);
+    await expectProblem(
+      ask(server, message('POST', '/v1/render', '0\r\n\r\n', { 'transfer-encoding': 'chunked' })),
+      400,
+      /not both/,
+    );
   });
 
   it('serves the client under a policy, with tags, and nothing else that is built in', async () => {
-    for (const [path, type] of [['/', 'text/html'], ['/view/any', 'text/html'], ['/porthole-view.js', 'text/javascript']]) {
+    for (const [path, type] of [
+      ['/', 'text/html'],
+      ['/view/any', 'text/html'],
+      ['/porthole-view.js', 'text/javascript'],
+    ]) {
       const { headers } = await expectStatus(server.get(path), 200);
       assert.equal(headers.get('content-type'), `${type}; charset=utf-8`);
       assert.match(headers.get('content-security-policy'), /default-src 'none'; script-src 'self';/);

@@ -10,12 +10,22 @@ import { countPixels } from '../support/pixels.js';
 import { decodePng } from '../support/png.js';
 import { Connection, ask, head, message } from '../support/raw.js';
 import { boxScene } from '../support/samples.js';
-import { binary, expectProblem, expectStatus, root, startServer, temporaryFolder, until, useServer } from '../support/server.js';
+import {
+  binary,
+  expectProblem,
+  expectStatus,
+  root,
+  startServer,
+  temporaryFolder,
+  until,
+  useServer,
+} from '../support/server.js';
 
 const scene = JSON.stringify(boxScene());
 
 describe('the command line', () => {
-  const run = (args, env) => spawnSync(binary, args, { encoding: 'utf8', env: { ...process.env, ...env }, timeout: 60000 });
+  const run = (args, env) =>
+    spawnSync(binary, args, { encoding: 'utf8', env: { ...process.env, ...env }, timeout: 60000 });
 
   it('has help with examples, and a version', () => {
     for (const args of [['--help'], ['serve', '-h'], ['help', 'serve']]) {
@@ -50,7 +60,11 @@ describe('the command line', () => {
   describe('of a running server', () => {
     const env = { PORTHOLE_QUEUE: '7', PORTHOLE_TIMEOUT: '11', PORTHOLE_NO_AUTH: 'true', PORTHOLE_LOG: 'json' };
     const server = useServer({ args: ['--timeout=12', '--no-h264'], env });
-    const events = () => server.log.split('\n').slice(0, -1).map((line) => JSON.parse(line));
+    const events = () =>
+      server.log
+        .split('\n')
+        .slice(0, -1)
+        .map((line) => JSON.parse(line));
 
     it('comes from variables too, and flags win', async () => {
       const { limits, formats } = await server.json('/v1/info');
@@ -70,7 +84,10 @@ describe('the command line', () => {
       const { detail } = await expectProblem(response, 422);
       const id = response.headers.get('x-request-id');
       const event = await until(() => events().find((event) => event.id === id));
-      assert.deepEqual([event.method, event.path, event.status, event.client], ['POST', '/v1/render', 422, '127.0.0.1']);
+      assert.deepEqual(
+        [event.method, event.path, event.status, event.client],
+        ['POST', '/v1/render', 422, '127.0.0.1'],
+      );
       assert.equal(event.detail.slice(0, 20), detail.slice(0, 20));
       assert.ok(!server.log.includes('\u009b'));
       await server.get('/healthz', { headers: { 'x-request-id': 'from-proxy-1' } });
@@ -81,7 +98,10 @@ describe('the command line', () => {
     it('gives metrics that Prometheus can read, by route and not by path', async () => {
       await server.renderBytes(scene);
       for (const id of ['a', 'b']) await expectProblem(server.get(`/v1/scenes/${id}`), 404);
-      assert.equal(await server.metric('porthole_requests_total{method="GET",route="/v1/scenes/{id}",status="404"}'), 2);
+      assert.equal(
+        await server.metric('porthole_requests_total{method="GET",route="/v1/scenes/{id}",status="404"}'),
+        2,
+      );
       assert.equal(await server.metric('porthole_stage_duration_seconds_bucket{stage="draw",le="+Inf"}'), 1);
       let family;
       for (const line of (await (await server.get('/metrics')).text()).trimEnd().split('\n')) {
@@ -131,7 +151,10 @@ describe('what was acknowledged', () => {
     await ended;
     await server.start();
     const { nodes } = await server.json(path);
-    assert.deepEqual(acknowledged.filter((name) => !nodes[name]), []);
+    assert.deepEqual(
+      acknowledged.filter((name) => !nodes[name]),
+      [],
+    );
     await server.stop();
   });
 

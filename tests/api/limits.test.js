@@ -11,7 +11,8 @@ const [KIB, MIB] = [2 ** 10, 2 ** 20];
 const scene = JSON.stringify(boxScene());
 const render = (headers) => message('POST', '/v1/render', scene, headers);
 const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));
-const gauge = (server, name, value) => until(async () => (await server.metric(`porthole_${name}`)) === value, `${name} to be ${value}`);
+const gauge = (server, name, value) =>
+  until(async () => (await server.metric(`porthole_${name}`)) === value, `${name} to be ${value}`);
 
 describe('sizes', () => {
   const upload = 20 * MIB;
@@ -23,7 +24,8 @@ describe('sizes', () => {
     await expectProblem(server.render(Buffer.alloc(upload + 1)), 413, /20971520 bytes/);
     for (const more of [{}, { expect: '100-continue' }])
       await expectProblem(ask(server, head('POST', '/v1/render', { 'content-length': upload + 1, ...more })), 413);
-    const chunked = (size) => `${head('POST', '/v1/render', { 'transfer-encoding': 'chunked' })}${size.toString(16)}\r\n${'?'.repeat(size)}\r\n0\r\n\r\n`;
+    const chunked = (size) =>
+      `${head('POST', '/v1/render', { 'transfer-encoding': 'chunked' })}${size.toString(16)}\r\n${'?'.repeat(size)}\r\n0\r\n\r\n`;
     await expectProblem(ask(server, chunked(upload)), 415);
     await expectProblem(ask(server, chunked(upload + 1)), 413);
   });
@@ -31,14 +33,18 @@ describe('sizes', () => {
   it('of a scene, a patch and a small body', async () => {
     const id = await server.createScene(padded(16 * MIB));
     await expectProblem(server.render(padded(16 * MIB + 1)), 413, /16 MiB/);
-    for (const [method, rest, size, status] of [['PATCH', '', 16 * MIB, 200], ['POST', '/links', 64 * KIB, 201]]) {
+    for (const [method, rest, size, status] of [
+      ['PATCH', '', 16 * MIB, 200],
+      ['POST', '/links', 64 * KIB, 201],
+    ]) {
       await expectStatus(server.request(method, `/v1/scenes/${id}${rest}`, { body: '{}'.padEnd(size) }), status);
       await expectProblem(server.request(method, `/v1/scenes/${id}${rest}`, { body: '{}'.padEnd(size + 1) }), 413);
     }
   });
 
   it('of a head and a query', async () => {
-    const sized = (size) => head('GET', '/healthz', { pad: 'x'.repeat(size - head('GET', '/healthz', { pad: '' }).length) });
+    const sized = (size) =>
+      head('GET', '/healthz', { pad: 'x'.repeat(size - head('GET', '/healthz', { pad: '' }).length) });
     await expectStatus(ask(server, sized(32 * KIB)), 200);
     await expectProblem(ask(server, sized(32 * KIB + 1)), 431);
     const query = (count) => times(count, (i) => `k${i}=1`).join('&');
@@ -48,7 +54,8 @@ describe('sizes', () => {
 
   it('of a form', async () => {
     const part = (name, text) => `--b\r\nContent-Disposition: form-data; name="${name}"\r\n\r\n${text}\r\n`;
-    const parts = (count) => `${part('a.obj', SQUARE_OBJ)}${times(count - 1, (i) => part(`${i}.txt`, i)).join('')}--b--`;
+    const parts = (count) =>
+      `${part('a.obj', SQUARE_OBJ)}${times(count - 1, (i) => part(`${i}.txt`, i)).join('')}--b--`;
     await server.renderBytes(parts(10000), SIZE);
     await expectProblem(server.render(parts(10001), SIZE), 422, /10000/);
   });

@@ -9,21 +9,30 @@ import { GREEN_MODEL, SIZE, SQUARE_OBJ, boxScene, isGreen, mappedScene, solidPng
 import { bytesOf, expectProblem, expectStatus, form, useServer } from '../support/server.js';
 import { zip } from '../support/zip.js';
 
-const [RED, BLUE] = [[255, 0, 0, 255], [0, 0, 255, 255]];
+const [RED, BLUE] = [
+  [255, 0, 0, 255],
+  [0, 0, 255, 255],
+];
 const paint = (color) => ({ nodes: { box: { material: { color } } } });
 const etagOf = async (pending, status = 200) => (await expectStatus(pending, status)).headers.get('etag');
 
 describe('the store', () => {
   const server = useServer();
   const create = async (body, query) => `/v1/scenes/${await server.createScene(body, query)}`;
-  const image = async (path, query) => decodePng(await bytesOf(await expectStatus(server.get(`${path}/image.png`, { query }), 200)));
+  const image = async (path, query) =>
+    decodePng(await bytesOf(await expectStatus(server.get(`${path}/image.png`, { query }), 200)));
 
   describe('of scenes', () => {
     it('gives URLs that are right under any path prefix', async () => {
-      for (const [method, path] of [['POST', '/v1/scenes'], ['PUT', '/v1/scenes/mine']]) {
+      for (const [method, path] of [
+        ['POST', '/v1/scenes'],
+        ['PUT', '/v1/scenes/mine'],
+      ]) {
         const response = await expectStatus(server.request(method, path, { body: boxScene() }), 201);
         const { id, image, view } = await response.json();
-        const resolved = [response.headers.get('location'), image, view].map((url) => new URL(url, `http://proxy/a/b${path}`).pathname);
+        const resolved = [response.headers.get('location'), image, view].map(
+          (url) => new URL(url, `http://proxy/a/b${path}`).pathname,
+        );
         assert.deepEqual(resolved, [`/a/b/v1/scenes/${id}`, `/a/b/v1/scenes/${id}/image.png`, `/a/b/view/${id}`]);
       }
     });
@@ -33,16 +42,25 @@ describe('the store', () => {
       await expectStatus(server.put('/v1/scenes/a.b_c-1', boxScene('#00f')), 200);
       assert.deepEqual((await image('/v1/scenes/a.b_c-1')).centre, BLUE);
       await expectStatus(server.delete('/v1/scenes/a.b_c-1'), 204);
-      for (const [method, rest] of [['GET', ''], ['DELETE', ''], ['GET', '/image.png'], ['GET', '/stream'], ['POST', '/links']])
+      for (const [method, rest] of [
+        ['GET', ''],
+        ['DELETE', ''],
+        ['GET', '/image.png'],
+        ['GET', '/stream'],
+        ['POST', '/links'],
+      ])
         await expectProblem(server.request(method, `/v1/scenes/a.b_c-1${rest}`), 404);
       await expectProblem(server.patch('/v1/scenes/a.b_c-1', {}), 404);
       await expectStatus(server.put(`/v1/scenes/${'x'.repeat(128)}`, boxScene()), 201);
-      for (const id of ['x'.repeat(129), 'a%2Fb', '.hidden', '%3Cb%3E']) await expectProblem(server.put(`/v1/scenes/${id}`, boxScene()), 422, /id/);
+      for (const id of ['x'.repeat(129), 'a%2Fb', '.hidden', '%3Cb%3E'])
+        await expectProblem(server.put(`/v1/scenes/${id}`, boxScene()), 422, /id/);
     });
 
     it('expands arrays, so that a patch reaches one entry and keeps its neighbours', async () => {
       const path = await create({ nodes: [{ name: 'z', geometry: 'box' }, { geometry: 'sphere' }] });
-      const { nodes } = await (await expectStatus(server.patch(path, { nodes: { z: { geometry: { size: [1, 2, 3] } } } }), 200)).json();
+      const { nodes } = await (
+        await expectStatus(server.patch(path, { nodes: { z: { geometry: { size: [1, 2, 3] } } } }), 200)
+      ).json();
       assert.deepEqual([nodes.z.geometry, nodes[1].geometry], [{ type: 'box', size: [1, 2, 3] }, { type: 'sphere' }]);
       assert.deepEqual((await server.json(path)).nodes, nodes);
     });
@@ -55,7 +73,8 @@ describe('the store', () => {
         [{ nodes: { more: { model: 'absent.glb' } } }, '/nodes/more/model'],
         [{ nodes: { more: { model: `asset:${'0'.repeat(64)}` } } }, '/nodes/more/model'],
       ];
-      for (const [patch, pointer] of refused) assert.ok((await expectProblem(server.patch(path, patch), 422)).pointer.startsWith(pointer));
+      for (const [patch, pointer] of refused)
+        assert.ok((await expectProblem(server.patch(path, patch), 422)).pointer.startsWith(pointer));
       await expectProblem(server.patch(path, [{ op: 'remove', path: '/nodes' }]), 422, /merge patch/);
       await expectProblem(server.patch(path, '{"nodes":'), 400);
       assert.equal(await etagOf(server.get(path)), before);
@@ -63,14 +82,18 @@ describe('the store', () => {
 
     it('applies every one of many patches at once', async () => {
       const path = await create(boxScene());
-      await Promise.all(Array.from({ length: 40 }, (_, i) => expectStatus(server.patch(path, { nodes: { [`n${i}`]: {} } }), 200)));
+      await Promise.all(
+        Array.from({ length: 40 }, (_, i) => expectStatus(server.patch(path, { nodes: { [`n${i}`]: {} } }), 200)),
+      );
       assert.equal(Object.keys((await server.json(path)).nodes).length, 41);
     });
 
     it('lets one of the writers that name a version win', async () => {
       const path = await create(boxScene());
       const headers = { 'if-match': `"other", ${await etagOf(server.get(path))}` };
-      const replies = await Promise.all(['red', 'lime', 'blue', 'tan'].map((color) => server.patch(path, paint(color), { headers })));
+      const replies = await Promise.all(
+        ['red', 'lime', 'blue', 'tan'].map((color) => server.patch(path, paint(color), { headers })),
+      );
       assert.deepEqual(replies.map(({ status }) => status).sort(), [200, 412, 412, 412]);
       await expectProblem(server.put(path, boxScene(), { headers }), 412);
       await expectProblem(server.delete(path, { headers }), 412);
@@ -83,7 +106,11 @@ describe('the store', () => {
 
     it('draws what /v1/render would, in the format of the ending', async () => {
       const path = await create(boxScene());
-      for (const [ending, format] of [['png', 'png'], ['jpg', 'jpeg'], ['webp', 'webp']]) {
+      for (const [ending, format] of [
+        ['png', 'png'],
+        ['jpg', 'jpeg'],
+        ['webp', 'webp'],
+      ]) {
         const response = await expectStatus(server.get(`${path}/image.${ending}?azimuth=10`), 200);
         assert.equal(response.headers.get('content-type'), `image/${format}`);
         assert.ok((await bytesOf(response)).equals(await server.renderBytes(boxScene(), { format, azimuth: 10 })));
@@ -124,8 +151,15 @@ describe('the store', () => {
     it('names a file by its SHA-256, however it came, and describes it', async () => {
       const asset = await server.createAsset(SQUARE_OBJ);
       assert.equal(asset.id, createHash('sha256').update(SQUARE_OBJ).digest('hex'));
-      assert.deepEqual([asset.kind, asset.format, asset.triangles, asset.bounds], ['model', 'obj', 2, { min: [-1, -1, 0], max: [1, 1, 0] }]);
-      for (const body of [SQUARE_OBJ, form({ 'a.obj': SQUARE_OBJ }), zip({ 'b.obj': SQUARE_OBJ, 'unused.png': solidPng(RED) })])
+      assert.deepEqual(
+        [asset.kind, asset.format, asset.triangles, asset.bounds],
+        ['model', 'obj', 2, { min: [-1, -1, 0], max: [1, 1, 0] }],
+      );
+      for (const body of [
+        SQUARE_OBJ,
+        form({ 'a.obj': SQUARE_OBJ }),
+        zip({ 'b.obj': SQUARE_OBJ, 'unused.png': solidPng(RED) }),
+      ])
         assert.deepEqual(await server.createAsset(body), asset);
       assert.deepEqual(await server.json(`/v1/assets/${asset.id}`), asset);
     });
@@ -151,7 +185,11 @@ describe('the store', () => {
       await expectProblem(server.post('/v1/assets', solidPng([1, 2, 3]).subarray(0, 45)), 422);
       await expectProblem(server.post('/v1/assets', boxScene()), 415);
       const scene = { ...mappedScene('fine.png'), background: { skybox: 'absent.hdr' } };
-      await expectProblem(server.post('/v1/scenes', form({ 'scene.json': scene, 'fine.png': solidPng([4, 5, 6]) })), 422, /absent\.hdr/);
+      await expectProblem(
+        server.post('/v1/scenes', form({ 'scene.json': scene, 'fine.png': solidPng([4, 5, 6]) })),
+        422,
+        /absent\.hdr/,
+      );
       assert.equal(await count(), before);
     });
 
@@ -170,10 +208,11 @@ describe('the store', () => {
   });
 
   it('lists both by pages that lead on to each other', async () => {
-    for (let i = 0; i < 3; i++) await create(form({ 'scene.json': mappedScene('a.png'), 'a.png': solidPng([i, 0, 7]) }));
+    for (let i = 0; i < 3; i++)
+      await create(form({ 'scene.json': mappedScene('a.png'), 'a.png': solidPng([i, 0, 7]) }));
     for (const name of ['scenes', 'assets']) {
       const walked = [];
-      for (let url = new URL(`/v1/${name}?limit=2`, server.url); url; ) {
+      for (let url = new URL(`/v1/${name}?limit=2`, server.url); url;) {
         const page = await server.json(url);
         assert.ok(page[name].length <= 2);
         walked.push(...page[name]);

@@ -12,7 +12,8 @@ import { zip } from '../support/zip.js';
 
 const MIB = 2 ** 20;
 const list = (count, item) => `[${`${item},`.repeat(count - 1)}${item}]`;
-const instanced = (geometry, count) => `{"nodes":[{"geometry":${JSON.stringify(geometry)},"instances":${list(count, '{}')}}]}`;
+const instanced = (geometry, count) =>
+  `{"nodes":[{"geometry":${JSON.stringify(geometry)},"instances":${list(count, '{}')}}]}`;
 
 function pngDeclaring(side) {
   const png = encodePng(1, 1, () => [0, 0, 0]);
@@ -38,11 +39,26 @@ const cases = [
   ['JSON nested a million deep', 422, /nest/, `{"extras":${'['.repeat(1e6)}`],
   ['100,001 nodes', 422, /nodes/, `{"nodes":${list(100001, '{}')}}`],
   ['1,000,001 instances', 422, /instances/, instanced('box', 1000001)],
-  ['10,000 instances of 130,000 triangles', 422, /triangles/, instanced({ type: 'sphere', segments: [256, 256] }, 10000)],
+  [
+    '10,000 instances of 130,000 triangles',
+    422,
+    /triangles/,
+    instanced({ type: 'sphere', segments: [256, 256] }, 10000),
+  ],
   ['a picture 8,193 wide', 422, /8,?192/, { output: { width: 8193 } }],
-  ['a PNG that declares 60,000 a side', 422, /16,?384/, form({ 'scene.json': mappedScene('a.png'), 'a.png': pngDeclaring(60000) })],
+  [
+    'a PNG that declares 60,000 a side',
+    422,
+    /16,?384/,
+    form({ 'scene.json': mappedScene('a.png'), 'a.png': pngDeclaring(60000) }),
+  ],
   ['a GLB that declares 10⁹ vertices', 422, /accessor/i, () => gltfDeclaring(1e9)],
-  ['a ZIP of 10,001 entries', 422, /10,?000/, zip(Object.fromEntries(Array.from({ length: 10001 }, (_, i) => [i, ''])))],
+  [
+    'a ZIP of 10,001 entries',
+    422,
+    /10,?000/,
+    zip(Object.fromEntries(Array.from({ length: 10001 }, (_, i) => [i, '']))),
+  ],
   ['a ZIP of 1 MB that holds 1 GiB + 1', 422, /unpack/, zip({ 'a.stl': Buffer.alloc(1024 * MIB + 1) })],
 ];
 
@@ -67,5 +83,7 @@ for (const [name, status, cause, body] of cases) {
 await server.renderBytes(boxScene());
 assert.equal(await server.metric('porthole_renderer_restarts_total'), 0);
 const renderer = Math.max(...server.renderers().map(peakMib));
-console.log(`Peak resident memory: server ${peakMib(server.process.pid).toFixed(0)} MiB, renderer ${renderer.toFixed(0)} MiB`);
+console.log(
+  `Peak resident memory: server ${peakMib(server.process.pid).toFixed(0)} MiB, renderer ${renderer.toFixed(0)} MiB`,
+);
 await server.stop();

@@ -22,7 +22,7 @@ export function pngChunks(bytes) {
   const file = Buffer.from(bytes);
   assert.ok(file.subarray(0, 8).equals(SIGNATURE), `not a PNG: ${file.toString('latin1', 0, 200)}`);
   const chunks = [];
-  for (let at = 8; at < file.length; ) {
+  for (let at = 8; at < file.length;) {
     const end = at + 8 + file.readUInt32BE(at);
     assert.equal(file.readUInt32BE(end), crc32(file.subarray(at + 4, end)), 'the checksum of a chunk');
     chunks.push({ type: file.toString('latin1', at + 4, at + 8), data: file.subarray(at + 8, end) });

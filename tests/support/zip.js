@@ -43,7 +43,7 @@ export function unzip(archive) {
   const end = archive.length - 22;
   assert.equal(archive.readUInt32LE(end), END, 'the end of the archive');
   const files = {};
-  for (let at = archive.readUInt32LE(end + 16); archive.readUInt32LE(at) === CENTRAL; ) {
+  for (let at = archive.readUInt32LE(end + 16); archive.readUInt32LE(at) === CENTRAL;) {
     const [nameSize, extraSize, commentSize] = [28, 30, 32].map((field) => archive.readUInt16LE(at + field));
     const local = archive.readUInt32LE(at + 42);
     const start = local + 30 + archive.readUInt16LE(local + 26) + archive.readUInt16LE(local + 28);
