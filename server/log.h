@@ -1,5 +1,5 @@
-/* The log: one line an event on standard error, as text or as JSON. Any thread.
- * Values are escaped, so whatever a client sent cannot forge a line or drive a terminal. */
+/* The log: one line an event on standard error, as text or as JSON. Any thread. Values are escaped, so
+ * whatever a client sent cannot forge a line or drive a terminal. */
 #pragma once
 
 #include <stddef.h>

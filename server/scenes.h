@@ -42,8 +42,8 @@ struct scene_put {
 /* Stores the submission's files as assets, and its scene with references to them. 412; 422. */
 bool scenes_put(struct scenes *scenes, struct scene_put *put, struct problem *problem);
 
-/* 422 if an asset that the scene names is missing. Renderers cannot tell,
- * since they may still hold one that was deleted. */
+/* 422 if an asset that the scene names is missing. Renderers cannot tell, since they may still hold one that
+ * was deleted. */
 bool scenes_check_assets(struct scenes *scenes, const struct scene *scene, struct problem *problem);
 
 /* These never block. The affinity keeps a scene's jobs on the renderer that has its models. */

@@ -1,5 +1,4 @@
-/* Stored scenes. Every URL in a reply is relative to the request's own, so that a path prefix does no harm.
- */
+/* Stored scenes. URLs in replies are relative to the request's own, so that a path prefix does no harm. */
 #include <inttypes.h>
 #include <math.h>
 #include <pthread.h>
@@ -20,8 +19,7 @@ static bool get_stored(struct exchange *exchange, struct stored_scene *scene) {
                            &exchange->problem);
 }
 
-/* The version that a write must find, by If-Match and If-None-Match. The store checks it again as it writes.
- */
+/* The version that a write must find, by If-Match and If-None-Match. The store checks it again. */
 static bool read_precondition(struct exchange *exchange, int64_t *expected) {
     bool must_be_new = exchange_header_lists(exchange, "If-None-Match", "*");
     *expected = must_be_new ? STORE_ABSENT : STORE_ANY;
@@ -122,8 +120,7 @@ bool scene_update(struct exchange *exchange) {
     int64_t expected;
     if (!read_precondition(exchange, &expected))
         return false;
-    /* A large patch is held as a tree, many times its size, while it waits for its turn and for a renderer.
-     */
+    /* A large patch is held as a tree, many times its size, for as long as it waits. */
     static pthread_mutex_t one_at_a_time = PTHREAD_MUTEX_INITIALIZER;
     bool large = exchange->body.size > LIMIT_SMALL_JSON_BYTES;
     if (large)

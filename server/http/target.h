@@ -3,8 +3,7 @@
 
 #include "server/http/exchange.h"
 
-/* Sets the exchange's `path`, which stays percent-encoded, its `query` and its `token`; or else its problem.
- */
+/* Sets the exchange's `path` (still percent-encoded), `query` and `token`; or else its problem. */
 bool target_read(struct exchange *exchange, const char *target);
 
 /* A piece of a target, decoded. NULL with a 400 if that is not text. */

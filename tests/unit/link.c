@@ -15,8 +15,7 @@ static void sign(void) {
 
 TestSuite(link, .init = sign);
 
-/* Links that were handed out must outlive an upgrade. The signature is from `openssl dgst -sha256 -mac HMAC`.
- */
+/* Links must outlive an upgrade. The signature is from `openssl dgst -sha256 -mac HMAC`. */
 Test(link, keeps_its_format) {
     cr_expect_str_eq(token, "7xvlYndnLHd3P-DMqEU-oL9FzQDHBOIrzDRFaCuBQ0M.1000.v.a.b");
 }
