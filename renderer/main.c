@@ -49,7 +49,8 @@ static int list_devices(void) {
         else
             puts("cannot be opened");
     }
-    return EXIT_SUCCESS;
+    /* Mesa leaks a little when it is unloaded, which a sanitizer would report at an ordinary exit. */
+    _exit(fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE);
 }
 
 static bool start(struct renderer *renderer, const char *device_choice, const struct message_start *settings,

@@ -1,6 +1,5 @@
-/* PNG through ISA-L. The picture is cut into strips, which are filtered and deflated on their own, in
- * parallel. A strip ends on a byte boundary and refers to no other, so they join into one zlib stream. Where
- * the cuts fall depends on the picture's size alone. */
+/* The fast PNG writer. The picture is cut into strips, which are filtered and deflated in parallel, each into
+ * an IDAT chunk of its own. Where the cuts fall depends on the picture's size alone. */
 #include <isa-l/crc.h>
 #include <isa-l/igzip_lib.h>
 #include <stdlib.h>
@@ -8,16 +7,18 @@
 #include <zlib.h>
 
 #include "renderer/encode/bytes.h"
+#include "renderer/encode/deflate.h"
 #include "renderer/encode/png_raster.h"
 #include "renderer/parallel.h"
 
 enum {
     STRIP_BYTES = 128 << 10, /* stays in a core's cache between filtering and deflating */
-    DEFLATE_SLACK = 256,     /* what does not compress is stored, at 5 bytes for each 64 KiB */
     FILTER_NONE_TYPE = 0,
     FILTER_UP_TYPE = 2,
     LANES = 16,
 };
+
+static const uint8_t zlib_header[] = {0x78, 0x01};
 
 typedef uint8_t lanes __attribute__((vector_size(LANES)));
 
@@ -37,8 +38,7 @@ struct strips {
 };
 
 struct workspace {
-    struct isal_zstream stream;
-    uint8_t tables[ISAL_DEF_LVL1_MEDIUM];
+    struct deflater deflater;
     uint8_t raw[];
 };
 
@@ -93,22 +93,6 @@ static void filter_row(uint8_t *out, const struct png_raster *raster, int y) {
         drop_alpha(out, (size_t)raster->width);
 }
 
-/* Returns the size of what it wrote, or 0. */
-static size_t deflate_strip(struct workspace *work, size_t size, bool last, uint8_t *out, size_t room) {
-    struct isal_zstream *stream = &work->stream;
-    isal_deflate_stateless_init(stream);
-    stream->level = 1;
-    stream->level_buf = work->tables;
-    stream->level_buf_size = sizeof work->tables;
-    stream->flush = last ? NO_FLUSH : FULL_FLUSH;
-    stream->end_of_stream = last;
-    stream->next_in = work->raw;
-    stream->avail_in = (uint32_t)size;
-    stream->next_out = out;
-    stream->avail_out = (uint32_t)room;
-    return isal_deflate_stateless(stream) == COMP_OK ? stream->total_out : 0;
-}
-
 static void encode_strip(void *context, size_t index) {
     const struct strips *strips = context;
     const struct png_raster *raster = strips->raster;
@@ -124,12 +108,11 @@ static void encode_strip(void *context, size_t index) {
         filter_row(work->raw + row * strips->row_size, raster, first + row);
     strip->adler = isal_adler32(1, work->raw, strip->raw_size);
 
-    static const uint8_t zlib_header[] = {0x78, 0x01};
     uint8_t *chunk = strips->slots + index * strips->slot_size;
     size_t lead = index ? 0 : sizeof zlib_header;
     memcpy(chunk + PNG_CHUNK_HEAD_BYTES, zlib_header, lead);
-    size_t size = deflate_strip(work, strip->raw_size, last, chunk + PNG_CHUNK_HEAD_BYTES + lead,
-                                strips->slot_size - PNG_CHUNK_EXTRA_BYTES - lead);
+    size_t size = deflate_piece(&work->deflater, (struct span){work->raw, strip->raw_size}, last,
+                                chunk + PNG_CHUNK_HEAD_BYTES + lead);
     strip->chunk_size = size ? png_chunk_seal(chunk, "IDAT", lead + size) : 0;
     free(work);
 }
@@ -167,7 +150,8 @@ bool png_write_fast(const struct png_raster *raster, struct buffer *out) {
     if (strips.rows > raster->height)
         strips.rows = raster->height;
     strips.count = (size_t)((raster->height + strips.rows - 1) / strips.rows);
-    strips.slot_size = strips.rows * strips.row_size + DEFLATE_SLACK + PNG_CHUNK_EXTRA_BYTES;
+    strips.slot_size =
+        sizeof zlib_header + deflate_bound(strips.rows * strips.row_size) + PNG_CHUNK_EXTRA_BYTES;
     if (!append_header(raster, out))
         return false;
     strips.slots = buffer_reserve(out, strips.count * strips.slot_size);

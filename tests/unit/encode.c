@@ -3,10 +3,12 @@
 #include <png.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <webp/demux.h>
 #include <zip.h>
 
 #include "renderer/encode/animation.h"
+#include "renderer/encode/deflate.h"
 #include "renderer/encode/zip_writer.h"
 
 enum content { NOISE, GRADIENT, FLAT, CONTENT_COUNT };
@@ -80,6 +82,27 @@ Test(png, gives_the_same_bytes_whatever_came_before) {
     }
     buffer_destroy(&first);
     free(picture.rgba);
+}
+
+/* ISA-L's hash table has 8,192 places, and the bits of an address from the 16th up can choose one. */
+Test(deflate, gives_the_same_bytes_wherever_its_state_is_and_whatever_it_held) {
+    enum { PLACES = 8192, STEP = 1 << 16, RAW_BYTES = 9000, ROW_BYTES = 1601 };
+    static uint8_t raw[RAW_BYTES], first[2 * RAW_BYTES], again[2 * RAW_BYTES];
+    for (size_t i = 0; i < RAW_BYTES; i += ROW_BYTES)
+        raw[i] = 2;
+    size_t span = (size_t)PLACES * STEP + sizeof(struct deflater), size = 0, different = 0;
+    uint8_t *memory =
+        mmap(NULL, span, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    cr_assert_neq(memory, MAP_FAILED);
+    for (size_t i = 0; i < PLACES; i++) {
+        size_t made = deflate_piece((struct deflater *)(memory + i * STEP), (struct span){raw, RAW_BYTES},
+                                    false, i ? again : first);
+        size = i ? size : made;
+        different += i && (made != size || memcmp(first, again, size) != 0);
+        madvise(memory + i * STEP, STEP, MADV_DONTNEED);
+    }
+    munmap(memory, span);
+    cr_assert(size > 0 && different == 0, "%zu differ", different);
 }
 
 Test(png, depth_is_rounded_and_keeps_zero_for_a_miss) {
