@@ -109,6 +109,7 @@ static void move_start(struct cursor *cursor, struct message *message) {
     MOVE(cursor, message->start.version, UINT_MAX);
 
     MOVE(cursor, message->start.allow_shaders, 1);
+    MOVE(cursor, message->start.brief, 1);
 }
 
 static void move_ready(struct cursor *cursor, struct message *message) {

@@ -23,6 +23,7 @@ struct message_start {
     unsigned version;
 
     bool allow_shaders;
+    bool brief; /* there is so little to draw that starting fast matters more than drawing fast */
 };
 
 struct message_ready {

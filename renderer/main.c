@@ -59,6 +59,9 @@ static bool start(struct renderer *renderer, const char *device_choice, const st
     if (settings->version != MESSAGE_VERSION)
         return problem_set(&ready->problem, 500, "porthole and porthole-renderer are of different versions");
 
+    /* llvmpipe then compiles in little over half the time, and draws the same pixels more slowly. */
+    if (settings->brief)
+        setenv("GALLIVM_PERF", "nopt", 0);
     struct device_info device;
     if (!device_open(device_choice, &device, &ready->problem))
         return false;

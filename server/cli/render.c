@@ -15,6 +15,9 @@
 #include "server/submission.h"
 #include "server/tasks.h"
 
+/* Up to about here, compiling shaders takes longer than running them. */
+#define BRIEF_PIXELS 4e6
+
 struct batch {
     struct render_settings settings;
     struct pool *pool;
@@ -31,15 +34,36 @@ struct item {
     struct problem problem;
 };
 
-static bool run_job(struct batch *batch, struct item *item, const struct pool_request *request) {
+/* A lone input starts the pool only when it is known how much there is to draw. */
+static bool start_pool(struct batch *batch, bool brief, struct problem *problem) {
+    const struct render_settings *settings = &batch->settings;
+    struct pool_options options = {
+        .workers = settings->inputs.count > 1 ? settings->workers : 1,
+        .timeout = settings->timeout,
+        .device = settings->device,
+        .allow_shaders = settings->allow_shaders,
+        .brief = brief,
+    };
+    batch->pool = pool_create(&options, problem);
+    return batch->pool;
+}
+
+static bool is_brief(const struct scene_output *output) {
+    double pictures = (double)output->frames * (double)(output->view_count ? output->view_count : 1);
+    return pictures * output->width * output->height <= BRIEF_PIXELS;
+}
+
+static bool run_job(struct batch *batch, struct item *item, const struct pool_request *request, bool brief) {
     outcome_destroy(&item->outcome);
-    return jobs_run(batch->pool, request, &item->outcome, &item->problem);
+    return (batch->pool || start_pool(batch, brief, &item->problem)) &&
+           jobs_run(batch->pool, request, &item->outcome, &item->problem);
 }
 
 static bool submit_archive(struct batch *batch, struct item *item) {
     struct pool_request request = {.job = {.kind = JOB_UNPACK},
                                    .files = blob_create(item->gathered.pack.main->bytes, NULL)};
-    bool unpacked = request.files ? run_job(batch, item, &request) : problem_out_of_memory(&item->problem);
+    bool unpacked =
+        request.files ? run_job(batch, item, &request, false) : problem_out_of_memory(&item->problem);
     blob_release(request.files);
     return unpacked && submission_add_unpacked(&item->submission, item->outcome.body, &item->problem);
 }
@@ -65,7 +89,9 @@ static bool draw(struct batch *batch, struct item *item) {
         .scene = item->submission.parsed->blob,
         .files = item->submission.files,
     };
-    return run_job(batch, item, &request);
+    struct scene scene = item->submission.parsed->scene;
+    return scene_apply_options(&scene, options, &item->gathered.arena, &item->problem) &&
+           run_job(batch, item, &request, is_brief(&scene.output));
 }
 
 /* The texture of chair.obj is often chair.png, so its picture may have to be chair.obj.png. */
@@ -125,17 +151,10 @@ static void draw_all(struct batch *batch) {
 
 static bool run_batch(struct batch *batch) {
     const struct render_settings *settings = &batch->settings;
-    bool many = settings->inputs.count > 1;
-    struct pool_options options = {
-        .workers = many ? settings->workers : 1,
-        .timeout = settings->timeout,
-        .device = settings->device,
-        .allow_shaders = settings->allow_shaders,
-    };
     struct problem problem;
-    batch->pool = pool_create(&options, &problem);
-    /* A lone input is read while the renderer starts. Many should not each report that it cannot. */
-    if (!batch->pool || (many && !pool_await(batch->pool, &problem))) {
+    /* Many inputs should not each report that no renderer can start. */
+    if (settings->inputs.count > 1 &&
+        !(start_pool(batch, false, &problem) && pool_await(batch->pool, &problem))) {
         fprintf(stderr, "porthole: %s\n", problem.detail);
         return false;
     }

@@ -106,10 +106,12 @@ static bool is_truth_value(const char *word) {
     return false;
 }
 
-/* Rewrites the other ways in which people spell a picture option: --toneMapping as in a query, --no-antialias
- * and --antialias false. Returns how many words it took. */
+/* Rewrites the other ways in which people spell an option: --toneMapping as in a query, --no-antialias,
+ * --antialias false, and -j4. Returns how many words it took. */
 static int respell(struct arena *arena, char **words, char **out) {
     *out = words[0];
+    if (strncmp(words[0], "-j", 2) == 0 && isdigit((unsigned char)words[0][2]))
+        *out = need(arena_printf(arena, "-j=%s", words[0] + 2));
     if (strncmp(words[0], "--", 2) != 0)
         return 1;
     const char *value = strchrnul(words[0], '=');

@@ -17,6 +17,7 @@ struct pool_options {
     double timeout;     /* seconds that a renderer may spend on one job; LIMIT_JOB_SECONDS */
     const char *device; /* "auto", "cpu" or a number */
     bool allow_shaders;
+    bool brief;          /* it will draw only a picture or two, so renderers should favour starting fast */
     const char *program; /* the renderer; found beside this program or in its libexec folder */
 
     /* Gets a blob that a job did not bring, which is to say an asset. It runs on a thread of the pool's,

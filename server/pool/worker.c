@@ -83,7 +83,8 @@ void worker_wake(struct pool *pool, struct worker *worker, double now) {
         kill_process(worker, now);
         return;
     }
-    struct message message = {.type = MESSAGE_START, .start = {MESSAGE_VERSION, pool->options.allow_shaders}};
+    struct message message = {.type = MESSAGE_START,
+                              .start = {MESSAGE_VERSION, pool->options.allow_shaders, pool->options.brief}};
 
     check_sent(worker, wire_send(worker->socket, &message, -1));
     enter(worker, WORKER_STARTING, now, START_SECONDS);

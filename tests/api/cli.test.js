@@ -7,7 +7,7 @@ import { describe, it } from 'node:test';
 
 import { assertPixel, countPixels } from '../support/pixels.js';
 import { decodePng, encodePng } from '../support/png.js';
-import { binary, temporaryFolder } from '../support/server.js';
+import { binary, startServer, temporaryFolder } from '../support/server.js';
 import { unzip, zip } from '../support/zip.js';
 
 const small = ['--width', '48', '--height', '32'];
@@ -41,6 +41,13 @@ describe('the command line', () => {
     run(['render', ...small, 'in/box.json', '-o', 'new/folder/a.png']);
     assert.deepEqual(read('new/folder/a.png'), read('box.png'));
     assert.deepEqual(run(['render', '-', '-o', '-', ...small], 0, box).stdout, read('box.png'));
+  });
+
+  it('gives the bytes that a server gives', async () => {
+    const scene = { nodes: [{ geometry: 'torus', material: { metallic: 0.5, roughness: 0.3 } }], output: { width: 160, height: 120 } };
+    const { stdout } = workspace({}).run(['render', '-', '-o', '-'], 0, JSON.stringify(scene));
+    const server = await startServer();
+    assert.deepEqual(stdout, await server.renderBytes(scene).finally(() => server.stop()));
   });
 
   it('takes the format from the ending, and options however they are spelt', () => {
@@ -101,7 +108,7 @@ describe('the command line', () => {
       'in/same.obj': `mtllib gone.mtl\n${square}`,
       'in/sub/passes.json': JSON.stringify({ nodes: [{ geometry: 'box' }], output: { passes: ['id'] } }),
     });
-    const { stderr } = run(['render', 'in', 'absent.stl', '-o', 'out', ...small], 1);
+    const { stderr } = run(['render', 'in', 'absent.stl', '-o', 'out', '-j1', ...small], 1);
     assert.deepEqual(list('out'), ['same.obj.png', 'same.png', 'sub']);
     assert.ok(unzip(read('out/sub/passes.zip'))['main/id.png']);
     for (const line of [/in\/bad\.json:2:8: /, /cut\?\[2J\.glb: /, /absent\.stl: No such file/, /same\.obj: warning: .*gone\.mtl/, /drew 3 of 6/])

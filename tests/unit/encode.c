@@ -1,5 +1,6 @@
 /* Our encoders, read back by the reference libraries. */
 #include <criterion/criterion.h>
+#include <isa-l/crc.h>
 #include <png.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,6 +8,7 @@
 #include <webp/demux.h>
 #include <zip.h>
 
+#include "protocol/limits.h"
 #include "renderer/encode/animation.h"
 #include "renderer/encode/deflate.h"
 #include "renderer/encode/zip_writer.h"
@@ -84,25 +86,33 @@ Test(png, gives_the_same_bytes_whatever_came_before) {
     free(picture.rgba);
 }
 
-/* ISA-L's hash table has 8,192 places, and the bits of an address from the 16th up can choose one. */
+/* ISA-L 2.30 can take the CRC of its state's address, from the 16th bit up, for a place in its hash table.
+ * That shows when the place is 0, which is also where a run of zeros goes. */
+static uint8_t *find_address(uint8_t *from, const uint8_t *end, bool unlucky) {
+    for (; from < end; from += 1 << 16) {
+        uint32_t bits = (uint32_t)((uintptr_t)from >> 16);
+        if ((crc32_iscsi((uint8_t *)&bits, sizeof bits, 0) % IGZIP_LVL1_HASH_SIZE == 0) == unlucky)
+            return from;
+    }
+    return NULL;
+}
+
 Test(deflate, gives_the_same_bytes_wherever_its_state_is_and_whatever_it_held) {
-    enum { PLACES = 8192, STEP = 1 << 16, RAW_BYTES = 9000, ROW_BYTES = 1601 };
-    static uint8_t raw[RAW_BYTES], first[2 * RAW_BYTES], again[2 * RAW_BYTES];
+    enum { RAW_BYTES = 9000, ROW_BYTES = 1601 };
+    static uint8_t raw[RAW_BYTES], out[2][2 * RAW_BYTES];
     for (size_t i = 0; i < RAW_BYTES; i += ROW_BYTES)
         raw[i] = 2;
-    size_t span = (size_t)PLACES * STEP + sizeof(struct deflater), size = 0, different = 0;
-    uint8_t *memory =
-        mmap(NULL, span, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    size_t span = 16 * GIB, sizes[2];
+    uint8_t *memory = mmap(NULL, span, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     cr_assert_neq(memory, MAP_FAILED);
-    for (size_t i = 0; i < PLACES; i++) {
-        size_t made = deflate_piece((struct deflater *)(memory + i * STEP), (struct span){raw, RAW_BYTES},
-                                    false, i ? again : first);
-        size = i ? size : made;
-        different += i && (made != size || memcmp(first, again, size) != 0);
-        madvise(memory + i * STEP, STEP, MADV_DONTNEED);
+    for (int unlucky = 0; unlucky < 2; unlucky++) {
+        void *state = find_address(memory, memory + span - sizeof(struct deflater), unlucky);
+        cr_assert_eq(mprotect(state, sizeof(struct deflater), PROT_READ | PROT_WRITE), 0);
+        memset(state, 0x5A * unlucky, sizeof(struct deflater));
+        sizes[unlucky] = deflate_piece(state, (struct span){raw, RAW_BYTES}, false, out[unlucky]);
     }
     munmap(memory, span);
-    cr_assert(size > 0 && different == 0, "%zu differ", different);
+    cr_assert(sizes[0] > 0 && sizes[0] == sizes[1] && memcmp(out[0], out[1], sizes[0]) == 0);
 }
 
 Test(png, depth_is_rounded_and_keeps_zero_for_a_miss) {

@@ -47,8 +47,8 @@ static void check_bytes(const struct message *message, struct span expected) {
 
 // clang-format off
 Test(message, start) {
-    check_bytes(&(struct message){MESSAGE_START, .start = {1, true}},
-                BYTES("\0\0\0\0" "\1\0\0\0" "\1\0\0\0"));
+    check_bytes(&(struct message){MESSAGE_START, .start = {1, true, false}},
+                BYTES("\0\0\0\0" "\1\0\0\0" "\1\0\0\0" "\0\0\0\0"));
 }
 
 Test(message, ready) {
