@@ -74,7 +74,7 @@
 
 /* A viewer holds two descriptors. A message is held whole until it is read, and may carry a patch. */
 #define LIMIT_VIEWERS 256
-#define LIMIT_STREAM_MESSAGE_BYTES LIMIT_SCENE_BYTES
+#define LIMIT_STREAM_MESSAGE_BYTES (4 * MIB)
 
 /* Only a patch needs to be longer than this. Such a message is parsed away from the other viewers. */
 #define LIMIT_STREAM_INPUT_BYTES (16 * KIB)

@@ -15,8 +15,8 @@
 
 struct key;
 
-/* Stores `value` at `member`. The caller fills in the problem's pointer. */
-typedef bool key_reader(const struct key *key, const cJSON *value, void *member, struct problem *problem);
+/* Stores `value` at `member`, and may empty it. The caller fills in the problem's pointer. */
+typedef bool key_reader(const struct key *key, cJSON *value, void *member, struct problem *problem);
 
 struct key {
     const char *name;
@@ -26,7 +26,7 @@ struct key {
     double min, max;
 };
 
-static bool read_number(const struct key *key, const cJSON *value, void *member, struct problem *problem) {
+static bool read_number(const struct key *key, cJSON *value, void *member, struct problem *problem) {
     if (!cJSON_IsNumber(value) || value->valuedouble < key->min || value->valuedouble > key->max)
         return problem_set(problem, 422, "\"%s\" must be a number from %.16g to %.16g", key->name, key->min,
                            key->max);
@@ -35,7 +35,7 @@ static bool read_number(const struct key *key, const cJSON *value, void *member,
 }
 
 /* A CSS size times the device's pixel ratio is seldom whole, so fractions are rounded. */
-static bool read_side(const struct key *key, const cJSON *value, void *member, struct problem *problem) {
+static bool read_side(const struct key *key, cJSON *value, void *member, struct problem *problem) {
     double side = 0;
     if (!read_number(key, value, &side, problem))
         return false;
@@ -43,7 +43,7 @@ static bool read_side(const struct key *key, const cJSON *value, void *member, s
     return true;
 }
 
-static bool read_flag(const struct key *key, const cJSON *value, void *member, struct problem *problem) {
+static bool read_flag(const struct key *key, cJSON *value, void *member, struct problem *problem) {
     if (!cJSON_IsBool(value))
         return problem_set(problem, 422, "\"%s\" must be true or false", key->name);
     *(enum input_flag *)member = cJSON_IsTrue(value) ? FLAG_TRUE : FLAG_FALSE;
@@ -55,7 +55,7 @@ static bool is_word(const cJSON *value, const char *word) {
 }
 
 /* Passes over names that it does not know, so that a newer client can offer them to an older server. */
-static bool read_codecs(const struct key *key, const cJSON *value, void *member, struct problem *problem) {
+static bool read_codecs(const struct key *key, cJSON *value, void *member, struct problem *problem) {
     struct input_codecs codecs = {0};
     for (const cJSON *name = cJSON_IsArray(value) ? value->child : NULL; name; name = name->next) {
         codecs.prefers_h264 |= !codecs.jpeg && is_word(name, "h264");
@@ -69,7 +69,7 @@ static bool read_codecs(const struct key *key, const cJSON *value, void *member,
 }
 
 /* Has the scene's reader do it, so that a colour means the same everywhere. */
-static bool read_color(const struct key *key, const cJSON *value, void *member, struct problem *problem) {
+static bool read_color(const struct key *key, cJSON *value, void *member, struct problem *problem) {
     cJSON *json = cJSON_CreateObject();
     struct arena arena = {0};
     struct scene scene;
@@ -84,15 +84,18 @@ static bool read_color(const struct key *key, const cJSON *value, void *member, 
                        key->name);
 }
 
-static bool read_patch(const struct key *key, const cJSON *value, void *member, struct problem *problem) {
+static bool read_patch(const struct key *key, cJSON *value, void *member, struct problem *problem) {
     if (!cJSON_IsObject(value))
         return problem_set(problem, 422, "\"%s\" must be an object: a JSON merge patch", key->name);
     cJSON **patch = member;
-    *patch = cJSON_Duplicate(value, true);
-    return *patch || problem_out_of_memory(problem);
+    *patch = cJSON_CreateObject();
+    if (!*patch)
+        return problem_out_of_memory(problem);
+    json_swap(*patch, value);
+    return true;
 }
 
-static bool read_camera(const struct key *key, const cJSON *value, void *member, struct problem *problem) {
+static bool read_camera(const struct key *key, cJSON *value, void *member, struct problem *problem) {
     return cJSON_IsNull(value) || read_patch(key, value, member, problem);
 }
 
@@ -142,7 +145,7 @@ static bool blame(struct problem *problem, const char *key) {
 }
 
 static bool read_key(const struct key *key, const cJSON *json, struct input *input, struct problem *problem) {
-    const cJSON *value = json_get(json, key->name);
+    cJSON *value = json_get(json, key->name);
     if (!value && key->required)
         problem_set(problem, 422, "a \"%s\" message needs \"%s\"", types[input->type].name, key->name);
     else if (!value || key->read(key, value, (char *)input + key->offset, problem))

@@ -96,7 +96,12 @@ static bool admit(struct viewer *viewer, const struct input *input) {
 static void parse_first(void *context) {
     struct viewer *viewer = context;
     struct backlog_entry *entry = viewer->backlog.first;
-    input_parse((struct span){entry->text.data, entry->text.size}, &entry->input, &viewer->problem);
+    struct span text = {entry->text.data, entry->text.size};
+    if (input_parse(text, &entry->input, &viewer->problem) && entry->input.type != INPUT_PATCH) {
+        problem_set(&viewer->problem, 413, "only a patch may be longer than %zu bytes",
+                    LIMIT_STREAM_INPUT_BYTES);
+        input_destroy(&entry->input);
+    }
 }
 
 static void finish_parsing(void *context) {

@@ -150,10 +150,27 @@ describe('the stream', () => {
       const reply = await viewer.ask(message);
       assert.deepEqual([reply.type, reply.pointer], ['error', pointer]);
     }
-    for (const raw of ['{"type":', '', Buffer.from('{}'), ' '.repeat(16 * 2 ** 20 + 1)]) viewer.socket.send(raw);
+    for (const raw of ['{"type":', '', Buffer.from('{}'), ' '.repeat(4 * 2 ** 20 + 1)]) viewer.socket.send(raw);
     await viewer.reply(({ status }) => status === 413);
     assert.equal(viewer.replies.length, cases.length + 4);
     assertNear(azimuthOf((await viewer.settle({ type: 'rotate', dx: 0.1 })).camera), -18, 1e-6);
+  });
+
+  it('takes messages up to their limits, and not a byte more', async () => {
+    const viewer = await watch(BOXES);
+    const sendPadded = (message, bytes) =>
+      viewer.socket.send(JSON.stringify({ ...message, seq: ++viewer.seq }).padEnd(bytes));
+    for (const extra of [1, 0]) {
+      sendPadded({ type: 'rotate', dx: 0.1 }, 16 * 2 ** 10 + extra);
+      sendPadded({ type: 'patch', patch: RECOLOR }, 4 * 2 ** 20 + extra);
+    }
+    const last = await viewer.settle();
+    assertNear(azimuthOf(last.camera), -18, 1e-6);
+    assertPixel(decodePng(last.data), 40, 30, [0, 255, 0]);
+    assert.deepEqual(
+      viewer.replies.map(({ status }) => status),
+      [413, 413],
+    );
   });
 
   it('sends H.264 that starts with a key frame, and starts again on a new hello', async () => {

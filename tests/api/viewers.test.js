@@ -106,6 +106,22 @@ describe('viewers', () => {
   });
 });
 
+it('keeps sending frames while the only renderer is taken by a still', async (t) => {
+  const server = await startServer({ args: ['--workers', '1', '--allow-shaders', '--timeout', '600'] });
+  t.after(() => server.kill());
+  const viewer = await Viewer.open(server.url, await server.createScene(BOXES), SIZE);
+  await viewer.settle();
+  const jobs = await server.metric('porthole_jobs_total');
+  const fragment = `void mainImage(out vec4 color, in vec2 uv) {
+    for (color = uv.xyxy; color.x < 9.0; ) color = sin(color.yzwx + color);
+  }`;
+  const endless = { nodes: [{ geometry: 'box', material: { type: 'shader', fragment } }] };
+  const still = server.render(endless, { width: 2048, height: 2048 }).catch(() => {});
+  await until(async () => (await server.metric('porthole_jobs_total')) > jobs);
+  const first = await Promise.race([viewer.settle({ type: 'rotate', dx: 0.1 }), still]);
+  assert.equal(first.seq, viewer.seq);
+});
+
 describe('viewers of a guarded server without H.264', () => {
   const server = useServer({ token: 'secret', args: ['--no-h264'] });
 
