@@ -8,6 +8,9 @@
 
 #define REST_SECONDS 0.15
 
+/* After a slow frame the rest is already over, but its viewer may be waiting for it to make the next move. */
+#define ANSWER_SECONDS 0.06
+
 /* A hand wants quick answers. An animation that plays by itself looks better sharp than fast. */
 #define INPUT_INTERVAL (1.0 / 60)
 #define ANIMATION_INTERVAL (1.0 / 30)
@@ -104,6 +107,7 @@ static void send_frame(struct feed *feed, const struct pool_outcome *outcome, do
     connection_send_frame(feed->connection, describe_frame(feed, number, result), outcome->body->bytes);
     playback_set(&feed->playback, feed->playback.playing, result->animated, now);
     feed->failures = 0;
+    feed->sent_at = now;
     if (is_final(shot))
         feed->state = FEED_AT_REST;
 }
@@ -199,7 +203,7 @@ static double next_start(const struct feed *feed) {
     else if (playback_runs(&feed->playback))
         wanted = feed->shot.started_at + ANIMATION_INTERVAL;
     else if (feed->state == FEED_SHOWN)
-        wanted = feed->changed_at + REST_SECONDS;
+        wanted = fmax(feed->changed_at + REST_SECONDS, feed->sent_at + ANSWER_SECONDS);
     return fmax(fmax(wanted, feed->retry_at), pacer_next_start(&feed->pacer));
 }
 

@@ -37,7 +37,7 @@ struct feed {
     struct playback playback;
 
     enum feed_state state;
-    double seq, changed_at;
+    double seq, changed_at, sent_at;
     bool sharp; /* the next frame is a lone change, and worth drawing at full size */
     struct shot shot;
     struct pacer pacer;

@@ -49,8 +49,9 @@ static void expect_patches(ISVCDecoder *decoder, double tolerance) {
         double luma = (planes[0][y * layout->iStride[0] + x] - 16) / 219.0;
         double cb = (planes[1][at] - 128) / 224.0, cr = (planes[2][at] - 128) / 224.0;
         double rgb[3] = {luma + 1.402 * cr, luma - 0.344136 * cb - 0.714136 * cr, luma + 1.772 * cb};
+        const uint8_t *wanted = patches[x / PATCH_WIDTH];
         for (int c = 0; c < 3; c++)
-            cr_expect_float_eq(255 * fmin(fmax(rgb[c], 0), 1), patches[x / PATCH_WIDTH][c], tolerance,
+            cr_expect_float_eq(255 * fmin(fmax(rgb[c], 0), 1), wanted[c], tolerance,
                                "patch %d has %.1f in channel %d", x / PATCH_WIDTH, 255 * rgb[c], c);
     }
 }
