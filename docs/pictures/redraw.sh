@@ -2,7 +2,11 @@
 # Redraws the pictures of the README and of docs/scene.md from the examples. Run `make` first.
 set -eu
 cd "$(dirname "$0")/../.."
-render="${BUILD:-build}/porthole render --quiet --format webp --quality 90"
+porthole="${BUILD:-build}/porthole"
 
-$render --width 800 --height 600 examples -o docs/pictures
-$render --width 1920 --height 840 examples/hero.json -o docs/pictures/hero.webp
+"$porthole" render $(ls examples/*.json | grep -v hero) --format webp --quality 90 -o docs/pictures
+"$porthole" render examples/hero.json --width 1600 --height 700 --compression small -o docs/pictures/hero.png
+for pass in depth normal; do
+    "$porthole" render examples/knot.json --pass $pass --depth-scale 14000 --width 400 --height 300 \
+        --compression small -o docs/pictures/knot-$pass.png
+done

@@ -1,4 +1,4 @@
-// Paints the images that the examples use. Run it with node; it writes beside itself.
+// Makes the images and the model that the examples use. Run it with node; it writes beside itself.
 import { writeFileSync } from 'node:fs';
 
 import { encodePng } from '../../tests/support/png.js';
@@ -173,6 +173,39 @@ function saveRadiance(name, width, height, paint) {
   writeFileSync(new URL(`${name}.hdr`, import.meta.url), Buffer.concat([header, ...rows]));
 }
 
+/** A knotted tube as a PLY file in millimetres, with Z up, vertex colours and no normals. */
+function saveKnot() {
+  const [along, around] = [144, 14];
+  /** @type {(t: number) => number[]} */
+  const path = (t) => [Math.sin(t) + 2 * Math.sin(2 * t), -1.2 * Math.sin(3 * t), Math.cos(t) - 2 * Math.cos(2 * t)];
+  const [vertices, faces] = [Buffer.alloc(along * around * 15), Buffer.alloc(along * around * 9)];
+  for (let index = 0; index < along * around; index++) {
+    const [ring, step] = [Math.floor(index / around), index % around];
+    const [t, angle] = [(2 * Math.PI * ring) / along, (2 * Math.PI * step) / around];
+    const ahead = path(t + 1e-4).map((value, i) => value - path(t)[i]);
+    const [x, y, z] = ahead.map((value) => value / Math.hypot(...ahead));
+    const [side, over] = [[z, 0, -x], [-x * y, x * x + z * z, -z * y]];
+    const [across, up] = [Math.cos(angle), Math.sin(angle)].map((share) => (0.58 * share) / Math.hypot(x, z));
+    path(t).forEach((value, i) => vertices.writeFloatLE(40 * (value + across * side[i] + up * over[i]), 15 * index + 4 * i));
+    const warmth = 1 + Math.cos(t);
+    vertices.set(mix(mix(rgb(0x14909c), rgb(0xf8dc98), warmth), rgb(0xee5648), warmth - 1), 15 * index + 12);
+    faces[9 * index] = 4;
+    [[0, 0], [0, 1], [1, 1], [1, 0]].forEach(([forward, round], i) =>
+      faces.writeUInt16LE(((ring + forward) % along) * around + ((step + round) % around), 9 * index + 1 + 2 * i),
+    );
+  }
+  const header = [
+    'ply',
+    'format binary_little_endian 1.0',
+    `element vertex ${along * around}`,
+    ...['float x', 'float y', 'float z', 'uchar red', 'uchar green', 'uchar blue'].map((part) => `property ${part}`),
+    `element face ${along * around}`,
+    'property list uchar ushort vertex_indices',
+    'end_header\n',
+  ];
+  writeFileSync(new URL('knot.ply', import.meta.url), Buffer.concat([Buffer.from(header.join('\n')), vertices, faces]));
+}
+
 const HEART = ['', '..##.##..', '.#o#####.', '.#######.', '.#######.', '..#####..', '...###...', '....#....', ''];
 
 /** @type {Painter} */
@@ -196,3 +229,4 @@ save('heart', 9, 9, heart);
 save('squares', 128, 128, (u, v) => SQUARES[Number(u < 0.5 !== v < 0.5)]);
 save('plaza', 1024, 512, plaza);
 saveRadiance('room', 512, 256, room);
+saveKnot();

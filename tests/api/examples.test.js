@@ -4,7 +4,8 @@ import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
 
-import { colorsOf, psnr } from '../support/pixels.js';
+import { overWhite, score } from '../fidelity/score.js';
+import { colorsOf } from '../support/pixels.js';
 import { decodePng } from '../support/png.js';
 import { bytesOf, expectStatus, form, root, useServer } from '../support/server.js';
 
@@ -29,7 +30,8 @@ function vocabulary(schema, words = new Set()) {
 
 describe('the examples', () => {
   const args = ['--allow-shaders', '--device', 'cpu', '--workers', '1', '--timeout', '300'];
-  const llvmpipe = useServer({ args });
+  // Each shader draws a few thousand pixels here, so optimising it would only waste time.
+  const llvmpipe = useServer({ args, env: { GALLIVM_PERF: 'nopt' } });
   const softpipe = useServer({ args, env: { GALLIUM_DRIVER: 'softpipe' } });
 
   async function draw(server, name) {
@@ -47,8 +49,9 @@ describe('the examples', () => {
     it(`${name} draws alike on both`, async () => {
       const [first, second] = await Promise.all([draw(llvmpipe, name), draw(softpipe, name)]);
       assert.ok(colorsOf(first).size > 2, 'the picture is blank');
-      const agreement = psnr(first, second);
-      assert.ok(agreement > 24, `the drivers agree to only ${agreement} dB`);
+      // GL leaves it to the driver which of two neighbouring pixels a line takes, so blocks are compared.
+      const agreement = score(overWhite(first, 4), [overWhite(second, 4)]);
+      assert.ok(agreement > 30, `the drivers agree to only ${agreement} dB`);
     });
   }
 
@@ -68,7 +71,7 @@ describe('the examples', () => {
     });
 
     it('has a picture of every example', () => {
-      for (const name of names) assert.ok(existsSync(join(root, 'docs/pictures', name.replace('json', 'webp'))), name);
+      for (const name of names) assert.ok(existsSync(join(root, 'docs/pictures', name.replace('json', name === 'hero.json' ? 'png' : 'webp'))), name);
     });
   });
 });
