@@ -2,6 +2,9 @@
 
 #include "renderer/scene/extent.h"
 
+/* The slide that would centre a subject, over half its size in the picture. A cube stays below the first. */
+static const double LOPSIDED_FROM = 0.245, LOPSIDED_FULLY = 0.29;
+
 /* The share of a picture's side that the subject may take. A tiny picture still keeps two pixels clear. */
 static double fill(int pixels) {
     return fmax(fmin(0.86, 1 - 4.0 / pixels), 0.5);
@@ -59,6 +62,49 @@ double framing_height(const struct view *view, const struct world *world, int wi
     return needed > subject_radius(world) * 1e-6 ? needed : 2 * subject_radius(world);
 }
 
+/* The subject between two edges that close in on it, along one of the view's axes. */
+struct squeeze {
+    double middle; /* from the target */
+    double half;   /* the gap from there to each edge, level with the target */
+};
+
+/* `slope` is the edges': 0 for parallel ones. */
+static struct squeeze squeeze(const struct view *view, const struct world *world, const double across[3],
+                              double slope) {
+    double sides[2];
+    for (int i = 0; i < 2; i++) {
+        double direction[3];
+        vec3_scale(direction, across, i ? 1 : -1);
+        vec3_add_scaled(direction, direction, view->back, slope);
+        sides[i] = reach(view, world, direction);
+    }
+    return (struct squeeze){(sides[1] - sides[0]) / 2, (sides[1] + sides[0]) / 2};
+}
+
+void framing_center(struct view *view, const struct world *world, int width, int height) {
+    if (bounds_radius(&world->subject) == 0)
+        return;
+    const double *const axes[2] = {view->right, view->up};
+    const double edges[2] = {view->window[1] * fill(width), view->window[3] * fill(height)};
+    bool perspective = view->pose.projection == PROJECTION_PERSPECTIVE;
+    struct squeeze found[2];
+    for (int i = 0; i < 2; i++)
+        found[i] = squeeze(view, world, axes[i], perspective ? edges[i] : 0);
+    double size = fmax(found[0].half / edges[0], found[1].half / edges[1]);
+    if (!(size > 0))
+        return;
+    /* The axis with room to spare sees the subject within a narrower angle. */
+    int roomy = found[1].half / edges[1] < found[0].half / edges[0];
+    if (perspective)
+        found[roomy] = squeeze(view, world, axes[roomy], fmax(found[roomy].half, 0) / size);
+
+    /* Eased in, so that the picture does not jump as a camera goes round. */
+    double offset = fmax(fabs(found[0].middle) / edges[0], fabs(found[1].middle) / edges[1]) / size;
+    double share = fmin(fmax((offset - LOPSIDED_FROM) / (LOPSIDED_FULLY - LOPSIDED_FROM), 0), 1);
+    for (int i = 0; i < 2; i++)
+        vec3_add_scaled(view->pose.target, view->pose.target, axes[i], share * found[i].middle);
+}
+
 static double distance_to_box(const struct bounds *box, const double point[3]) {
     double gap[3];
     for (int i = 0; i < 3; i++) {
@@ -100,7 +146,8 @@ void framing_clip(struct view *view, const struct world *world) {
         view->far = 1.1 * (view->fitted_near ? furthest : fmax(furthest, view->near));
     if (!view->fitted_near)
         return;
-    view->near = 0.9 * fmin(nearest, view->far);
+    /* Only an orthographic camera can have its far plane behind it. */
+    view->near = view->far > 0 ? 0.9 * fmin(nearest, view->far) : view->far - distance;
     /* From inside something's box, 24 bits of depth are shared between what is close and what is far. */
     if (view->pose.projection == PROJECTION_PERSPECTIVE && view->near < view->far * 1e-4)
         view->near = fmax(view->near, fmax(fmin(view->far * 1e-4, distance * 1e-2), view->far * 1e-9));

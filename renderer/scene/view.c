@@ -134,6 +134,10 @@ static void orbit_direction(double out[3], double azimuth, double elevation, dou
     vec3_set(out, level * sin(radians(azimuth)), sin(radians(elevation)), level * cos(radians(azimuth)));
 }
 
+static bool leaves_all_to_fit(const struct scene_camera *camera) {
+    return !camera->has_target && !camera->has_frustum && !camera->has_intrinsics && isnan(camera->height);
+}
+
 static void place_on_orbit(struct view *view, const struct scene_camera *camera, bool placed,
                            const struct world *world, int width, int height) {
     struct pose *pose = &view->pose;
@@ -150,6 +154,8 @@ static void place_on_orbit(struct view *view, const struct scene_camera *camera,
     if (isnan(distance)) {
         orbit_direction(back, azimuth, elevation, 1e-7);
         aim(view, back);
+        if (leaves_all_to_fit(camera))
+            framing_center(view, world, width, height);
         distance = framing_distance(view, world, width, height);
     }
     orbit_direction(back, azimuth, elevation,

@@ -58,6 +58,24 @@ Test(view, framing_is_the_same_at_any_size_and_place) {
     }
 }
 
+Test(view, only_a_lopsided_subject_moves_the_target) {
+    stage_set("{'nodes': [{'geometry': 'box', 'position': [1, 2, 3]}]}");
+    EXPECT_VEC3(stage.view.pose.target, 1, 2, 3, 0);
+
+    const char *const projections[] = {"perspective", "orthographic"};
+    for (size_t i = 0; i < COUNT_OF(projections); i++) {
+        STAGE_FORMAT(
+            "{'camera': {'projection': '%s', 'azimuth': 45}, 'nodes': [{'geometry': "
+            "{'type': 'mesh', 'positions': [0, 0, 0, 0, 1, 0, 0, 0, 1, 1, 0, 1, 0, 0, 0, 0, 0, 1]}}]}",
+            projections[i]);
+        struct bounds seen = on_screen();
+        double middle[3];
+        bounds_center(middle, &seen);
+        cr_expect_lt(hypot(middle[0], middle[1]), 0.03);
+        cr_expect(filled() > 0.8 && filled() < 0.9);
+    }
+}
+
 Test(view, a_shadow_catcher_is_not_framed) {
     stage_set("{'nodes': [{'geometry': 'box', 'position': [3, 0.5, 0]}, {'geometry': {'type': 'plane', "
               "'size': [50, 50]}, 'material': {'type': 'shadow'}}]}");
