@@ -100,7 +100,7 @@ static uint8_t *find_address(uint8_t *from, const uint8_t *end, bool unlucky) {
 Test(deflate, gives_the_same_bytes_wherever_its_state_is_and_whatever_it_held) {
     enum { RAW_BYTES = 9000, ROW_BYTES = 1601 };
     static uint8_t raw[RAW_BYTES], out[2][2 * RAW_BYTES];
-    for (size_t i = 0; i < RAW_BYTES; i += ROW_BYTES)
+    for (size_t i = 1; i < RAW_BYTES; i += ROW_BYTES)
         raw[i] = 2;
     size_t span = 16 * GIB, sizes[2];
     uint8_t *memory = mmap(NULL, span, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
