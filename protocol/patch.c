@@ -6,7 +6,8 @@
 static bool add_old_members(cJSON *result, const cJSON *target, const cJSON *patch) {
     struct json_index changes;
     bool added = json_index_init(&changes, patch);
-    for (const cJSON *old = target && cJSON_IsObject(target) ? target->child : NULL; added && old; old = old->next) {
+    for (const cJSON *old = target && cJSON_IsObject(target) ? target->child : NULL; added && old;
+         old = old->next) {
         ptrdiff_t place = json_index_find(&changes, old->string);
         if (place < 0)
             added = json_add(result, old->string, cJSON_Duplicate(old, true));

@@ -31,7 +31,8 @@ static const struct type light_type = {TYPE_WORD,
                                        .words = WORDS("ambient", "directional", "point", "spot", "beam")};
 
 static const struct field ripple_fields[] = {
-    {"rings", &type_not_negative, AT(light_draft, rings), .help = "Rings from the axis to the edge; of a point light, in one world unit."},
+    {"rings", &type_not_negative, AT(light_draft, rings),
+     .help = "Rings from the axis to the edge; of a point light, in one world unit."},
     {"speed", &type_number, AT(light_draft, light.ripple_speed), .help = "Rings a second, outwards."},
     {0},
 };
