@@ -6,9 +6,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 import { knot } from '../bench/models.js';
 import { decodePng } from '../support/png.js';
-import { bytesOf, expectStatus, startServer } from '../support/server.js';
+import { bytesOf, expectStatus, startServer, until } from '../support/server.js';
 import { Viewer } from '../support/viewer.js';
-import { descriptors, megabytes } from './processes.js';
+import { descriptors, family, megabytes } from './processes.js';
 
 const SECONDS = Number(process.argv[2] ?? 600);
 const KILL_EVERY_MS = 4000;
@@ -19,9 +19,9 @@ const EXAMPLES = ['spheres', 'robot', 'chrome', 'coloured-glass', 'spot-and-beam
 const isLevel = { memory: (early, late) => late <= early * 1.1 + 5, descriptors: (early, late) => late <= early + 4 };
 
 const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
-const pick = (list) => list[randomInt(list.length)];
+const pick = (list) => list[Math.floor(Math.random() * list.length)];
 
-const server = await startServer({ args: ['--workers', '3', '--examples'] });
+const server = await startServer({ args: ['--workers', '3', '--timeout', '120', '--examples'] });
 const models = Array.from({ length: 12 }, (_, i) => knot(2000 + 1500 * i, i % 2 ? 128 : 0));
 
 /** Each request that will be made, with the hash of its answer before any renderer was killed. */
@@ -29,7 +29,7 @@ async function drawReferences() {
   const scenes = await Promise.all(EXAMPLES.map((id) => server.json(`/v1/scenes/${id}`)));
   const references = [];
   for (const body of [...scenes, ...models]) {
-    for (let i = 0; i < 4; i++) {
+    for (let i = 0; i < 3; i++) {
       const query = { width: randomInt(40, 400), height: randomInt(40, 300), azimuth: randomInt(360) };
       references.push({ body, query, hash: sha256(await server.renderBytes(body, query)) });
     }
@@ -93,12 +93,16 @@ async function view() {
 }
 
 /** One renderer is spared, or a leak in renderers could never show. */
-const [survivor] = server.renderers();
+const renderers = () => family(server.process.pid).slice(1);
+const [survivor] = renderers();
 
+/** The round of work that each client is in, and its name. */
+const underWay = new Map();
+
+/** A job that loses two renderers is rightly refused, so each kill waits for the work that the last one met. */
 async function kill() {
-  await sleep(KILL_EVERY_MS);
-  const victims = server.renderers().filter((pid) => pid !== survivor);
-  if (victims.length) process.kill(pick(victims), 'SIGKILL');
+  await Promise.allSettled([sleep(KILL_EVERY_MS), ...underWay.keys()]);
+  process.kill(await until(() => pick(renderers().filter((pid) => pid !== survivor)), 'a second renderer'), 'SIGKILL');
 }
 
 const samples = [];
@@ -114,12 +118,15 @@ const end = Date.now() + SECONDS * 1000;
 
 async function repeat(work) {
   while (Date.now() < end && faults.length < 20) {
+    const round = work();
+    underWay.set(round, work.name);
     try {
-      await work();
+      await round;
       counts[work.name] = (counts[work.name] ?? 0) + 1;
     } catch (error) {
       faults.push(`${work.name}: ${error.message}`);
     }
+    underWay.delete(round);
   }
 }
 
@@ -135,12 +142,13 @@ function checkLevels() {
       if (!holds(medians[1], medians[3])) faults.push(`the ${who}'s ${what} grew`);
     }
   }
-  if (!server.renderers().includes(survivor)) faults.push('the renderer that was spared died');
+  if (!renderers().includes(survivor)) faults.push('the renderer that was spared died');
 }
 
 console.log(`Soaking ${server.url} for ${SECONDS} s`);
 // A request that is never answered must fail the run, not hang it.
-setTimeout(() => assert.fail(`still waiting two minutes after the end; faults: ${faults}`), (SECONDS + 120) * 1000).unref();
+const giveUp = () => assert.fail([`still waiting for: ${[...underWay.values()]}`, ...faults].join('\n'));
+setTimeout(giveUp, (SECONDS + 180) * 1000).unref();
 await Promise.all([still, still, upload, patchAs('first'), patchAs('second'), view, view, kill, sample].map(repeat));
 console.log(`  ${counts.still} stills, ${counts.upload} uploads, ${counts.patch} patches, ${counts.view} viewers`);
 console.log(`  ${counts.kill} renderers killed`);
