@@ -52,7 +52,7 @@ const cases = [
     /16,?384/,
     form({ 'scene.json': mappedScene('a.png'), 'a.png': pngDeclaring(60000) }),
   ],
-  ['a GLB that declares 10⁹ vertices', 422, /accessor/i, () => gltfDeclaring(1e9)],
+  ['a GLB that declares 10⁹ vertices', 422, /accessor/i, gltfDeclaring(1e9)],
   [
     'a ZIP of 10,001 entries',
     422,
@@ -66,6 +66,12 @@ const peakMib = (pid) => Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}
 
 const server = await startServer({ prefix: ['prlimit', `--data=${1024 * MIB}`] });
 
+/** Of the server and its renderers, from the user and system times that the kernel counts in hundredths. */
+function cpuMs() {
+  const fields = (pid) => readFileSync(`/proc/${pid}/stat`, 'utf8').split(' ').slice(13, 15);
+  return [server.process.pid, ...server.renderers()].flatMap(fields).reduce((sum, ticks) => sum + 10 * ticks, 0);
+}
+
 /** fetch copies a body several times, which for the largest would be most of the time taken. */
 async function send(body) {
   if (!Buffer.isBuffer(body)) return server.render(body);
@@ -76,9 +82,10 @@ async function send(body) {
 
 await server.renderBytes(boxScene());
 for (const [name, status, cause, body] of cases) {
-  const began = performance.now();
+  const [began, spent] = [performance.now(), cpuMs()];
   await expectProblem(send(body), status, cause);
-  console.log(`${name.padEnd(42)}${status}${(performance.now() - began).toFixed(0).padStart(7)} ms`);
+  const [wall, cpu] = [performance.now() - began, cpuMs() - spent].map((ms) => ms.toFixed(0).padStart(7));
+  console.log(`${name.padEnd(42)}${status}${wall} ms${cpu} ms of CPU`);
 }
 await server.renderBytes(boxScene());
 assert.equal(await server.metric('porthole_renderer_restarts_total'), 0);
