@@ -1,7 +1,7 @@
 # Each tests/fuzz/NAME.c is a libFuzzer target, seeded from tests/fuzz/seeds/NAME. What a run learns is kept in
 # $(BUILD)/fuzz/corpus/NAME for the next, and an input that fails in $(BUILD)/fuzz/found.
 
-DURATION ?= 600
+FUZZ_SECONDS := $(or $(DURATION),600)
 FUZZERS := $(or $(ONLY),$(basename $(notdir $(wildcard tests/fuzz/*.c))))
 FUZZ_SEEDS_scene := examples
 
@@ -24,7 +24,7 @@ $(foreach name,$(basename $(notdir $(wildcard tests/fuzz/*.c))),$(eval $(call FU
 
 fuzz-%: $(BUILD)/tests/fuzz/%
 	@mkdir -p $(BUILD)/corpus/$* $(BUILD)/found
-	$(call show,FUZZ,'$* for $(DURATION) s; its log is $(BUILD)/$*.log')$< -max_total_time=$(DURATION) -max_len=16384 \
+	$(call show,FUZZ,'$* for $(FUZZ_SECONDS) s; its log is $(BUILD)/$*.log')$< -max_total_time=$(FUZZ_SECONDS) -max_len=16384 \
 		-timeout=20 -artifact_prefix=$(BUILD)/found/$*- \
 		$(BUILD)/corpus/$* $(wildcard tests/fuzz/seeds/$*) $(FUZZ_SEEDS_$*) > $(BUILD)/$*.log 2>&1 || \
 		{ tail -n 60 $(BUILD)/$*.log; exit 1; }
