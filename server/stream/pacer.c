@@ -77,12 +77,24 @@ static double samples_median(const struct samples *samples, bool greater) {
     return sorted[greater || count == 0 ? count / 2 : (count - 1) / 2];
 }
 
-/* Whether a frame on that rung would be quick enough for the ladder to go no lower. */
-static bool suffices(const struct ladder_plan *plan, size_t rung, double cost, double budget) {
+/* 0 until there is a full set. */
+static double samples_least(const struct samples *samples) {
+    double least = INFINITY;
+    for (size_t i = 0; i < COUNT_OF(samples->values); i++)
+        least = fmin(least, samples->values[i]);
+    return least;
+}
+
+/* Whether frames on that rung would be quick enough, with that margin, for the ladder to go no lower. To go
+ * below half size every one of them must be unbearable, as a few may only have met a cold renderer. */
+static bool suffices(const struct ladder *ladder, const struct ladder_plan *plan, size_t rung, double budget,
+                     double margin) {
     if (rung + 1 == plan->count)
         return true;
-    bool last_at_half_size = plan->rungs[rung + 1].scale < 0.5;
-    return cost * plan->weight(plan->rungs[rung]) <= (last_at_half_size ? plan->unbearable : budget);
+    double weight = plan->weight(plan->rungs[rung]) / margin;
+    if (plan->rungs[rung + 1].scale < 0.5)
+        return samples_least(&ladder->costs) * weight <= plan->unbearable;
+    return samples_median(&ladder->costs, false) * weight <= budget;
 }
 
 static void ladder_observe(struct ladder *ladder, const struct ladder_plan *plan, struct economy economy,
@@ -91,12 +103,11 @@ static void ladder_observe(struct ladder *ladder, const struct ladder_plan *plan
     /* The first frame of a scene pays for compiling its shaders. */
     if (ladder->costs.count < 2)
         return;
-    double cost = samples_median(&ladder->costs, false);
     unsigned rung = ladder->rung;
-    while (!suffices(plan, rung, cost, budget))
+    while (!suffices(ladder, plan, rung, budget, 1))
         rung++;
     if (rung == ladder->rung && rung > 0 && now - ladder->moved_at >= CLIMB_SECONDS &&
-        suffices(plan, rung - 1, cost / CLIMB_MARGIN, budget))
+        suffices(ladder, plan, rung - 1, budget, CLIMB_MARGIN))
         rung--;
     if (rung != ladder->rung)
         ladder->moved_at = now;

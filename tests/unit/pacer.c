@@ -88,6 +88,15 @@ Test(pacer, stops_at_half_size_unless_the_scene_is_very_heavy) {
     cr_expect_lt(settled((struct conditions){0.002, 1e9, 3, 40e3}, 20).least_scale, 0.5);
 }
 
+Test(pacer, stays_at_half_size_through_a_few_cold_frames) {
+    struct pacer pacer = {0};
+    for (int i = 0; i < 4; i++) {
+        struct frame_cost cost = {.economy = pacer_economy(&pacer), .work_seconds = 3, .interval = 1.0 / 60};
+        pacer_send(&pacer, &cost, 3.0 * i);
+    }
+    cr_expect_eq(pacer_economy(&pacer).scale, 0.5);
+}
+
 Test(pacer, lags_by_the_round_trip_and_three_frames_however_long_the_drag) {
     const double sizes[] = {4e3, 12e3, 40e3, 120e3};
     for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
