@@ -26,12 +26,17 @@ struct Shading {
 };
 
 struct Lobes {
-    vec3 diffuse, specular, sheen, coat;
+    vec3 diffuse, specular, sheen, coat, transmitted;
 };
 
 float alpha_of(float roughness) {
     roughness = max(roughness, MIN_ROUGHNESS);
     return roughness * roughness;
+}
+
+// How much of its roughness a surface passes on to what is seen through it: none at the index of air.
+float frosting() {
+    return sqrt(clamp(2.0 * u_material.ior - 2.0, 0.0, 1.0));
 }
 
 void set_base(inout Layers layers, vec3 color) {
@@ -82,7 +87,7 @@ void add_stretch(inout Layers layers, SurfacePoint point) {
 Layers layers_at(SurfacePoint point, vec3 normal, vec3 color) {
     Layers layers;
     layers.normal = normal;
-    layers.n_v = clamp(dot(normal, point.view), 1e-4, 1.0);
+    layers.n_v = clamp(abs(dot(normal, point.view)), 1e-4, 1.0);
     set_base(layers, color);
 #if IRIDESCENCE
     add_film(layers);
@@ -118,6 +123,12 @@ void add_light(inout Lobes sum, Layers layers, SurfacePoint point, Ray ray) {
     vec3 light = ray.light * (ray.unshadowed * n_l);
     sum.diffuse += light * (1.0 - mix(layers.dielectric.x, layers.dielectric.y, edge));
     sum.specular += light * mix(layers.f0, vec3(layers.f90), edge) * lobe;
+#if TRANSMISSION
+    // A light behind the surface is seen through it as its mirror image would be reflected.
+    float behind = max(-dot(layers.normal, ray.toward), 0.0);
+    vec3 through = normalize(ray.toward + 2.0 * behind * layers.normal + point.view);
+    sum.transmitted += ray.light * (behind * ggx(alpha_of(layers.roughness * frosting()), dot(layers.normal, through), layers.n_v, behind));
+#endif
 #if SHEEN
     sum.sheen += light * charlie(alpha_of(layers.sheen_roughness), n_h, layers.n_v, n_l);
 #endif
@@ -132,7 +143,7 @@ void add_light(inout Lobes sum, Layers layers, SurfacePoint point, Ray ray) {
 // A rough lobe leans from the mirror direction towards the normal (Lagarde and de Rousiers, 2014).
 vec3 reflected(vec3 view, vec3 normal, float roughness) {
     float alpha = roughness * roughness;
-    return environment_specular(mix(reflect(-view, normal), normal, alpha * alpha), roughness);
+    return environment_specular(mix(reflect(-view, normal), normal, alpha * alpha * alpha), roughness);
 }
 
 // The normal bent along the stretch, as KHR_materials_anisotropy suggests for environments.
@@ -183,7 +194,7 @@ void cover(inout Shading under, float share, vec3 reflection) {
 
 Shading shade_point(SurfacePoint point, vec3 normal, vec3 color, float occlusion) {
     Layers layers = layers_at(point, normal, color);
-    Lobes sum = Lobes(vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0));
+    Lobes sum = Lobes(vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0));
 #define ADD(ray) add_light(sum, layers, point, ray);
     EACH_LIGHT(ADD)
 #if ENVIRONMENT
@@ -197,6 +208,7 @@ Shading shade_point(SurfacePoint point, vec3 normal, vec3 color, float occlusion
     shading.roughness = layers.roughness;
     float edge = schlick_weight(layers.n_v) * (1.0 - layers.roughness);
     shading.transmitted = layers.diffuse * (layers.transmission * (1.0 - mix(layers.dielectric.x, layers.dielectric.y, edge)));
+    shading.specular += shading.transmitted * sum.transmitted;
 #if SHEEN
     cover(shading, largest_of(layers.sheen) * lobe_albedo(layers.n_v, layers.sheen_roughness).z, layers.sheen * sum.sheen);
 #endif

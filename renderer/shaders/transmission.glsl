@@ -4,7 +4,7 @@
 // Four taps hide the texels of a coarse level.
 vec4 blurred_backdrop(vec2 uv, float roughness) {
     vec2 size = vec2(textureSize(BACKDROP, 0));
-    float level = log2(size.x) * roughness * clamp(2.0 * u_material.ior - 2.0, 0.0, 1.0);
+    float level = log2(size.x) * roughness * frosting() * frosting();
     // A curved rim squeezes much of the picture into a few pixels.
     level = max(level, log2(max(length(dFdx(uv) * size), length(dFdy(uv) * size)) + 1e-6) - 0.5);
     vec2 a = (exp2(level) - 1.0) * 0.5 / size, b = vec2(a.x, -a.y);
