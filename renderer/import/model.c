@@ -50,14 +50,30 @@ static bool supply_scene(struct import *import) {
     return true;
 }
 
+static bool can_be_seen(const struct mesh *mesh) {
+    if (mesh->topology != TOPOLOGY_TRIANGLES || mesh->target_count || mesh->influences)
+        return true;
+    for (size_t i = 0; i < mesh->index_count; i += 3) {
+        double normal[3];
+        mesh_face_normal(mesh, &mesh->indices[i], normal);
+        if (normal[0] != 0 || normal[1] != 0 || normal[2] != 0)
+            return true;
+    }
+    return false;
+}
+
 /* A file with only a camera is let through, since that is how a simulator sends an empty world. */
 static bool check_drawable(struct import *import) {
     for (size_t i = 0; i < import->model->node_count; i++) {
-        const struct model_mesh *mesh = import->model->nodes[i].mesh;
-        if ((mesh && mesh->primitive_count) || import->model->nodes[i].camera)
+        const struct model_node *node = &import->model->nodes[i];
+        if (node->camera)
             return true;
+        for (size_t k = 0; node->mesh && k < node->mesh->primitive_count; k++)
+            if (can_be_seen(&node->mesh->primitives[k].mesh))
+                return true;
     }
-    return import_fail(import, "it has no mesh to draw: no node holds any triangles, lines or points");
+    return import_fail(import,
+                       "it has no mesh to draw: no node holds points, lines, or triangles with any area");
 }
 
 struct model *model_import(const struct pack_entry *file, const struct pack *files, const struct digest *key,

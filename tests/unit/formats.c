@@ -49,6 +49,7 @@ Test(formats, names_what_is_wrong) {
         {"a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nf 1/1 2/1 3", "line 5 is unfinished"},
         {"a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\n", "before its first face"},
         {"a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 4\n", "out of range"},
+        {"a.obj", "v 0 0 0\nv 1 1 1\nv 2 2 2\nf 1 2 3\n", "triangles with any area"},
         {"a.stl", "solid a\nendsolid a\n", "no mesh"},
         {"a.ply", PLY_VERTICES(3), "no \"end_header\""},
         {"a.ply", PLY_VERTICES(4000000000) "end_header\n0 0 0\n", "too short for its 4000000000"},
