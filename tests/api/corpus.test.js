@@ -25,7 +25,7 @@ const REFUSED = [
 ];
 
 describe('the corpus', { skip: !CORPUS && 'CORPUS is not set' }, () => {
-  const server = useServer();
+  const server = useServer({ args: ['--workers', '1', '--timeout', '300'] });
 
   async function assertDrawn(path) {
     const picture = await server.picture(modelForm(path), { width: SIZE, height: SIZE });
@@ -33,14 +33,18 @@ describe('the corpus', { skip: !CORPUS && 'CORPUS is not set' }, () => {
     assert.ok(box, 'the picture is blank');
     assert.ok(box.left > 0 && box.top > 0 && box.right < SIZE - 1 && box.bottom < SIZE - 1, 'it touches the border');
     assert.ok(Math.max(box.width, box.height) > SIZE / 2, 'it is small');
-    assert.ok(countPixels(picture, ([red, green, blue, alpha]) => alpha > 0 && red + green + blue > 60), 'it is black');
+    assert.ok(
+      countPixels(picture, ([red, green, blue, alpha]) => alpha > 0 && red + green + blue > 60),
+      'it is black',
+    );
   }
 
   const assimp = ['OBJ', 'STL', 'PLY', 'FBX', 'Collada', '3MF', 'glTF2'].map((format) => join(ASSIMP, format));
   for (const folder of CORPUS ? [CORPUS, ...assimp.filter(existsSync)] : []) {
     for (const path of modelsUnder(folder)) {
       const cause = REFUSED.find(([pattern]) => pattern.test(path))?.[1];
-      if (cause) it(`refuses ${relative(folder, path)}`, () => expectProblem(server.render(modelForm(path)), 422, cause));
+      if (cause)
+        it(`refuses ${relative(folder, path)}`, () => expectProblem(server.render(modelForm(path)), 422, cause));
       else it(`draws ${relative(folder, path)}`, () => assertDrawn(path));
     }
   }

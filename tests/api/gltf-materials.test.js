@@ -35,8 +35,10 @@ describe('glTF materials', () => {
     return (await server.picture(form({ 'scene.json': scene, 'model.glb': gltf.glb() }))).centre;
   }
 
-  const coated = (extensions, pbrMetallicRoughness = BLACK) => (gltf) =>
-    gltf.square({ material: { pbrMetallicRoughness, extensions } });
+  const coated =
+    (extensions, pbrMetallicRoughness = BLACK) =>
+    (gltf) =>
+      gltf.square({ material: { pbrMetallicRoughness, extensions } });
   const texel = (gltf, color) => ({ index: gltf.texture(encodePng(1, 1, () => color)) });
   const stretchedAlpha = ALPHA + (1 - ALPHA) * 0.7 ** 2;
 
@@ -53,7 +55,11 @@ describe('glTF materials', () => {
       { ...MATTE, KHR_materials_clearcoat: { clearcoatFactor: 0.5, clearcoatRoughnessFactor: ROUGHNESS } },
       grey(0.5 * 0.04 * LOBE),
     ],
-    ['anisotropy', { KHR_materials_anisotropy: { anisotropyStrength: 0.7 } }, grey(0.04 / (4 * ALPHA * stretchedAlpha))],
+    [
+      'anisotropy',
+      { KHR_materials_anisotropy: { anisotropyStrength: 0.7 } },
+      grey(0.04 / (4 * ALPHA * stretchedAlpha)),
+    ],
     [
       'pbrSpecularGlossiness',
       {
@@ -67,15 +73,21 @@ describe('glTF materials', () => {
     ],
   ];
   for (const [name, extensions, expected] of cases)
-    it(`reflects as the formula says with ${name}`, async () => assertNear(await shade(coated(extensions)), expected.map(srgb)));
+    it(`reflects as the formula says with ${name}`, async () =>
+      assertNear(await shade(coated(extensions)), expected.map(srgb)));
 
   it('multiplies emission by its texture and emissive_strength', async () => {
     const extensions = { KHR_materials_emissive_strength: { emissiveStrength: 4 } };
     const color = await shade((gltf) => {
       const emissiveTexture = texel(gltf, [255, 128, 0]);
-      gltf.square({ material: { pbrMetallicRoughness: BLACK, emissiveFactor: grey(0.2), emissiveTexture, extensions } });
+      gltf.square({
+        material: { pbrMetallicRoughness: BLACK, emissiveFactor: grey(0.2), emissiveTexture, extensions },
+      });
     }, null);
-    assertNear(color, [1, linear(128), 0].map((value) => srgb(0.8 * value)));
+    assertNear(
+      color,
+      [1, linear(128), 0].map((value) => srgb(0.8 * value)),
+    );
   });
 
   it('takes roughness from green and metalness from blue, as they are', async () => {
@@ -91,7 +103,10 @@ describe('glTF materials', () => {
       const build = (gltf) => {
         const TANGENT = given ? gltf.accessor(Array(4).fill([1, 0, 0, 1]).flat(), 'VEC4') : undefined;
         const normalTexture = texel(gltf, [128, 204, 230]); // (0, 0.6, 0.8)
-        gltf.square({ material: { pbrMetallicRoughness: WHITE, extensions: MATTE, normalTexture }, attributes: { TANGENT } });
+        gltf.square({
+          material: { pbrMetallicRoughness: WHITE, extensions: MATTE, normalTexture },
+          attributes: { TANGENT },
+        });
       };
       assertNear(await shade(build, [0, -0.8, -0.6]), grey(srgb(0.6 * 0.8 + 0.8 * 0.6)));
     });
@@ -123,7 +138,10 @@ describe('glTF materials', () => {
         const extensions = { KHR_materials_transmission: { transmissionFactor: 1 }, ...more };
         coated(extensions, { ...WHITE, roughnessFactor: 0 })(gltf);
       }, null);
-      assertNear(color, passed.map((value) => srgb(0.5 * 0.96 * value)));
+      assertNear(
+        color,
+        passed.map((value) => srgb(0.5 * 0.96 * value)),
+      );
     });
   }
 

@@ -8,7 +8,12 @@ import { encodePng } from '../support/png.js';
 import { form, useServer } from '../support/server.js';
 
 const SIZE = 32;
-const [RED, GREEN, BLUE, WHITE] = [[255, 0, 0], [0, 255, 0], [0, 0, 255], [255, 255, 255]];
+const [RED, GREEN, BLUE, WHITE] = [
+  [255, 0, 0],
+  [0, 255, 0],
+  [0, 0, 255],
+  [255, 255, 255],
+];
 const QUADRANTS = encodePng(2, 2, (x, y) => [RED, GREEN, BLUE, WHITE][2 * y + x]);
 const PLAIN = unlit({ baseColorFactor: [1, 0, 0, 1] });
 
@@ -25,7 +30,8 @@ const WEBP = base64('UklGRhwAAABXRUJQVlA4TBAAAAAvAUAAAAdQwOh//wMR0f8A');
 /** Asserts that what is drawn fills this box, in the model's units. */
 function assertCovers(picture, [left, bottom, right, top]) {
   const box = boundsOf(picture);
-  const found = box && [box.left, SIZE - 1 - box.bottom, box.right + 1, SIZE - box.top].map((at) => (4 * at) / SIZE - 2);
+  const found =
+    box && [box.left, SIZE - 1 - box.bottom, box.right + 1, SIZE - box.top].map((at) => (4 * at) / SIZE - 2);
   assert.deepEqual(found, [left, bottom, right, top]);
 }
 
@@ -79,10 +85,20 @@ describe('glTF', () => {
   it('reads KHR_mesh_quantization', async () => {
     const picture = await draw((gltf) => {
       const attributes = {
-        POSITION: gltf.accessor(Int16Array.from(SQUARE.positions, (value) => 1000 * value), 'VEC3'),
-        TEXCOORD_0: gltf.accessor(Uint16Array.from(SQUARE.uvs, (value) => 65535 * value), 'VEC2', { normalized: true }),
+        POSITION: gltf.accessor(
+          Int16Array.from(SQUARE.positions, (value) => 1000 * value),
+          'VEC3',
+        ),
+        TEXCOORD_0: gltf.accessor(
+          Uint16Array.from(SQUARE.uvs, (value) => 65535 * value),
+          'VEC2',
+          { normalized: true },
+        ),
       };
-      gltf.square({ material: textured({ index: gltf.texture(QUADRANTS) }), attributes }, { scale: [1e-3, 1e-3, 1e-3] });
+      gltf.square(
+        { material: textured({ index: gltf.texture(QUADRANTS) }), attributes },
+        { scale: [1e-3, 1e-3, 1e-3] },
+      );
     });
     assertCovers(picture, [-1, -1, 1, 1]);
     assertQuadrants(picture, [RED, GREEN, BLUE, WHITE]);
@@ -116,7 +132,10 @@ describe('glTF', () => {
     assert.equal(countPixels(picture), 16 * 16);
   });
 
-  for (const [name, mode, order] of [['strip', 5, [0, 1, 3, 2]], ['fan', 6, [0, 1, 2, 3]]]) {
+  for (const [name, mode, order] of [
+    ['strip', 5, [0, 1, 3, 2]],
+    ['fan', 6, [0, 1, 2, 3]],
+  ]) {
     it(`draws every triangle of a ${name} facing the same way`, async () => {
       const picture = await draw((gltf) =>
         gltf.square({ material: PLAIN, mode, indices: gltf.accessor(Uint8Array.from(order), 'SCALAR') }),
@@ -133,7 +152,12 @@ describe('glTF', () => {
     assert.equal(await drawn({ scale: [-1, 1, 1] }, false), 16 * 16);
   });
 
-  for (const [alphaMode, alphaCutoff, alpha] of [['OPAQUE', 0.5, 255], ['MASK', 0.3, 255], ['MASK', 0.5, 0], ['BLEND', 0.5, 102]]) {
+  for (const [alphaMode, alphaCutoff, alpha] of [
+    ['OPAQUE', 0.5, 255],
+    ['MASK', 0.3, 255],
+    ['MASK', 0.5, 0],
+    ['BLEND', 0.5, 102],
+  ]) {
     it(`gives an alpha of 0.4 in ${alphaMode} mode, cut at ${alphaCutoff}, the level ${alpha}`, async () => {
       const material = unlit({ baseColorFactor: [1, 0, 0, 0.4] }, { alphaMode, alphaCutoff });
       assert.equal((await draw((gltf) => gltf.square({ material }))).centre[3], alpha);
@@ -142,7 +166,10 @@ describe('glTF', () => {
 
   it('maps a texture through a second UV set', async () => {
     const picture = await draw((gltf) => {
-      const TEXCOORD_1 = gltf.accessor(SQUARE.uvs.map((value) => 1 - value), 'VEC2');
+      const TEXCOORD_1 = gltf.accessor(
+        SQUARE.uvs.map((value) => 1 - value),
+        'VEC2',
+      );
       gltf.square({ material: textured({ index: gltf.texture(QUADRANTS), texCoord: 1 }), attributes: { TEXCOORD_1 } });
     });
     assertQuadrants(picture, [WHITE, BLUE, GREEN, RED]);
@@ -168,7 +195,9 @@ describe('glTF', () => {
   it('prefers the image of EXT_texture_webp, whatever type it claims', async () => {
     const picture = await draw((gltf) => {
       const extensions = { EXT_texture_webp: { source: gltf.image(WEBP, 'application/octet-stream') } };
-      gltf.square({ material: textured({ index: gltf.add('textures', { source: gltf.image(QUADRANTS), extensions }) }) });
+      gltf.square({
+        material: textured({ index: gltf.add('textures', { source: gltf.image(QUADRANTS), extensions }) }),
+      });
     });
     assertPixel(picture, 12, 12, [0, 128, 255]);
   });
@@ -179,7 +208,10 @@ describe('glTF', () => {
         TRANSLATION: gltf.accessor([-2, 0, 0, 2, 2, 0], 'VEC3'),
         SCALE: gltf.accessor([1, 1, 1, 0.5, 0.5, 0.5], 'VEC3'),
       };
-      gltf.square({ material: PLAIN }, { scale: [0.5, 0.5, 0.5], extensions: { EXT_mesh_gpu_instancing: { attributes } } });
+      gltf.square(
+        { material: PLAIN },
+        { scale: [0.5, 0.5, 0.5], extensions: { EXT_mesh_gpu_instancing: { attributes } } },
+      );
     });
     assertCovers(picture, [-1.5, -0.5, 1.25, 1.25]);
     assert.equal(countPixels(picture), 8 * 8 + 4 * 4);
@@ -191,7 +223,11 @@ describe('glTF', () => {
       const mappings = [{ material: gltf.add('materials', unlit({ baseColorFactor: [0, 0, 1, 1] })), variants: [1] }];
       gltf.square({ material: PLAIN, extensions: { KHR_materials_variants: { mappings } } });
     };
-    for (const [variant, color] of [[undefined, RED], ['same', RED], ['sea', BLUE]])
+    for (const [variant, color] of [
+      [undefined, RED],
+      ['same', RED],
+      ['sea', BLUE],
+    ])
       assertPixel(await draw(build, { variant }), 16, 16, color);
   });
 
@@ -215,7 +251,10 @@ describe('glTF', () => {
 
   it('morphs by the weights of the node, and by those of a clip', async () => {
     const build = (gltf) => {
-      const targets = [[0, 1, 0], [1, 0, 0]].map((shift) => ({
+      const targets = [
+        [0, 1, 0],
+        [1, 0, 0],
+      ].map((shift) => ({
         POSITION: gltf.accessor([0, 0, 0, 0, 0, 0, ...shift, ...shift], 'VEC3'),
       }));
       const node = gltf.square({ material: PLAIN, targets }, { weights: [0.5, 0] });
@@ -231,7 +270,10 @@ describe('glTF', () => {
       const binds = [0, -2].flatMap((y) => [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, y, 0, 1]);
       const skin = gltf.add('skins', { joints, inverseBindMatrices: gltf.accessor(binds, 'MAT4') });
       const attributes = {
-        JOINTS_0: gltf.accessor(Uint8Array.from({ length: 16 }, (_, i) => i % 2), 'VEC4'),
+        JOINTS_0: gltf.accessor(
+          Uint8Array.from({ length: 16 }, (_, i) => i % 2),
+          'VEC4',
+        ),
         WEIGHTS_0: gltf.accessor([1, 0, 0, 0, 1, 0, 0, 0, 0.5, 0.5, 0, 0, 0.5, 0.5, 0, 0], 'VEC4'),
       };
       gltf.square({ material: PLAIN, attributes }, { skin, translation: [9, 0, 0] });
@@ -248,7 +290,13 @@ describe('glTF', () => {
   for (const [interpolation, values, x] of curves) {
     it(`interpolates ${interpolation} keys`, async () => {
       const build = (gltf) =>
-        gltf.animation('slide', { node: gltf.square({ material: PLAIN }), path: 'translation' }, [0, 2], values, interpolation);
+        gltf.animation(
+          'slide',
+          { node: gltf.square({ material: PLAIN }), path: 'translation' },
+          [0, 2],
+          values,
+          interpolation,
+        );
       assertCovers(await draw(build, { clip: 'slide', time: 1 }), [x - 1, -1, x + 1, 1]);
     });
   }

@@ -13,16 +13,38 @@ const FRONT = { ...SMALL, azimuth: 0, elevation: 0, toneMapping: 'none' };
 const GREEN_PNG = encodePng(1, 1, () => [0, 255, 0]);
 
 const CORNERS = Array.from({ length: 8 }, (_, i) => [i & 1, (i >> 1) & 1, i >> 2]);
-const FACES = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
-const TRIANGLES = FACES.flatMap(([a, b, c, d]) => [[a, b, c], [a, c, d]]);
+const FACES = [
+  [0, 2, 3, 1],
+  [4, 5, 7, 6],
+  [0, 1, 5, 4],
+  [2, 6, 7, 3],
+  [0, 4, 6, 2],
+  [1, 3, 7, 5],
+];
+const TRIANGLES = FACES.flatMap(([a, b, c, d]) => [
+  [a, b, c],
+  [a, c, d],
+]);
 const lines = (...parts) => `${parts.flat(2).join('\n')}\n`;
 
 /** An eight-vertex cube, with no normals and no material, in each format. */
 const CUBES = {
-  obj: (corners) => lines(corners.map((at) => `v ${at.join(' ')}`), FACES.map((face) => `f ${face.map((i) => i + 1).join(' ')}`)),
+  obj: (corners) =>
+    lines(
+      corners.map((at) => `v ${at.join(' ')}`),
+      FACES.map((face) => `f ${face.map((i) => i + 1).join(' ')}`),
+    ),
   stl: (corners) => {
-    const facet = (triangle) => ['facet normal 0 0 0', 'outer loop', ...triangle.map((i) => `vertex ${corners[i].join(' ')}`)];
-    return lines('solid cube', TRIANGLES.map((triangle) => [...facet(triangle), 'endloop', 'endfacet']), 'endsolid cube');
+    const facet = (triangle) => [
+      'facet normal 0 0 0',
+      'outer loop',
+      ...triangle.map((i) => `vertex ${corners[i].join(' ')}`),
+    ];
+    return lines(
+      'solid cube',
+      TRIANGLES.map((triangle) => [...facet(triangle), 'endloop', 'endfacet']),
+      'endsolid cube',
+    );
   },
   ply: (corners) =>
     lines(
@@ -71,7 +93,18 @@ const CUBES = {
   },
 };
 
-const TEXTURED_OBJ = lines('usemtl skin', 'v 0 0 0', 'v 1 0 0', 'v 1 1 0', 'v 0 1 0', 'vt 0 0', 'vt 1 0', 'vt 1 1', 'vt 0 1', 'f 1/1 2/2 3/3 4/4');
+const TEXTURED_OBJ = lines(
+  'usemtl skin',
+  'v 0 0 0',
+  'v 1 0 0',
+  'v 1 1 0',
+  'v 0 1 0',
+  'vt 0 0',
+  'vt 1 0',
+  'vt 1 1',
+  'vt 0 1',
+  'f 1/1 2/2 3/3 4/4',
+);
 
 function assertFramed(picture) {
   const { left, top, right, bottom, width, height } = boundsOf(picture);
@@ -84,6 +117,23 @@ function assertFacesDiffer(picture) {
   const levels = [picture.at(32, 16), picture.at(22, 36), picture.at(47, 34)].map(([, green]) => green);
   assert.ok(Math.min(...levels) > 50 && Math.max(...levels) < 254, `the faces are [${levels}]`);
   assert.ok(Math.max(...levels) - Math.min(...levels) > 8, `the faces are [${levels}]`);
+}
+
+function assertThreeFlatFaces(normals) {
+  const axes = new Set();
+  for (const [pixel] of normals.pixels()) {
+    const normal = pixel.slice(0, 3);
+    if (normal.every((level) => level === 0)) continue;
+    const axis = normal.indexOf(255);
+    assertNear(
+      normal,
+      [0, 1, 2].map((i) => (i === axis ? 255 : 127.5)),
+      0.5,
+      'a normal',
+    );
+    axes.add(axis);
+  }
+  assert.deepEqual(axes, new Set([0, 1, 2]));
 }
 
 function assertGreen([red, green, blue]) {
@@ -103,13 +153,16 @@ describe('models', () => {
       const picture = await server.picture(cube(CORNERS), SMALL);
       assertFramed(picture);
       assertFacesDiffer(picture);
-      const normals = colorsOf(await server.picture(cube(CORNERS), { ...SMALL, pass: 'normal' }));
-      assert.equal(normals.size, 4, 'three faces and the background');
+      assertThreeFlatFaces(await server.picture(cube(CORNERS), { ...SMALL, pass: 'normal' }));
     });
 
     it(`refuses a ${format} file that is cut short, and says so`, async () => {
       const bytes = Buffer.from(cube(CORNERS));
-      await expectProblem(server.render(bytes.subarray(0, bytes.length - (format === 'stl' ? 30 : 5)), SMALL), 422, /truncated/);
+      await expectProblem(
+        server.render(bytes.subarray(0, bytes.length - (format === 'stl' ? 30 : 5)), SMALL),
+        422,
+        /truncated/,
+      );
     });
   }
 
@@ -140,17 +193,34 @@ describe('models', () => {
 
   it('stands a Z-up model upright once, whether the file or the request says so', async () => {
     const tall = CORNERS.map(([x, y, z]) => [x, y, 3 * z]);
-    for (const [stated, up] of [['Y_UP', 'z'], ['Z_UP', 'y'], ['Z_UP', 'z']]) {
-      const { width, height } = boundsOf(await server.picture(CUBES.dae(tall, stated), { ...FRONT, projection: 'orthographic', up }));
+    for (const [stated, up] of [
+      ['Y_UP', 'z'],
+      ['Z_UP', 'y'],
+      ['Z_UP', 'z'],
+    ]) {
+      const { width, height } = boundsOf(
+        await server.picture(CUBES.dae(tall, stated), { ...FRONT, projection: 'orthographic', up }),
+      );
       assertNear(height / width, 3, 0.3, `the proportion with ${stated} and up=${up}`);
     }
   });
 
-  const paths = ['maps\\Green Leaf.PNG', 'C:\\Users\\ann\\maps\\green leaf.png', '/home/ann/green%20leaf.png', '-s 1 1 1 ./green leaf.png'];
+  const paths = [
+    'maps\\Green Leaf.PNG',
+    'C:\\Users\\ann\\maps\\green leaf.png',
+    '/home/ann/green%20leaf.png',
+    '-s 1 1 1 ./green leaf.png',
+  ];
   for (const path of paths) {
     it(`finds the texture that an MTL calls ${path}`, async () => {
-      const files = { 'a/leaf.obj': `mtllib .\\My Leaf.MTL\n${TEXTURED_OBJ}`, 'a/my leaf.mtl': `newmtl skin\nmap_Kd ${path}\n` };
-      const { picture, warning } = await drawWithWarning(zip({ ...files, 'a/maps/green leaf.png': GREEN_PNG, '__MACOSX/a/._leaf.obj': 'x' }), FRONT);
+      const files = {
+        'a/leaf.obj': `mtllib .\\My Leaf.MTL\n${TEXTURED_OBJ}`,
+        'a/my leaf.mtl': `newmtl skin\nmap_Kd ${path}\n`,
+      };
+      const { picture, warning } = await drawWithWarning(
+        zip({ ...files, 'a/maps/green leaf.png': GREEN_PNG, '__MACOSX/a/._leaf.obj': 'x' }),
+        FRONT,
+      );
       assertGreen(picture.centre);
       assert.equal(warning, null);
     });
@@ -167,12 +237,21 @@ describe('models', () => {
     const bare = await drawWithWarning(obj, SMALL);
     assertFacesDiffer(bare.picture);
     assert.match(bare.warning, /gone\.mtl/);
-    const untextured = await drawWithWarning(form({ 'a.obj': obj, 'gone.mtl': 'newmtl skin\nKd 0 0 0\nmap_Kd lost.png\n' }), SMALL);
+    const untextured = await drawWithWarning(
+      form({ 'a.obj': obj, 'gone.mtl': 'newmtl skin\nKd 0 0 0\nmap_Kd lost.png\n' }),
+      SMALL,
+    );
     assertFacesDiffer(untextured.picture);
     assert.match(untextured.warning, /lost\.png/);
   });
 
-  for (const absurd of ['Kd 0 0 0', 'Kd 0.8 0.8 0.8\nd 0', 'Kd 0.8 0.8 0.8\nTr 1', 'Kd 0.8 0.8 0.8\nKe 1 1 1', 'Kd 204 204 204\nNs 1e9']) {
+  for (const absurd of [
+    'Kd 0 0 0',
+    'Kd 0.8 0.8 0.8\nd 0',
+    'Kd 0.8 0.8 0.8\nTr 1',
+    'Kd 0.8 0.8 0.8\nKe 1 1 1',
+    'Kd 204 204 204\nNs 1e9',
+  ]) {
     it(`gives a lit picture for the material ${JSON.stringify(absurd)}`, async () => {
       const files = { 'a.obj': `mtllib a.mtl\nusemtl m\n${CUBES.obj(CORNERS)}`, 'a.mtl': `newmtl m\n${absurd}\n` };
       assertFacesDiffer(await server.picture(form(files), SMALL));
@@ -180,9 +259,19 @@ describe('models', () => {
   }
 
   it("shows a PLY point cloud's own colours", async () => {
-    const header = ['ply', 'format ascii 1.0', 'element vertex 8', ...['x', 'y', 'z'].map((axis) => `property float ${axis}`)];
+    const header = [
+      'ply',
+      'format ascii 1.0',
+      'element vertex 8',
+      ...['x', 'y', 'z'].map((axis) => `property float ${axis}`),
+    ];
     const colors = ['red', 'green', 'blue'].map((channel) => `property uchar ${channel}`);
-    const cloud = lines(header, colors, 'end_header', CORNERS.map((at) => `${at.join(' ')} 20 200 90`));
+    const cloud = lines(
+      header,
+      colors,
+      'end_header',
+      CORNERS.map((at) => `${at.join(' ')} 20 200 90`),
+    );
     const picture = await server.picture(cloud, { width: 200, height: 200, antialias: false, toneMapping: 'none' });
     assertFramed(picture);
     assert.deepEqual(colorsOf(picture), new Set(['0,0,0,0', '20,200,90,255']));
@@ -196,17 +285,27 @@ describe('models', () => {
     const files = { 'a.gltf': gltf.text('a%20b.bin'), 'a b.bin': gltf.binary, 'grün.png': GREEN_PNG };
     const expected = await server.renderBytes(glb, FRONT);
     assertPixel(decodePng(expected), 32, 32, [0, 255, 0]);
-    for (const body of [embedded, form(files), zip(files)]) assert.deepEqual(await server.renderBytes(body, FRONT), expected);
+    for (const body of [embedded, form(files), zip(files)])
+      assert.deepEqual(await server.renderBytes(body, FRONT), expected);
     await expectProblem(server.render(files['a.gltf']), 422, /a%20b\.bin.*missing/);
   });
 
   it('frames a skinned model as it is posed, and a quantised one as it is scaled', async () => {
     const gltf = new Gltf();
-    const skin = gltf.add('skins', { joints: [gltf.add('nodes', { translation: [50, 0, 0], scale: [1e-3, 1e-3, 1e-3] })] });
+    const skin = gltf.add('skins', {
+      joints: [gltf.add('nodes', { translation: [50, 0, 0], scale: [1e-3, 1e-3, 1e-3] })],
+    });
     const attributes = {
-      POSITION: gltf.accessor(Int16Array.from(SQUARE.positions, (value) => 9000 * value), 'VEC3'),
+      POSITION: gltf.accessor(
+        Int16Array.from(SQUARE.positions, (value) => 9000 * value),
+        'VEC3',
+      ),
       JOINTS_0: gltf.accessor(new Uint8Array(16), 'VEC4'),
-      WEIGHTS_0: gltf.accessor(Uint8Array.from({ length: 16 }, (_, i) => (i % 4 ? 0 : 255)), 'VEC4', { normalized: true }),
+      WEIGHTS_0: gltf.accessor(
+        Uint8Array.from({ length: 16 }, (_, i) => (i % 4 ? 0 : 255)),
+        'VEC4',
+        { normalized: true },
+      ),
     };
     gltf.square({ attributes }, { skin });
     assertFramed(await server.picture(gltf.glb(), SMALL));

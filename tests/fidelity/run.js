@@ -53,7 +53,14 @@ async function measure(server, scenario) {
   const ours = score(picture, all);
   const engines = mapValues(references, (reference) => score(reference, all));
   const weakest = Math.min(...Object.values(engines));
-  return { name: scenario.name, ours, engines, weakest, margin: ours - weakest, behind: ours < weakest - ALLOWED_DECIBELS };
+  return {
+    name: scenario.name,
+    ours,
+    engines,
+    weakest,
+    margin: ours - weakest,
+    behind: ours < weakest - ALLOWED_DECIBELS,
+  };
 }
 
 function summarise(results) {

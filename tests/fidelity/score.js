@@ -18,7 +18,10 @@ export function overWhite(picture, factor = 1) {
 
 export function readReference(path) {
   const pam = execFileSync('dwebp', ['-quiet', '-pam', path, '-o', '-'], { maxBuffer: 1 << 26 });
-  const [width, height] = /WIDTH (\d+)\s+HEIGHT (\d+)/.exec(pam.toString('latin1', 0, 80)).slice(1).map(Number);
+  const [width, height] = /WIDTH (\d+)\s+HEIGHT (\d+)/
+    .exec(pam.toString('latin1', 0, 80))
+    .slice(1)
+    .map(Number);
   return overWhite({ width, height, data: pam.subarray(-4 * width * height) });
 }
 
