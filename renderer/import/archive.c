@@ -106,11 +106,34 @@ bool archive_unpack(struct span zip, struct arena *arena, struct pack *pack, str
     return ok;
 }
 
-bool archive_check(struct span zip, struct problem *problem) {
-    zip_t *archive = open_archive(zip, problem);
-    if (!archive)
+static bool write_entries(zip_source_t *target, const struct pack *pack) {
+    zip_t *zip = zip_open_from_source(target, ZIP_TRUNCATE, NULL);
+    if (!zip)
         return false;
-    bool ok = check_limits(archive, problem);
-    zip_discard(archive);
+    zip_source_keep(target);
+    bool ok = true;
+    for (size_t i = 0; ok && i < pack->count; i++) {
+        const struct pack_entry *entry = &pack->entries[i];
+        zip_source_t *source = zip_source_buffer(zip, entry->bytes.data, entry->bytes.size, 0);
+        zip_int64_t index = source ? zip_file_add(zip, entry->name, source, ZIP_FL_OVERWRITE) : -1;
+        if (index < 0)
+            zip_source_free(source);
+        ok = index >= 0 && zip_set_file_compression(zip, (zip_uint64_t)index, ZIP_CM_STORE, 0) == 0;
+    }
+    if (ok && zip_close(zip) == 0)
+        return true;
+    zip_discard(zip);
+    return false;
+}
+
+bool archive_pack(const struct pack *pack, struct buffer *out) {
+    zip_source_t *target = zip_source_buffer_create(NULL, 0, 0, NULL);
+    zip_stat_t stat;
+    bool ok = target && write_entries(target, pack) && zip_source_stat(target, &stat) == 0 &&
+              zip_source_open(target) == 0;
+    uint8_t *room = ok ? buffer_reserve(out, stat.size) : NULL;
+    ok = room && zip_source_read(target, room, stat.size) == (zip_int64_t)stat.size;
+    out->size += ok ? stat.size : 0;
+    zip_source_free(target);
     return ok;
 }

@@ -1,4 +1,4 @@
-/* ZIP archives, read from memory. Safe on any thread. */
+/* ZIP archives, in memory. Safe on any thread. */
 #pragma once
 
 #include "protocol/pack.h"
@@ -8,5 +8,5 @@
  * the archive's order, and `main` is NULL. */
 bool archive_unpack(struct span zip, struct arena *arena, struct pack *pack, struct problem *problem);
 
-/* Checks those limits alone, for an archive that another reader will open. */
-bool archive_check(struct span zip, struct problem *problem);
+/* Appends an archive of these files, not compressed. Fails only when memory runs out. */
+bool archive_pack(const struct pack *pack, struct buffer *out);

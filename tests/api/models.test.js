@@ -4,7 +4,7 @@ import { describe, it } from 'node:test';
 
 import { Gltf, SQUARE, unlit } from '../support/gltf.js';
 import { assertNear, assertPixel, boundsOf, colorsOf, maxDifference } from '../support/pixels.js';
-import { decodePng, encodePng } from '../support/png.js';
+import { decodePng, encodePng, pngChunk } from '../support/png.js';
 import { bytesOf, expectProblem, expectStatus, form, useServer } from '../support/server.js';
 import { zip } from '../support/zip.js';
 
@@ -319,6 +319,22 @@ describe('models', () => {
     assert.match((await drawWithWarning(gltf.glb(), SMALL)).warning, /KHR_texture_basisu/);
     gltf.json.extensionsRequired = gltf.json.extensionsUsed;
     await expectProblem(server.render(gltf.glb()), 422, /KHR_texture_basisu/);
+  });
+
+  it("believes a texture's header only up to the limits", async () => {
+    const declaring = (...sides) => {
+      const gltf = new Gltf();
+      for (const side of sides) {
+        const header = Buffer.from(GREEN_PNG.subarray(16, 29));
+        for (const offset of [0, 4]) header.writeUInt32BE(side, offset);
+        const png = Buffer.concat([GREEN_PNG.subarray(0, 8), pngChunk('IHDR', header), GREEN_PNG.subarray(33)]);
+        gltf.square({ material: unlit({ baseColorTexture: { index: gltf.texture(png) } }) });
+      }
+      return server.post('/v1/assets', gltf.glb());
+    };
+    await expectStatus(declaring(16384, 16384), 201);
+    await expectProblem(declaring(16384, 16384, 1), 422, /2048 MiB/);
+    await expectProblem(declaring(16385), 422, /16385 by 16385.*16384/);
   });
 
   it('draws a model whose texture is damaged, with a warning', async () => {

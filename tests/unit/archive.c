@@ -1,6 +1,5 @@
 #include <criterion/criterion.h>
 #include <string.h>
-#include <zip.h>
 
 #include "protocol/limits.h"
 #include "renderer/import/archive.h"
@@ -17,23 +16,16 @@ TestSuite(archive, .fini = free_arena);
 
 /* Each entry holds its own name. Past the end of `names` they are numbered. */
 static struct span zip_of(const char *const *names, size_t name_count, size_t count) {
-    zip_source_t *source = zip_source_buffer_create(NULL, 0, 0, NULL);
-    zip_source_keep(source);
-    zip_t *zip = zip_open_from_source(source, ZIP_TRUNCATE, NULL);
+    struct pack files = {.entries = ARENA_NEW(&arena, struct pack_entry, count), .count = count};
     for (size_t i = 0; i < count; i++) {
         const char *name = i < name_count ? names[i] : arena_printf(&arena, "%zu", i);
-        cr_assert_geq(zip_file_add(zip, name, zip_source_buffer(zip, name, strlen(name), 0), 0), 0);
-        zip_set_file_compression(zip, i, ZIP_CM_STORE, 0);
+        files.entries[i] = (struct pack_entry){name, {(const uint8_t *)name, strlen(name)}};
     }
-    cr_assert_eq(zip_close(zip), 0);
-    zip_stat_t stat;
-    zip_source_stat(source, &stat);
-    uint8_t *bytes = arena_alloc(&arena, stat.size, 1);
-    zip_source_open(source);
-    zip_source_read(source, bytes, stat.size);
-    zip_source_close(source);
-    zip_source_free(source);
-    return (struct span){bytes, stat.size};
+    struct buffer bytes = {0};
+    cr_assert(archive_pack(&files, &bytes));
+    struct span zip = {arena_copy(&arena, bytes.data, bytes.size), bytes.size};
+    buffer_destroy(&bytes);
+    return zip;
 }
 
 static void assert_refused(struct span zip, const char *cause) {
@@ -64,9 +56,9 @@ Test(archive, holds_to_the_limit_on_entries) {
 }
 
 Test(archive, checks_the_unpacked_size_before_spending_memory) {
-    cr_assert(archive_check(declaring(LIMIT_UNPACKED_BYTES), &problem));
     assert_refused(declaring(LIMIT_UNPACKED_BYTES + 1), "more than the limit");
     cr_assert_lt(arena.used, MIB);
+    assert_refused(declaring(LIMIT_UNPACKED_BYTES), "damaged"); /* within the limit, and so found out */
 }
 
 Test(archive, refuses_damage) {

@@ -1,9 +1,10 @@
 /* OBJ, STL and PLY, in the shapes that exporters give them. */
+#include "renderer/import/archive.h"
 #include "tests/support/model_files.h"
 
 #define PLY_VERTICES(count)                                                                                  \
     "ply\nformat ascii 1.0\nelement vertex " #count "\nproperty float x\nproperty float y\nproperty float "  \
-                                                    "z\n"
+    "z\n"
 #define PLY_FACES(count) "element face " #count "\nproperty list uchar int vertex_indices\nend_header\n"
 
 static const struct mesh *mesh_of(const struct model *model) {
@@ -97,4 +98,39 @@ Test(formats, reads_a_binary_stl_that_is_padded_uncounted_or_called_solid) {
     cr_assert_eq(area_of("a.stl", bytes, sizeof bytes), 0.5);
     bytes[80] = 2;
     assert_refused("a.stl", bytes, sizeof bytes, "1 of the 2 triangles");
+}
+
+#define TEXT(text)                                                                                           \
+    { (const uint8_t *)(text), sizeof(text) - 1 }
+#define PART_WITH_TRIANGLE(side)                                                                             \
+    "<model><resources><object id=\"1\"><mesh><vertices><vertex x=\"0\" y=\"0\" z=\"0\"/><vertex x=\"" side  \
+    "\" y=\"0\" z=\"0\"/>"                                                                                   \
+    "<vertex x=\"0\" y=\"1\" z=\"0\"/></vertices><triangles><triangle v1=\"0\" v2=\"1\" "                    \
+    "v3=\"2\"/></triangles></mesh></object></resources><build/></model>"
+
+Test(formats, reads_a_3mf_whose_parts_reuse_one_id) {
+    struct pack_entry parts[] = {
+        {"_rels/.rels",
+         TEXT("<Relationships><Relationship Target=\"/3D/root.model\" Id=\"r\" "
+              "Type=\"http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel\"/></Relationships>")},
+        {"3D/root.model", TEXT("<model><resources><object id=\"1\"><components><component "
+                               "p:path=\"/3D/a.model\" objectid=\"1\"/>"
+                               "<component objectid=\"1\" "
+                               "p:path=\"/3D/b.model\"/></components></object></resources><build><item "
+                               "objectid=\"1\"/></build></model>")},
+        {"3D/a.model", TEXT(PART_WITH_TRIANGLE("2"))},
+        {"3D/b.model", TEXT(PART_WITH_TRIANGLE("3"))},
+    };
+    struct buffer whole = {0}, lacking = {0};
+    cr_assert(archive_pack(&(struct pack){parts, 4, NULL}, &whole) &&
+              archive_pack(&(struct pack){parts, 3, NULL}, &lacking));
+    struct model *model = accepted("a.3mf", whole.data, whole.size);
+    double widths = 0;
+    for (size_t i = 0; i < model->node_count; i++)
+        widths += model->nodes[i].mesh ? model->nodes[i].mesh->primitives[0].mesh.max[0] : 0;
+    cr_assert_eq(widths, 2 + 3);
+    assert_refused("a.3mf", lacking.data, lacking.size, "\"/3D/b.model\" is missing");
+    model_destroy(model);
+    buffer_destroy(&whole);
+    buffer_destroy(&lacking);
 }

@@ -104,6 +104,23 @@ Test(image, jpeg_whole_halved_or_in_inks) {
     assert_cuts_refused(file, 2);
 }
 
+Test(image, holds_to_the_limit_on_jpeg_scans) {
+    static const uint8_t frame[] = {0xFF, 0xD8, 0xFF, 0xC2, 0, 11,   8, 0,
+                                    1,    0,    1,    1,    1, 0x11, 0}; /* one pixel */
+    static const uint8_t quantisation[69] = {0xFF, 0xDB, 0, 67, 0, 1};
+    static const uint8_t codes[22] = {0xFF, 0xC4, 0, 20, 0, 1};
+    static const uint8_t scan[] = {0xFF, 0xDA, 0, 8, 1, 1, 0, 0, 0, 0, 0x7F}; /* the mean is mid grey */
+    struct buffer file = {0};
+    buffer_append(&file, frame, sizeof frame);
+    buffer_append(&file, quantisation, sizeof quantisation);
+    buffer_append(&file, codes, sizeof codes);
+    for (int i = 0; i <= LIMIT_JPEG_SCANS; i++)
+        buffer_append(&file, scan, sizeof scan);
+    assert_decodes((struct span){file.data, file.size - sizeof scan}, 0, (uint8_t[]){128, 128, 128, 255}, 0);
+    assert_refused((struct span){file.data, file.size}, "too many progressive scans");
+    buffer_destroy(&file);
+}
+
 Test(image, each_exif_orientation) {
     /* The stored rows are "abc" and "def". Exif's numbers say on which sides the first row and column belong.
      */

@@ -4,13 +4,19 @@
 #include <string.h>
 
 #include "protocol/text.h"
-#include "renderer/import/archive.h"
+#include "renderer/import/assimp/package.h"
 #include "renderer/import/scanner.h"
 
 /* A float keeps 16 bits of a model that lies this many of its own sizes from zero. */
 #define FAR_SIZES 256
 
 enum { STL_HEADER_BYTES = 84, STL_FACET_BYTES = 50 };
+
+static bool use_rewritten(struct assimp_source *source, struct import *import) {
+    source->model = (struct span){source->rewritten.data, source->rewritten.size};
+    return source->rewritten.failed || source->materials.failed ? import_out_of_memory(import)
+                                                                : !import->failed;
+}
 
 static bool scan_point(struct span *line, double point[3]) {
     return scan_number(line, &point[0]) && scan_number(line, &point[1]) && scan_number(line, &point[2]) &&
@@ -158,8 +164,7 @@ static bool prepare_obj(struct assimp_source *source, struct import *import) {
     if (tally.elements == 0 && !ends_line)
         warnings_add(&import->model->warnings,
                      "the OBJ file has no faces, and may be truncated; its vertices are drawn");
-    source->model = (struct span){source->rewritten.data, source->rewritten.size};
-    return source->materials.failed ? import_out_of_memory(import) : !import->failed;
+    return use_rewritten(source, import);
 }
 
 static bool prepare_text_stl(struct assimp_source *source, struct import *import) {
@@ -187,8 +192,7 @@ static bool prepare_text_stl(struct assimp_source *source, struct import *import
     if (!closed)
         return import_fail(import, "it is truncated: it ends without \"endsolid\"");
     buffer_printf(out, "endsolid\n");
-    source->model = (struct span){out->data, out->size};
-    return !out->failed || import_out_of_memory(import);
+    return use_rewritten(source, import);
 }
 
 /* Many binary files begin with "solid" too. */
@@ -217,8 +221,7 @@ static bool prepare_binary_stl(struct assimp_source *source, struct import *impo
     if (!buffer_append(&source->rewritten, bytes.data, source->model.size))
         return import_out_of_memory(import);
     memcpy(source->rewritten.data + STL_HEADER_BYTES - sizeof room, &room, sizeof room);
-    source->model.data = source->rewritten.data;
-    return true;
+    return use_rewritten(source, import);
 }
 
 static bool decode(struct assimp_source *source, struct import *import) {
@@ -236,8 +239,7 @@ static bool prepare_collada(struct assimp_source *source, struct import *import)
         buffer_append(&source->rewritten, text.data, size);
         text = scan_trim((struct span){text.data + size, text.size - size});
     }
-    source->model = (struct span){source->rewritten.data, source->rewritten.size};
-    return !source->rewritten.failed || import_out_of_memory(import);
+    return use_rewritten(source, import);
 }
 
 /* Assimp notices by itself when a binary file is short. */
@@ -262,7 +264,6 @@ static bool prepare_fbx(struct assimp_source *source, struct import *import) {
 
 bool assimp_source_prepare(struct assimp_source *source, struct import *import) {
     *source = (struct assimp_source){.model = import->file->bytes};
-    struct problem problem;
     switch (import->model->format) {
     case KIND_OBJ:
         return decode(source, import) && prepare_obj(source, import);
@@ -275,7 +276,7 @@ bool assimp_source_prepare(struct assimp_source *source, struct import *import) 
     case KIND_FBX:
         return prepare_fbx(source, import);
     default:
-        return archive_check(source->model, &problem) || import_fail_with(import, &problem);
+        return package_flatten(import, source->model, &source->rewritten) && use_rewritten(source, import);
     }
 }
 
