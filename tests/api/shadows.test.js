@@ -135,7 +135,9 @@ describe('shadows', () => {
 
   it('softness widens the edge', async () => {
     const edge = async (softness) => {
-      const picture = await draw([floor(), roof()], { ...SUN, shadow: { size: 256, softness } }, { output: { width: 200, height: 200 } });
+      // Turned, since an edge that runs between two rows of pixels shows none of a narrow filter.
+      const nodes = [floor(), roof({ rotation: [0, 20, 0] })];
+      const picture = await draw(nodes, { ...SUN, shadow: { size: 256, softness } }, { output: { width: 200, height: 200 } });
       return countPixels(picture, ([red]) => red > SHADED[0] + 5 && red < SUNLIT[0] - 5);
     };
     const [hard, usual, soft] = [await edge(0), await edge(1), await edge(6)];
