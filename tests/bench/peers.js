@@ -16,10 +16,10 @@ const run = promisify(execFile);
 
 export const PEER_HEADING = ['measure', 'Porthole', 'peer', 'ratio', 'target'];
 
-function row(measure, unit, ours, peer, theirs, target) {
+function row(measure, unit, ours, peer, theirs, target, qualifies = true) {
   const ratio = unit === 'frames/s' ? ours / theirs : theirs / ours;
   const figures = [`${figure(ours)} ${unit}`, `${peer} ${figure(theirs)} ${unit}`, `${ratio.toFixed(1)}×`];
-  return [measure, ...figures, verdict(`${target}×`, ratio >= target)];
+  return [measure, ...figures, verdict(`${target}×`, qualifies && ratio >= target)];
 }
 
 /** Keeps one picture of each, so that anyone can see that they draw the same thing. */
@@ -110,7 +110,7 @@ export function compareDrag({ scene }) {
       return rate;
     };
     const [ours, theirs] = await inTurns([ourRate, () => three.framesASecond(width, height, seconds)], 1);
-    const measure = `dragging \`${scene.name}\` at ${width}×${height} (our frames ${smallest} rows or more)`;
-    return [row(measure, 'frames/s', ours, 'three.js', theirs, 4)];
+    const measure = `dragging \`${scene.name}\` at ${width}×${height} (our smallest frame: ${smallest} rows; ${height / 2} are required)`;
+    return [row(measure, 'frames/s', ours, 'three.js', theirs, 4, smallest >= height / 2)];
   });
 }

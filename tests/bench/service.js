@@ -12,7 +12,7 @@ import { Porthole } from './porthole.js';
 
 const CLIENTS = [1, 2, 4, 8, 16, 32, 64];
 
-/** What two runs of the same load differ by. */
+/** A fall in throughput smaller than this is taken for noise. */
 const NOISE = 0.1;
 
 function withWarmServer(subject, work) {
@@ -37,7 +37,7 @@ export function measureClients({ scene, out }) {
     const kept = Math.min(...points.map(({ rate }, i) => rate / Math.max(...points.slice(0, i + 1).map((p) => p.rate))));
     return [
       table(['clients', 'pictures a second', 'p50', 'p99', 'refused or failed'], rows),
-      `Throughput stays at ${(100 * kept).toFixed(0)}% or more of the best with fewer clients. ` +
+      `Throughput stays at ${Math.floor(100 * kept)}% or more of the best with fewer clients. ` +
         `Target: ${verdict(`no fall beyond ${100 * NOISE}% of noise`, kept >= 1 - NOISE)}.`,
       '![Latency against load](latency.svg)',
     ].join('\n\n');
