@@ -11,7 +11,7 @@
 #define IDLE_SECONDS 2.0
 
 /* Whatever stands still is copied from the key frame, errors and all, so that one is coded more finely. */
-#define KEY_FRAME_QP_BONUS 7
+#define KEY_FRAME_QP_BONUS 8
 
 struct h264_encoder {
     ISVCEncoder *codec;
@@ -21,9 +21,9 @@ struct h264_encoder {
     double used_at;
 };
 
-/* A quality of 80 gives 31, which keeps a turning scene at about 41 dB in luma. */
+/* A quality of 80 gives 32, which keeps a turning scene at about 40 dB in luma. */
 static int quantizer_for(int quality) {
-    return 47 - quality / 5;
+    return 48 - quality / 5;
 }
 
 static void close_encoder(struct h264_encoder **slot) {

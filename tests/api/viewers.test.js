@@ -18,8 +18,8 @@ describe('viewers', () => {
 
   /** Lets time pass for the others, however slow the machine: a viewer of its own comes to rest twice. */
   async function whileAnotherDrags(id) {
-    const other = await watch(id);
-    await other.settle({ type: 'time', playing: false });
+    const other = await Viewer.open(server.url, id);
+    await other.settle({ type: 'time', playing: false }, { type: 'hello', ...SIZE });
     await other.settle({ type: 'rotate', dx: 0.1 });
     await other.close();
     return other;
@@ -144,7 +144,7 @@ describe('viewers of a guarded server without H.264', () => {
   });
 
   it('are closed when their link expires', async () => {
-    assert.equal(await (await watchByLink({ expiresIn: 2 })).closed, 4401);
+    assert.equal(await (await watchByLink({ expiresIn: 3 })).closed, 4401);
   });
 });
 
