@@ -24,7 +24,11 @@ describe('a store', () => {
     const bytes = readFileSync(join(data, 'porthole.db'));
     bytes.writeUInt32BE(1000, USER_VERSION_OFFSET);
     writeFileSync(join(data, 'porthole.db'), bytes);
-    const commands = [['serve', '--port=0', '--data', data], ['prune', data], ['migrate', '--from', data, '--to', temporaryFolder()]];
+    const commands = [
+      ['serve', '--port=0', '--data', data],
+      ['prune', data],
+      ['migrate', '--from', data, '--to', temporaryFolder()],
+    ];
     for (const command of commands) {
       const { status, stderr } = porthole(...command);
       assert.equal(status, 1);

@@ -110,7 +110,7 @@ export function compareDrag({ scene }) {
       return rate;
     };
     const [ours, theirs] = await inTurns([ourRate, () => three.framesASecond(width, height, seconds)], 1);
-    const measure = `dragging \`${scene.name}\` at ${width}×${height} (our smallest frame: ${smallest} rows; ${height / 2} are required)`;
+    const measure = `dragging \`${scene.name}\` at ${width}×${height}, our frames at least ${smallest} rows high`;
     return [row(measure, 'frames/s', ours, 'three.js', theirs, 4, smallest >= height / 2)];
   });
 }

@@ -6,7 +6,9 @@ import { family } from '../load/processes.js';
 import { form, startServer } from '../support/server.js';
 
 function stageTimes(header) {
-  return Object.fromEntries([...header.matchAll(/(\w+);[^,]*dur=([\d.]+)/g)].map(([, stage, ms]) => [stage, Number(ms)]));
+  return Object.fromEntries(
+    [...header.matchAll(/(\w+);[^,]*dur=([\d.]+)/g)].map(([, stage, ms]) => [stage, Number(ms)]),
+  );
 }
 
 export class Porthole {

@@ -57,7 +57,12 @@ export async function measureScale(bench) {
       const growth = before && [times.first / before.first, times.warm / before.warm];
       const judged = growth ? [growth.map((ratio) => `${ratio.toFixed(1)}×`).join('; ')] : ['', ''];
       if (growth) judged.push(verdict('10× at most', Math.max(...growth) <= 10));
-      rows.push([`${step.toLocaleString('en')} ${name}`, `${figure(times.first)} ms`, `${figure(times.warm)} ms`, ...judged]);
+      rows.push([
+        `${step.toLocaleString('en')} ${name}`,
+        `${figure(times.first)} ms`,
+        `${figure(times.warm)} ms`,
+        ...judged,
+      ]);
       before = times;
     }
   }

@@ -34,7 +34,9 @@ export function measureClients({ scene, out }) {
     const rows = points.map(({ clients, rate, p50, p99, refused, failed }) => {
       return [clients, figure(rate), `${figure(p50)} ms`, `${figure(p99)} ms`, refused + failed];
     });
-    const kept = Math.min(...points.map(({ rate }, i) => rate / Math.max(...points.slice(0, i + 1).map((p) => p.rate))));
+    const kept = Math.min(
+      ...points.map(({ rate }, i) => rate / Math.max(...points.slice(0, i + 1).map((p) => p.rate))),
+    );
     return [
       table(['clients', 'pictures a second', 'p50', 'p99', 'refused or failed'], rows),
       `Throughput stays at ${Math.floor(100 * kept)}% or more of the best with fewer clients. ` +
@@ -59,7 +61,9 @@ export function measureCost({ scene }) {
     while (draws.length < 60) draws.push(await porthole.draw(newAzimuth()));
     const stage = (name) => `${name} ${figure(median(draws.map(({ stages }) => stages[name])))} ms`;
     const outside = median(draws.map(({ ms, stages: { load, draw, encode } }) => 1 - (load + draw + encode) / ms));
-    const load = await withCpu(porthole, () => drive(`${porthole.server.url}/`, porthole.body, { clients: 8, seconds: 5 }));
+    const load = await withCpu(porthole, () =>
+      drive(`${porthole.server.url}/`, porthole.body, { clients: 8, seconds: 5 }),
+    );
     await dragOurs(porthole, 1280, 720, 1); // compiles what only a live view uses
     const drag = await withCpu(porthole, () => dragOurs(porthole, 1280, 720, 3));
     const share = (fraction) => [`${(100 * fraction).toFixed(1)}%`, verdict('under 5%', fraction < 0.05)];

@@ -5,6 +5,16 @@ import { Color, MathUtils, Spherical, Vector3 } from 'three';
 import { gather } from '../load/files.js';
 import { room } from './models.js';
 
+/** What the peers draw for our built-in sky: a plain cube map, with colours for the zenith, horizon and ground. */
+const SKY = {
+  side: 256,
+  colors: [
+    [70, 125, 205],
+    [205, 220, 235],
+    [120, 120, 120],
+  ],
+};
+
 /** A product shot of the first of the files, so framed that every renderer can copy it. */
 export function modelSubject(name, files) {
   const scene = {
@@ -53,7 +63,11 @@ function describeNode(node, materials) {
   const geometry = typeof node.geometry === 'string' ? { type: node.geometry } : node.geometry;
   if (!['sphere', 'plane'].includes(geometry.type)) throw new Error('the peers draw only spheres, planes and glTF');
   const { type, radius = 0.5, size = [1, 1], segments = 32 } = geometry;
-  const material = only(materials?.[node.material] ?? node.material ?? {}, ['color', 'roughness', 'metallic'], 'a material');
+  const material = only(
+    materials?.[node.material] ?? node.material ?? {},
+    ['color', 'roughness', 'metallic'],
+    'a material',
+  );
   const { color = '#ccc', roughness = 0.5, metallic = 0 } = material;
   return {
     shape: { type, radius, size, segments: Array.isArray(segments) ? segments : [segments, segments / 2] },
@@ -71,8 +85,7 @@ export function describeForPeers({ scene }) {
   return {
     width,
     height,
-    // They get a cube map that costs as much to draw as ours, in plainer colours: zenith, horizon, ground.
-    sky: hasSky && { side: 256, colors: [[70, 125, 205], [205, 220, 235], [120, 120, 120]] },
+    sky: hasSky && SKY,
     environment: scene.environment ?? (hasSky ? 'sky' : scene.lights ? 'none' : 'studio'),
     camera: describeCamera(scene.camera),
     lights: Object.values(scene.lights ?? {}).map(describeLight),

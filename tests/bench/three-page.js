@@ -68,8 +68,19 @@ function aimSun(sun, direction) {
   const { center, radius } = casters.getBoundingSphere(new THREE.Sphere());
   sun.target.position.copy(center);
   sun.target.updateMatrixWorld();
-  sun.position.set(...direction).setLength(Math.abs(radius)).negate().add(center);
-  Object.assign(sun.shadow.camera, { left: -radius, right: radius, top: radius, bottom: -radius, near: 0, far: 4 * radius });
+  sun.position
+    .set(...direction)
+    .setLength(Math.abs(radius))
+    .negate()
+    .add(center);
+  Object.assign(sun.shadow.camera, {
+    left: -radius,
+    right: radius,
+    top: radius,
+    bottom: -radius,
+    near: 0,
+    far: 4 * radius,
+  });
 }
 
 function makeLight({ type, color, intensity, direction, position, shadowSize }) {

@@ -11,7 +11,10 @@ import { describeForPeers } from './subjects.js';
 
 const ON_MESA = ['--use-gl=angle', '--use-angle=gl-egl', '--ignore-gpu-blocklist', '--enable-gpu'];
 const UNTHROTTLED = ['--disable-frame-rate-limit', '--disable-gpu-vsync'];
-const IMPORTS = { three: '/node_modules/three/build/three.module.js', 'three/addons/': '/node_modules/three/examples/jsm/' };
+const IMPORTS = {
+  three: '/node_modules/three/build/three.module.js',
+  'three/addons/': '/node_modules/three/examples/jsm/',
+};
 const PAGE = `<!doctype html><script type="importmap">${JSON.stringify({ imports: IMPORTS })}</script>`;
 
 export class Three {

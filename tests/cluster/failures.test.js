@@ -95,7 +95,8 @@ describe('a cluster', { timeout: 600_000 }, () => {
 
     second.process.kill('SIGSTOP');
     try {
-      const others = "SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE application_name = 'porthole'";
+      const others =
+        "SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE application_name = 'porthole'";
       await cluster.postgres.psql(cluster.postgres.url, '--command', others);
       await paint('blue');
     } finally {
@@ -143,7 +144,10 @@ describe('a cluster', { timeout: 600_000 }, () => {
     assert.deepEqual(failures, []);
   });
 
-  for (const [signal, fate] of [['SIGINT', 'is restarted'], ['SIGQUIT', 'crashes']]) {
+  for (const [signal, fate] of [
+    ['SIGINT', 'is restarted'],
+    ['SIGQUIT', 'crashes'],
+  ]) {
     it(`refuses writes, goes on drawing and loses nothing when PostgreSQL ${fate}`, async () => {
       const failures = await underLoad(signal, async () => {
         await cluster.postgres.stop(signal);
@@ -154,7 +158,10 @@ describe('a cluster', { timeout: 600_000 }, () => {
         await cluster.postgres.start();
         for (const server of cluster.servers) await until(async () => (await server.get('/v1/scenes')).ok);
       });
-      assert.deepEqual(failures.filter((failure) => !failure.startsWith('503: ')), []);
+      assert.deepEqual(
+        failures.filter((failure) => !failure.startsWith('503: ')),
+        [],
+      );
       await expectProblem(proxy.get('/v1/scenes/refused'), 404);
     });
   }
@@ -163,7 +170,9 @@ describe('a cluster', { timeout: 600_000 }, () => {
     const certificate = join(temporaryFolder(), 'test.pem');
     const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=localhost'.split(' ');
     execFileSync('openssl', [...request, '-out', certificate, '-keyout', `${certificate}.key`], { stdio: 'pipe' });
-    const secure = await new Proxy({ env: { PROXY_CERTIFICATE: certificate, PROXY_PREFIX: '/a/b' } }).start(cluster.servers);
+    const secure = await new Proxy({ env: { PROXY_CERTIFICATE: certificate, PROXY_PREFIX: '/a/b' } }).start(
+      cluster.servers,
+    );
     const browser = await launchChromium();
     test.after(() => Promise.all([browser.close(), secure.kill()]));
 

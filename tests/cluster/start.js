@@ -14,12 +14,18 @@ function showLog(name, part) {
 }
 
 // The handlers stay, so that a second Ctrl-C cannot cut the cleaning up short.
-const interrupted = new Promise((resolve) => ['SIGINT', 'SIGTERM', 'SIGHUP'].forEach((name) => process.on(name, resolve)));
+const interrupted = new Promise((resolve) =>
+  ['SIGINT', 'SIGTERM', 'SIGHUP'].forEach((name) => process.on(name, resolve)),
+);
 const [port, ...args] = process.argv.slice(2);
 const cluster = new Cluster();
 try {
   const { proxy, servers, postgres } = await cluster.start({ port: Number(port), args: ['--examples', ...args] });
-  const parts = { haproxy: proxy, ...Object.fromEntries(servers.map((server, i) => [`server ${i + 1}`, server])), postgresql: postgres };
+  const parts = {
+    haproxy: proxy,
+    ...Object.fromEntries(servers.map((server, i) => [`server ${i + 1}`, server])),
+    postgresql: postgres,
+  };
   for (const [name, part] of Object.entries(parts)) {
     console.log(`${name.padEnd(10)} pid ${String(part.process.pid).padEnd(8)} ${part.url}`);
     showLog(name, part);

@@ -43,7 +43,9 @@ async function assertServes(options) {
 
 describe('installing', () => {
   const work = temporaryFolder();
-  const [checkout, prefix, staged, deb] = ['checkout', 'my prefix', 'staged', 'porthole.deb'].map((name) => join(work, name));
+  const [checkout, prefix, staged, deb] = ['checkout', 'my prefix', 'staged', 'porthole.deb'].map((name) =>
+    join(work, name),
+  );
   const make = (...args) => run('make', '-C', checkout, ...args);
   const filesIn = (folder) => run('find', folder, '!', '-type', 'd', '-printf', '%P\n');
   let stagedFiles, leftFiles;
@@ -71,9 +73,20 @@ describe('installing', () => {
     assert.match(stdout, /--allow-shaders.*--from STORE/s);
     assert.equal(stderr, '');
 
-    const script = 'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _porthole "$1" "${@: -1}" "${@: -2:1}"; echo "${COMPREPLY[@]}"';
+    const script = [
+      'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1))',
+      '_porthole "$1" "${@: -1}" "${@: -2:1}"',
+      'echo "${COMPREPLY[@]}"',
+    ].join('\n');
     const complete = (...words) =>
-      run('bash', '-c', script, join(prefix, 'share/bash-completion/completions/porthole'), join(prefix, 'bin/porthole'), ...words);
+      run(
+        'bash',
+        '-c',
+        script,
+        join(prefix, 'share/bash-completion/completions/porthole'),
+        join(prefix, 'bin/porthole'),
+        ...words,
+      );
     assert.equal(await complete('mi'), 'migrate');
     assert.equal(await complete('serve', '--max-u'), '--max-upload');
     assert.equal(await complete('serve', '--log', ''), 'text json');
@@ -98,8 +111,15 @@ describe('installing', () => {
     await run(...inside(), 'apt-get', 'update');
     await run(...inside(), 'apt-get', 'install', '--yes', '--no-install-recommends', '/porthole.deb');
     for (const name of ['cc', 'gcc', 'Xorg', 'Xvfb']) assert.ok(!existsSync(join(system, 'usr/bin', name)), name);
-    assert.match(readFileSync(join(system, 'usr/lib/systemd/system/porthole.service'), 'utf8'), /^ExecStart=\/usr\/bin\/porthole /m);
-    await assertServes({ prefix: inside('--userspec=nobody:nogroup'), program: '/usr/bin/porthole', data: '/tmp/data' });
+    assert.match(
+      readFileSync(join(system, 'usr/lib/systemd/system/porthole.service'), 'utf8'),
+      /^ExecStart=\/usr\/bin\/porthole /m,
+    );
+    await assertServes({
+      prefix: inside('--userspec=nobody:nogroup'),
+      program: '/usr/bin/porthole',
+      data: '/tmp/data',
+    });
 
     await run(...inside(), 'dpkg', '--purge', 'porthole');
     assert.ok(!existsSync(join(system, 'usr/bin/porthole')));

@@ -33,6 +33,17 @@ export function descriptors(pid) {
 
 /** User and system time of all threads. With `ended`, also that of the children that have exited. */
 export function cpuSeconds(pids, { ended = false } = {}) {
-  const fields = (pid) => read(pid, 'stat').replace(/^.*\) /s, '').split(' ');
-  return sum(pids.flatMap((pid) => fields(pid).slice(11, ended ? 15 : 13).map(Number))) / TICKS_A_SECOND;
+  const fields = (pid) =>
+    read(pid, 'stat')
+      .replace(/^.*\) /s, '')
+      .split(' ');
+  return (
+    sum(
+      pids.flatMap((pid) =>
+        fields(pid)
+          .slice(11, ended ? 15 : 13)
+          .map(Number),
+      ),
+    ) / TICKS_A_SECOND
+  );
 }

@@ -44,7 +44,10 @@ await expectStatus(server.put('/v1/scenes/patched', { nodes: { box: { geometry: 
 
 async function still() {
   const { body, query, hash } = pick(references);
-  const response = await expectStatus(server.post('/v1/render', body, { query, headers: { 'cache-control': 'no-cache' } }), 200);
+  const response = await expectStatus(
+    server.post('/v1/render', body, { query, headers: { 'cache-control': 'no-cache' } }),
+    200,
+  );
   assert.equal(sha256(await bytesOf(response)), hash, `a wrong picture for ${JSON.stringify(query)}`);
 }
 
@@ -86,7 +89,10 @@ async function view() {
       const drawn = await bytesOf(await server.get('/v1/scenes/spheres/image.png', { query: VIEW }));
       assert.equal(sha256(shown.data), sha256(decodePng(drawn).data), 'a wrong final frame');
     }
-    assert.deepEqual(viewer.replies.filter(({ type }) => type === 'error'), []);
+    assert.deepEqual(
+      viewer.replies.filter(({ type }) => type === 'error'),
+      [],
+    );
   } finally {
     await viewer.close();
   }
