@@ -44,7 +44,10 @@ describe('the command line', () => {
   });
 
   it('gives the bytes that a server gives', async () => {
-    const scene = { nodes: [{ geometry: 'torus', material: { metallic: 0.5, roughness: 0.3 } }], output: { width: 160, height: 120 } };
+    const scene = {
+      nodes: [{ geometry: 'torus', material: { metallic: 0.5, roughness: 0.3 } }],
+      output: { width: 160, height: 120 },
+    };
     const { stdout } = workspace({}).run(['render', '-', '-o', '-'], 0, JSON.stringify(scene));
     const server = await startServer();
     assert.deepEqual(stdout, await server.renderBytes(scene).finally(() => server.stop()));
@@ -57,7 +60,10 @@ describe('the command line', () => {
     run(['render', 'box.json', ...small, '--no-antialias', '--tone-mapping', 'aces', '-o', 'b.png']);
     run(['render', 'box.json', ...small, '--antialias', 'false', '--toneMapping=aces', '-o', 'c.png']);
     assert.deepEqual(read('b.png'), read('c.png'));
-    assert.equal(countPixels(picture('b.png'), ([, , , alpha]) => alpha % 255), 0);
+    assert.equal(
+      countPixels(picture('b.png'), ([, , , alpha]) => alpha % 255),
+      0,
+    );
   });
 
   it('finds side files wherever their authors left them', () => {
@@ -111,7 +117,13 @@ describe('the command line', () => {
     const { stderr } = run(['render', 'in', 'absent.stl', '-o', 'out', '-j1', ...small], 1);
     assert.deepEqual(list('out'), ['same.obj.png', 'same.png', 'sub']);
     assert.ok(unzip(read('out/sub/passes.zip'))['main/id.png']);
-    for (const line of [/in\/bad\.json:2:8: /, /cut\?\[2J\.glb: /, /absent\.stl: No such file/, /same\.obj: warning: .*gone\.mtl/, /drew 3 of 6/])
+    for (const line of [
+      /in\/bad\.json:2:8: /,
+      /cut\?\[2J\.glb: /,
+      /absent\.stl: No such file/,
+      /same\.obj: warning: .*gone\.mtl/,
+      /drew 3 of 6/,
+    ])
       assert.match(stderr, line);
   });
 

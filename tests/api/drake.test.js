@@ -15,13 +15,21 @@ const corners = Float32Array.of(0, -0.2, -0.4, 0, 0.2, -0.4, 0, 0.2, 0.4, 0, -0.
 /** An upright panel without normals in a Z-up world, and a camera under a parent, 2 m away along +X. */
 const panel = {
   asset: { version: '2.0' },
-  buffers: [{ byteLength: 72, uri: `data:application/octet-stream;base64,${Buffer.from(corners.buffer).toString('base64')}` }],
+  buffers: [
+    { byteLength: 72, uri: `data:application/octet-stream;base64,${Buffer.from(corners.buffer).toString('base64')}` },
+  ],
   bufferViews: [{ buffer: 0, byteLength: 72 }],
   accessors: [{ bufferView: 0, componentType: 5126, count: 6, type: 'VEC3' }],
-  materials: [{ pbrMetallicRoughness: { baseColorFactor: [0.2, 0.6, 1, 1], metallicFactor: 0 }, emissiveFactor: [0.1, 0, 0] }],
+  materials: [
+    { pbrMetallicRoughness: { baseColorFactor: [0.2, 0.6, 1, 1], metallicFactor: 0 }, emissiveFactor: [0.1, 0, 0] },
+  ],
   meshes: [{ primitives: [{ attributes: { POSITION: 0 }, material: 0 }] }],
   cameras: [{ type: 'perspective', perspective: { yfov: 1, znear: 5, zfar: 6 } }],
-  nodes: [{ mesh: 0 }, { children: [2], translation: [1.5, 0, 0] }, { camera: 0, matrix: [0, 1, 0, 0, 0, 0, 1, 0, 1, 0, 0, 0, 0.5, 0, 0, 1] }],
+  nodes: [
+    { mesh: 0 },
+    { children: [2], translation: [1.5, 0, 0] },
+    { camera: 0, matrix: [0, 1, 0, 0, 0, 0, 1, 0, 1, 0, 0, 0, 0.5, 0, 0, 1] },
+  ],
   scenes: [{ nodes: [0, 1] }],
 };
 const panelPixels = { left: 20, right: 39, top: 22, bottom: 41, width: 20, height: 20 };
@@ -31,7 +39,8 @@ describe("Drake's protocol", () => {
 
   function send(fields, scene = JSON.stringify(panel)) {
     const form = new FormData();
-    for (const [name, value] of Object.entries({ ...lens, ...ignored, ...fields })) if (value !== null) form.append(name, value);
+    for (const [name, value] of Object.entries({ ...lens, ...ignored, ...fields }))
+      if (value !== null) form.append(name, value);
     if (scene) form.append('scene', new Blob([scene], { type: 'model/gltf+json' }), '0000000000000000001-color.gltf');
     return server.post('/render', form);
   }
@@ -41,11 +50,18 @@ describe("Drake's protocol", () => {
     const picture = await draw({ image_type: 'label' });
     assert.equal(picture.channels, 4);
     assert.deepEqual([...colorsOf(picture)], ['255,255,255,255', '51,153,255,255']);
-    assert.deepEqual(boundsOf(picture, ([red]) => red !== 255), panelPixels);
+    assert.deepEqual(
+      boundsOf(picture, ([red]) => red !== 255),
+      panelPixels,
+    );
   });
 
   it('gives depth in millimetres, with codes for too near and too far', async () => {
-    for (const [min_depth, max_depth, expected] of [[0.1, 5, 2000], [2.5, 5, 0], [0.1, 1.5, 65535]]) {
+    for (const [min_depth, max_depth, expected] of [
+      [0.1, 5, 2000],
+      [2.5, 5, 0],
+      [0.1, 1.5, 65535],
+    ]) {
       const picture = await draw({ image_type: 'depth', min_depth, max_depth });
       assert.deepEqual([picture.depth, picture.channels], [16, 1]);
       assert.deepEqual([picture.at(30, 32)[0], picture.at(0, 0)[0]], [expected, 65535]);
@@ -73,15 +89,36 @@ describe("Drake's protocol", () => {
     await expectProblem(send({ image_type: 'color', near: null }), 400, /near/);
     await expectProblem(send({ image_type: 'depth' }), 400, /min_depth/);
     await expectProblem(send({ image_type: 'color' }, null), 400, /scene/);
-    await expectProblem(send({ image_type: 'color' }, JSON.stringify({ ...panel, nodes: [{ mesh: 0 }, {}] })), 422, /camera/);
+    await expectProblem(
+      send({ image_type: 'color' }, JSON.stringify({ ...panel, nodes: [{ mesh: 0 }, {}] })),
+      422,
+      /camera/,
+    );
   });
 
   it("matches drake-blender's pictures", { skip: !process.env.CORPUS }, async () => {
     const read = (name) => readFileSync(join(process.env.CORPUS, 'drake', name));
-    const camera = { width: 640, height: 480, focal_x: 579.411, focal_y: 579.411, center_x: 319.5, center_y: 239.5, min_depth: 0.01, max_depth: 10 };
-    for (const [image_type, tolerance] of [['depth', 1], ['label', 0]]) {
-      const [ours, theirs] = [await draw({ ...camera, image_type }, read('two_rgba_boxes.gltf')), decodePng(read(`${image_type}.png`))];
-      const wrong = countPixels(ours, (pixel, x, y) => theirs.at(x, y).some((value, i) => Math.abs(value - pixel[i]) > tolerance));
+    const camera = {
+      width: 640,
+      height: 480,
+      focal_x: 579.411,
+      focal_y: 579.411,
+      center_x: 319.5,
+      center_y: 239.5,
+      min_depth: 0.01,
+      max_depth: 10,
+    };
+    for (const [image_type, tolerance] of [
+      ['depth', 1],
+      ['label', 0],
+    ]) {
+      const [ours, theirs] = [
+        await draw({ ...camera, image_type }, read('two_rgba_boxes.gltf')),
+        decodePng(read(`${image_type}.png`)),
+      ];
+      const wrong = countPixels(ours, (pixel, x, y) =>
+        theirs.at(x, y).some((value, i) => Math.abs(value - pixel[i]) > tolerance),
+      );
       assert.ok(wrong <= 0.001 * 640 * 480, `${wrong} pixels of the ${image_type} picture differ`);
     }
   });

@@ -25,7 +25,12 @@ function rayOf({ fx, fy, cx, cy }, x, y) {
 }
 
 function transform(matrix, point) {
-  return [0, 1, 2].map((row) => dot([...point, 1], [0, 4, 8, 12].map((column) => matrix[column + row])));
+  return [0, 1, 2].map((row) =>
+    dot(
+      [...point, 1],
+      [0, 4, 8, 12].map((column) => matrix[column + row]),
+    ),
+  );
 }
 
 /** Each frame of an animated PNG as a picture of its own, with its delay in seconds. */
@@ -36,7 +41,8 @@ function framesOf(bytes) {
   for (const { type, data } of chunks) {
     if (type === 'fcTL' || type === 'fdAT') assert.equal(data.readUInt32BE(0), sequence++);
     if (type === 'fcTL') frames.push({ delay: data.readUInt16BE(20) / data.readUInt16BE(22), parts: [] });
-    if (type === 'IDAT' || type === 'fdAT') frames.at(-1).parts.push(pngChunk('IDAT', data.subarray(type === 'IDAT' ? 0 : 4)));
+    if (type === 'IDAT' || type === 'fdAT')
+      frames.at(-1).parts.push(pngChunk('IDAT', data.subarray(type === 'IDAT' ? 0 : 4)));
   }
   assert.equal(chunks.find(({ type }) => type === 'acTL').data.readUInt32BE(0), frames.length);
   const head = [bytes.subarray(0, 8), pngChunk('IHDR', chunks[0].data)];
@@ -66,7 +72,12 @@ describe('data passes and many pictures', () => {
       if (missedBy > 0.9) continue;
       const expected = nearest - Math.sqrt((1 - missedBy ** 2) / dot(ray, ray));
       assertNear(depth(x, y), expected, 0.002, `the depth at (${x}, ${y})`);
-      assertNear(normal, ray.map((value, i) => 127.5 * (value * expected - centre[i] + 1)), 1.5, 'the normal');
+      assertNear(
+        normal,
+        ray.map((value, i) => 127.5 * (value * expected - centre[i] + 1)),
+        1.5,
+        'the normal',
+      );
       inside++;
     }
     assert.ok(inside > 1000);
@@ -74,7 +85,11 @@ describe('data passes and many pictures', () => {
 
   it('scales 16-bit depth, and saturates it', async () => {
     const scene = { camera: { position: [0, 0, 3], target: [0, 0, 0] }, nodes: [{ geometry: 'box' }] };
-    for (const [depthScale, expected] of [[1000, 2500], [10, 25], [100000, 65535]]) {
+    for (const [depthScale, expected] of [
+      [1000, 2500],
+      [10, 25],
+      [100000, 65535],
+    ]) {
       const picture = await server.picture(scene, { ...size, pass: 'depth', depthScale });
       assert.deepEqual([picture.depth, picture.channels], [16, 1]);
       assert.deepEqual([picture.centre[0], picture.at(0, 0)[0]], [expected, 0]);
@@ -92,18 +107,31 @@ describe('data passes and many pictures', () => {
       nodes: { group: { children: { crate: { geometry: 'box', position } } } },
       output: { ...size, format: 'npy', passes: ['depth'], views },
     });
-    assert.deepEqual(Object.keys(files), Object.keys(views).flatMap((name) => [`${name}/depth.npy`, `${name}/frame.json`]));
+    assert.deepEqual(
+      Object.keys(files),
+      Object.keys(views).flatMap((name) => [`${name}/depth.npy`, `${name}/frame.json`]),
+    );
     for (const name of Object.keys(views)) {
       const frame = JSON.parse(files[`${name}/frame.json`]);
       assert.deepEqual(frame.ids, { 1: 'group', 2: 'group/crate' });
       const depth = readNpy(files[`${name}/depth.npy`]);
-      const pixels = Array.from({ length: size.width * size.height }, (_, i) => [i % size.width, Math.floor(i / size.width)]);
+      const pixels = Array.from({ length: size.width * size.height }, (_, i) => [
+        i % size.width,
+        Math.floor(i / size.width),
+      ]);
       const hits = pixels.filter(([x, y]) => depth(x, y) > 0);
       assert.ok(hits.length > 300);
       for (const [x, y] of hits) {
-        const [right, up] = rayOf(frame.intrinsics, x, y).map((value) => value * (frame.orthographic ? 1 : depth(x, y)));
+        const [right, up] = rayOf(frame.intrinsics, x, y).map(
+          (value) => value * (frame.orthographic ? 1 : depth(x, y)),
+        );
         const point = transform(frame.cameraToWorld, [right, up, -depth(x, y)]);
-        assertNear(Math.max(...point.map((value, i) => Math.abs(value - position[i]))), 0.5, 3e-4, `${name} at ${x}, ${y}`);
+        assertNear(
+          Math.max(...point.map((value, i) => Math.abs(value - position[i]))),
+          0.5,
+          3e-4,
+          `${name} at ${x}, ${y}`,
+        );
       }
     }
   });
@@ -117,7 +145,9 @@ describe('data passes and many pictures', () => {
       },
       output: { ...size, antialias: false, passes: ['color', 'depth', 'normal', 'id'] },
     });
-    const [color, depth, normal, ids] = ['color', 'depth', 'normal', 'id'].map((pass) => decodePng(files[`main/${pass}.png`]));
+    const [color, depth, normal, ids] = ['color', 'depth', 'normal', 'id'].map((pass) =>
+      decodePng(files[`main/${pass}.png`]),
+    );
     for (const [pixel, x, y] of color.pixels()) {
       const hits = [depth.at(x, y)[0], idOf(normal.at(x, y)), idOf(ids.at(x, y))].map(Boolean);
       assert.deepEqual(hits, Array(3).fill(pixel[3] > 0), `at (${x}, ${y})`);
@@ -141,7 +171,17 @@ describe('data passes and many pictures', () => {
   it('animates a PNG whose frames are the stills at their times', async () => {
     const scene = {
       camera: { position: [0, 1, 4], target: [0, 0, 0] },
-      nodes: [{ geometry: 'box', animation: { position: [[0, [-1, 0, 0]], [1, [1, 0, 0]]] } }],
+      nodes: [
+        {
+          geometry: 'box',
+          animation: {
+            position: [
+              [0, [-1, 0, 0]],
+              [1, [1, 0, 0]],
+            ],
+          },
+        },
+      ],
       output: size,
     };
     const frames = framesOf(await server.renderBytes(scene, { frames: 3, fps: 2.5 }));
@@ -158,7 +198,8 @@ describe('data passes and many pictures', () => {
     const boxes = framesOf(await server.renderBytes({ nodes }, query)).map(({ picture }) => boundsOf(picture));
     assert.deepEqual(boxes.slice(2), boxes.slice(0, 2));
     assert.ok(boxes[0].width > 2 * boxes[1].width);
-    for (const box of boxes) assert.ok(box.left > 0 && box.top > 0 && box.right < size.width - 1 && box.bottom < size.height - 1);
+    for (const box of boxes)
+      assert.ok(box.left > 0 && box.top > 0 && box.right < size.width - 1 && box.bottom < size.height - 1);
   });
 
   it('labels each format, and makes a small PNG smaller with the same pixels', async () => {
@@ -184,7 +225,11 @@ describe('data passes and many pictures', () => {
     assert.ok(jobs > 0);
     await expectProblem(server.render({ nodes }, { pass: 'depth', format: 'jpeg' }), 422, /depth/);
     await expectProblem(server.render({ nodes, output: { passes: ['albedo'] } }), 422, /albedo/);
-    await expectProblem(server.render({ nodes, output: { width: 8192, height: 8192, views: Array(4).fill({}) } }), 422, /pixels/);
+    await expectProblem(
+      server.render({ nodes, output: { width: 8192, height: 8192, views: Array(4).fill({}) } }),
+      422,
+      /pixels/,
+    );
     assert.equal(await server.metric('porthole_jobs_total'), jobs);
   });
 });

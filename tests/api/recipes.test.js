@@ -11,7 +11,8 @@ import { decodePng } from '../support/png.js';
 import { binary, root, temporaryFolder, useServer } from '../support/server.js';
 
 const page = readFileSync(join(root, 'docs/recipes.md'), 'utf8');
-const blocks = (language) => Array.from(page.matchAll(new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``, 'g')), (match) => match[1]);
+const blocks = (language) =>
+  Array.from(page.matchAll(new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``, 'g')), (match) => match[1]);
 const python = ['python3', '/usr/bin/python3'].find((name) => spawnSync(name, ['-c', 'import numpy']).status === 0);
 
 /** A triangle in the plane z = 0.25, and a camera 2 in front of it. */

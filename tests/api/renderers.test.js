@@ -47,13 +47,21 @@ describe('renderers', () => {
       await bytesOf(response);
     }
     assert.equal((await server.metric('porthole_models_parsed_total')) - before, 1);
-    assert.deepEqual(loads.map((load) => /parsed/.test(load)), [true, ...Array(99).fill(false)]);
+    assert.deepEqual(
+      loads.map((load) => /parsed/.test(load)),
+      [true, ...Array(99).fill(false)],
+    );
   });
 
   it('give one scene one hash: side by side, between other scenes, and when replaced', async () => {
-    const draw = (scene) => expectStatus(server.post('/v1/render', scene, { headers: { 'cache-control': 'no-cache' } }), 200).then(bytesOf);
+    const draw = (scene) =>
+      expectStatus(server.post('/v1/render', scene, { headers: { 'cache-control': 'no-cache' } }), 200).then(bytesOf);
     const expected = await draw(lit);
-    const other = (i) => ({ ...lit, camera: { azimuth: 7 * i, distance: 2 + i }, output: { width: 20 + i, height: 70 } });
+    const other = (i) => ({
+      ...lit,
+      camera: { azimuth: 7 * i, distance: 2 + i },
+      output: { width: 20 + i, height: 70 },
+    });
     for (let round = 0; round < 2; round++) {
       const pairs = await Promise.all(Array.from({ length: 25 }, (_, i) => Promise.all([draw(lit), draw(other(i))])));
       for (const [bytes] of pairs) assert.ok(bytes.equals(expected));
@@ -83,7 +91,10 @@ describe('an endless shader', () => {
       while (x < 2.0) x = sin(x * 9.0 + uv.y);
       color = vec4(x);
     }`;
-    const endless = server.render({ nodes: [{ geometry: 'box', material: { type: 'shader', fragment } }], output: { width: 2048, height: 2048 } });
+    const endless = server.render({
+      nodes: [{ geometry: 'box', material: { type: 'shader', fragment } }],
+      output: { width: 2048, height: 2048 },
+    });
     await until(async () => (await server.get('/readyz')).status === 503, '/readyz to fail');
     await expectProblem(endless, 504, /--timeout/);
     await server.ready();
