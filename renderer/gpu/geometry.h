@@ -22,9 +22,18 @@ struct instance {
 };
 
 /* A mesh, with its own indices or those of a level of detail. */
+struct detail {
+    const struct mesh *mesh;
+    const struct digest *key; /* of the indices */
+    const uint32_t *indices;
+    uint32_t index_count;
+};
+
+/* Each attribute has a buffer of its own, so that one which no program reads is never uploaded. */
 struct geometry {
     const struct mesh *mesh;
-    GLuint vertices, indices;
+    GLuint attributes[ATTRIBUTE_INSTANCE]; /* 0 for those that are absent or not read */
+    GLuint indices;
     uint32_t first_index, index_count;
     const uint32_t *index_values; /* a copy that the CPU can read, or NULL */
 };
@@ -37,12 +46,10 @@ struct transient_buffers {
 GLuint transient_buffers_add(struct transient_buffers *buffers, GLenum target, const void *data, size_t size);
 void transient_buffers_destroy(struct transient_buffers *buffers);
 
-/* `indices_key` names `indices`. The buffers go in the cache, or in `transient` if the mesh is so marked. */
-bool geometry_get(struct gpu *gpu, const struct mesh *mesh, const struct digest *indices_key,
-                  const uint32_t *indices, uint32_t index_count, struct transient_buffers *transient,
-                  struct geometry *geometry, struct problem *problem);
+/* `attributes` has a bit for each that will be read. The buffers go in the cache, or in `transient` if the
+ * mesh is so marked. */
+bool geometry_get(struct gpu *gpu, const struct detail *detail, unsigned attributes,
+                  struct transient_buffers *transient, struct geometry *geometry, struct problem *problem);
 
-/* `attributes` has a bit for each attribute of the mesh that the current program reads. */
-void geometry_draw(const struct geometry *geometry, unsigned attributes, GLuint instances, size_t first,
-                   size_t count);
+void geometry_draw(const struct geometry *geometry, GLuint instances, size_t first, size_t count);
 void geometry_unbind(void);

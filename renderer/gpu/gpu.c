@@ -50,8 +50,6 @@ void gpu_init(struct gpu *gpu, struct cache *cache) {
     if (!gpu->software && gpu_has_extension("GL_EXT_texture_filter_anisotropic"))
         glGetFloatv(GL_MAX_TEXTURE_MAX_ANISOTROPY_EXT, &gpu->max_anisotropy);
 
-    glGenVertexArrays(1, &gpu->vertex_array);
-    glBindVertexArray(gpu->vertex_array);
     glGenBuffers(BLOCK_COUNT, gpu->blocks);
     glDisable(GL_DITHER);
     glDepthFunc(GL_GEQUAL);
@@ -59,7 +57,6 @@ void gpu_init(struct gpu *gpu, struct cache *cache) {
 }
 
 void gpu_destroy(struct gpu *gpu) {
-    glDeleteVertexArrays(1, &gpu->vertex_array);
     glDeleteBuffers(BLOCK_COUNT, gpu->blocks);
     glDeleteSamplers(GPU_SAMPLER_KINDS, gpu->samplers);
 }

@@ -22,7 +22,6 @@ struct gpu {
     float max_anisotropy; /* 1 where it would cost too much */
     int max_texture_side, max_texture_units;
 
-    GLuint vertex_array;
     GLuint blocks[BLOCK_COUNT];
     GLuint samplers[GPU_SAMPLER_KINDS]; /* each made on first use */
 };

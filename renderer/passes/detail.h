@@ -5,13 +5,6 @@
 #include "renderer/passes/measure.h"
 #include "renderer/passes/surface.h"
 
-struct detail {
-    const struct mesh *mesh;
-    const struct digest *key; /* of the indices */
-    const uint32_t *indices;
-    uint32_t index_count;
-};
-
 /* Set the first three and zero the rest, which remembers the last choice. */
 struct detail_chooser {
     const struct frame *frame;

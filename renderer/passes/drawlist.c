@@ -80,8 +80,8 @@ static struct batch *find_batch(struct builder *builder, struct known_surface *s
         return batch;
     batch->number = (uint32_t)builder->batches.count;
     batch->depth = INFINITY;
-    return geometry_get(&studio->gpu, detail->mesh, detail->key, detail->indices, detail->index_count,
-                        &studio->buffers, &batch->geometry, studio->problem)
+    return geometry_get(&studio->gpu, detail, variant_attributes(&surface->surface.variant), &studio->buffers,
+                        &batch->geometry, studio->problem)
                ? batch
                : NULL;
 }

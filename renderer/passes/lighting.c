@@ -7,7 +7,7 @@
 
 /* What the world's materials will read. */
 struct needs {
-    bool light, gloss, sheen, pbr;
+    bool light, gloss, between_levels, sheen, pbr;
 };
 
 static struct needs needs_of(const struct world *world) {
@@ -22,6 +22,8 @@ static struct needs needs_of(const struct world *world) {
         const struct map *map = &material->maps[MAP_METALLIC_ROUGHNESS];
         needs.pbr = true;
         needs.gloss |= material->roughness < rough || material->clearcoat > 0 || map->image || map->camera;
+        needs.between_levels |=
+            !atlas_has_level(material->roughness) || map->image || map->camera || material->clearcoat > 0;
         needs.sheen |= material->sheen_color[0] + material->sheen_color[1] + material->sheen_color[2] > 0;
     }
     return needs;
@@ -44,6 +46,7 @@ static bool add_environment(struct lighting *lighting, const struct frame *frame
         return false;
     struct lighting_block *block = &lighting->block;
     lighting->bindings[UNIT_ATLAS] = (struct binding){atlas, sampler};
+    lighting->layout.between_levels = needs.between_levels;
     block->environment_intensity = settings->intensity;
     block->environment_turn[0] = (float)cos(radians(settings->rotation));
     block->environment_turn[1] = (float)sin(radians(settings->rotation));

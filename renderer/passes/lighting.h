@@ -18,6 +18,7 @@ struct light_layout {
 /* All that lighting_describe reads. Has no padding, so it can be hashed. */
 struct lighting_layout {
     uint8_t environment, count;
+    uint8_t between_levels; /* some roughness needs two levels of the atlas */
     struct light_layout lights[LIMIT_LIGHTS];
 };
 

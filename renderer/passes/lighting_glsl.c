@@ -54,6 +54,7 @@ static void write_each_light(const struct lighting_layout *layout, bool with_sha
 
 static void write_environment(const struct lighting_layout *layout, struct buffer *out) {
     buffer_printf(out, "#define ENVIRONMENT %d\n#define ALBEDO_SIDE %d\n", layout->environment, ALBEDO_SIDE);
+    buffer_printf(out, "#define BETWEEN_LEVELS %d\n", layout->between_levels);
     buffer_printf(out, "#define ATLAS_WIDTH %d\n#define ATLAS_HEIGHT %d\n", ATLAS_WIDTH, ATLAS_HEIGHT);
     buffer_printf(out, "#define ATLAS_LEVELS %d\n#define ATLAS_HALVINGS %d\n", ATLAS_LEVELS, ATLAS_HALVINGS);
     buffer_printf(out, "#define ATLAS u_texture%d\n#define ALBEDO_TABLE u_texture%d\n", UNIT_ATLAS,
@@ -82,6 +83,7 @@ void lighting_describe(const struct lighting *lighting, bool with_shadows, struc
             buffer_printf(prelude, "uniform sampler2DShadow u_texture%d;\n", light->shadow_unit);
         }
     }
+    buffer_printf(prelude, "#define SHADOW_REACH %d\n", SHADOW_REACH);
     write_environment(layout, prelude);
     write_each_light(layout, with_shadows, prelude);
 }

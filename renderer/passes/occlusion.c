@@ -260,9 +260,12 @@ static bool upload_kept(const struct culling *culling, struct geometry *geometri
     for (const struct chunk *chunk = culling->chunks; chunk < culling->chunks + culling->chunk_count;
          chunk++) {
         struct geometry *geometry = &geometries[chunk->subject - culling->subjects];
-        if (chunk->first == 0)
-            *geometry = (struct geometry){chunk->subject->draw->geometry->mesh,
-                                          chunk->subject->draw->geometry->vertices, .first_index = kept};
+        if (chunk->first == 0) {
+            *geometry = *chunk->subject->draw->geometry;
+            geometry->first_index = kept;
+            geometry->index_count = 0;
+            geometry->index_values = NULL;
+        }
         memmove(culling->indices + kept, chunk->indices, chunk->kept * sizeof(uint32_t));
         geometry->index_count += chunk->kept;
         kept += chunk->kept;

@@ -9,28 +9,25 @@
 
 _Static_assert(TARGET_POOL_SIZE >= LIMIT_SHADOW_LIGHTS, "a frame's shadow maps must all fit in the pool");
 
-/* In texels. A softer shadow gets a coarser map rather than a wider filter. */
-#define RADIUS_PER_SOFTNESS 2.0
-#define MAX_RADIUS 4.0
+/* The softness of the widest filter. A softer shadow gets a coarser map. */
+#define FILTER_SOFTNESS 1.5
+
 #define SMALL_TEXEL 1.6 /* in pixels */
 #define MIN_SIDE 32
 #define MAX_FACE_SIDE 2048
 
 /* Returns the length of the map's longer side. */
 static int choose_filter(struct shadow *shadow, const struct scene_light *light) {
-    double radius = fmax(light->shadow_softness, 1) * RADIUS_PER_SOFTNESS;
     shadow->filter = light->shadow_softness < 0.5f ? SHADOW_HARD
                      : light->shadow_softness <= 1 ? SHADOW_SMOOTH
                                                    : SHADOW_SOFT;
-    shadow->block.radius = (float)fmin(radius + (shadow->filter == SHADOW_SOFT), MAX_RADIUS);
-    shadow->block.taps = ceilf(1.25f * shadow->block.radius * shadow->block.radius);
-    return (int)fmax(light->shadow_size * fmin(MAX_RADIUS / radius, 1), MIN_SIDE);
+    return (int)fmax(light->shadow_size / fmax(light->shadow_softness / FILTER_SOFTNESS, 1), MIN_SIDE);
 }
 
 /* Makes the texels square, and leaves a border for the filter. */
-static void size_window(struct frame *from_light, int side, float radius) {
+static void size_window(struct frame *from_light, int side) {
     double *window = from_light->view.window;
-    int border = (int)ceilf(2 * radius) + 2, *sizes[] = {&from_light->width, &from_light->height};
+    int border = 2 * SHADOW_REACH + 1, *sizes[] = {&from_light->width, &from_light->height};
     double longer = fmax(fmax(window[1] - window[0], window[3] - window[2]), 1e-30);
     double texel = longer / (side - 2 * border);
     for (int axis = 0; axis < 2; axis++) {
@@ -163,7 +160,7 @@ bool shadow_prepare(struct shadow *shadow, const struct frame *frame, const stru
         face_view(&from_light.view, 2, 1);
         side = side < MAX_FACE_SIDE ? side : MAX_FACE_SIDE;
     }
-    size_window(&from_light, side, shadow->block.radius);
+    size_window(&from_light, side);
     if (shadow->filter == SHADOW_SMOOTH && frame_settings(frame)->shortcuts && fit.caster_count &&
         texels_are_small(&from_light, frame, &fit.bounds))
         shadow->filter = SHADOW_HARD;

@@ -4,7 +4,6 @@
 
 #include "renderer/passes/maps.h"
 #include "renderer/passes/measure.h"
-#include "renderer/passes/prefilter.h"
 
 /* A shadow map has no degrees, so a blended surface casts a full shadow where it is this opaque. */
 #define SHADOW_ALPHA 0.3f
@@ -204,13 +203,6 @@ static void set_classic(struct surface *surface, const struct material *material
     set_feature(surface, FEATURE_REFLECTIVE, material->reflectivity > 0);
 }
 
-/* One lookup in the environment does where every roughness is that of one of its levels. */
-static bool roughness_is_on_level(const struct surface *surface) {
-    const struct variant_map *maps = surface->variant.maps;
-    return !maps[MAP_METALLIC_ROUGHNESS].present && !maps[MAP_CLEARCOAT_ROUGHNESS].present &&
-           atlas_has_level(surface->block.roughness) && atlas_has_level(surface->block.clearcoat_roughness);
-}
-
 static void set_lit(struct surface *surface, const struct frame *frame, const struct item *item) {
     const struct material *material = item->material;
     bool pbr = material->type == MATERIAL_PBR;
@@ -235,7 +227,6 @@ static void set_lit(struct surface *surface, const struct frame *frame, const st
     bool oriented = variant->maps[MAP_NORMAL].present || variant->maps[MAP_CLEARCOAT_NORMAL].present ||
                     variant_has(variant, FEATURE_ANISOTROPY);
     set_feature(surface, FEATURE_TANGENTS, oriented && item->mesh->tangents && item->mesh->normals);
-    set_feature(surface, FEATURE_ROUGHNESS_ON_LEVEL, roughness_is_on_level(surface));
 }
 
 static void set_color(struct surface *surface, const struct frame *frame, const struct item *item,
@@ -259,7 +250,7 @@ static void set_color(struct surface *surface, const struct frame *frame, const 
     add_map(surface, frame, material, MAP_COLOR);
     add_map(surface, frame, material, MAP_OPACITY);
     if (!is_black(material->emissive)) {
-        add_layer(surface, frame, material, FEATURE_EMISSIVE, MAP_EMISSIVE, MAP_EMISSIVE);
+        add_map(surface, frame, material, MAP_EMISSIVE);
         memcpy(surface->block.emissive, material->emissive, sizeof surface->block.emissive);
     }
     if (!variant_is_lit(&surface->variant))

@@ -8,9 +8,9 @@
 /* Each is a macro in the shaders, defined as 0 or 1. */
 #define EACH_FEATURE(use)                                                                                    \
     use(VERTEX_COLORS) use(NORMALS) use(TANGENTS) use(LINES) use(POINTS) use(BACK_FACES) use(CUT_OUT)        \
-        use(BLENDED) use(GOURAUD) use(PHONG) use(BLINN_PHONG) use(REFLECTIVE) use(EMISSIVE)                  \
-            use(ROUGHNESS_ON_LEVEL) use(SPECULAR_GLOSSINESS) use(CLEARCOAT) use(SHEEN) use(TRANSMISSION)     \
-                use(IRIDESCENCE) use(ANISOTROPY) use(RECEIVES_SHADOWS) use(OPACITY_IN_ALPHA)
+        use(BLENDED) use(GOURAUD) use(PHONG) use(BLINN_PHONG) use(REFLECTIVE) use(SPECULAR_GLOSSINESS)       \
+            use(CLEARCOAT) use(SHEEN) use(TRANSMISSION) use(IRIDESCENCE) use(ANISOTROPY)                     \
+                use(RECEIVES_SHADOWS) use(OPACITY_IN_ALPHA)
 
 #define AS_ENUMERATOR(name) FEATURE_##name,
 enum feature { EACH_FEATURE(AS_ENUMERATOR) FEATURE_COUNT };

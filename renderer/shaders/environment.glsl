@@ -23,7 +23,7 @@ vec3 environment_specular(vec3 direction, float roughness) {
     vec2 unit = octahedron_point(unturned(direction)) * 0.5 + 0.5;
     float level = roughness * float(ATLAS_LEVELS - 1), first = floor(level + 0.001);
     vec3 sum = atlas_level(unit, int(first));
-#if !ROUGHNESS_ON_LEVEL
+#if BETWEEN_LEVELS
     sum = mix(sum, atlas_level(unit, min(int(first) + 1, ATLAS_LEVELS - 1)), level - first);
 #endif
     return sum * u_lighting.environment_intensity;

@@ -5,9 +5,7 @@ vec4 shade(vec3 color) {
     float occlusion = bool(HAS_OCCLUSION_MAP) ? mix(1.0, OCCLUSION_TEXEL.r, u_material.occlusion_strength) : 1.0;
     Shading shading = shade_point(point, normal, color, occlusion);
     vec3 radiance = shading.diffuse + shading.specular;
-#if EMISSIVE
     radiance += u_material.emissive * EMISSIVE_TEXEL.rgb * shading.uncoated;
-#endif
 #if TRANSMISSION
     return seen_through(point, normal, shading, radiance);
 #else

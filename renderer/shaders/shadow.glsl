@@ -66,12 +66,12 @@ float tap(sampler2DShadow map, Lookup lookup, vec2 offset) {
     return textureLod(map, vec3((lookup.at + lookup.corner + offset) * lookup.to_uv, depth), 0.0);
 }
 
-float hard_filter(sampler2DShadow map, Lookup lookup, Shadow shadow) {
+float hard_filter(sampler2DShadow map, Lookup lookup) {
     return tap(map, lookup, vec2(0.0));
 }
 
 // A cubic B-spline over 4x4 texels, from four bilinear taps (Sigg and Hadwiger, GPU Gems 2, chapter 20).
-float smooth_filter(sampler2DShadow map, Lookup lookup, Shadow shadow) {
+float smooth_filter(sampler2DShadow map, Lookup lookup) {
     vec2 f = fract(lookup.at - 0.5), g = 1.0 - f;
     vec2 w0 = g * g * g / 6.0, w1 = 2.0 / 3.0 - f * f * (1.0 - 0.5 * f), w3 = f * f * f / 6.0;
     vec2 first = w0 + w1, second = 1.0 - first;
@@ -80,28 +80,28 @@ float smooth_filter(sampler2DShadow map, Lookup lookup, Shadow shadow) {
                mix(tap(map, lookup, vec2(before.x, after.y)), tap(map, lookup, after), second.x), second.y);
 }
 
-// Taps along Vogel's spiral, which covers a disc evenly, weighted to fade towards its rim.
-float soft_filter(sampler2DShadow map, Lookup lookup, Shadow shadow) {
-    const mat2 golden_turn = mat2(-0.73736888, 0.67549029, -0.67549029, -0.73736888);
-    vec2 spoke = vec2(shadow.radius, 0.0);
-    float lit = 0.0, step = 1.0 / shadow.taps;
-    for (float area = 0.5 * step; area < 1.0; area += step) {
-        lit += tap(map, lookup, spoke * sqrt(area)) * (1.0 - area);
-        spoke = golden_turn * spoke;
-    }
-    return lit * 2.0 * step;
+// A tent over 6x6 texels, from nine bilinear taps.
+float soft_filter(sampler2DShadow map, Lookup lookup) {
+    vec2 f = fract(lookup.at - 0.5);
+    vec2 weights[3] = vec2[](3.0 - 2.0 * f, vec2(5.0), 1.0 + 2.0 * f);
+    vec2 offsets[3] = vec2[]((2.0 - f) / weights[0] - 2.0 - f, 0.4 - 0.8 * f, f / weights[2] + 2.0 - f);
+    float lit = 0.0;
+    for (int row = 0; row < 3; row++)
+        for (int column = 0; column < 3; column++)
+            lit += tap(map, lookup, vec2(offsets[column].x, offsets[row].y)) * weights[column].x * weights[row].y;
+    return lit / 81.0;
 }
 
 // A map covers only where shadows can fall. All around it is light.
 Ray shadowed(Ray ray, Shadow shadow, Lookup lookup, float filtered) {
-    bool covered = all(lessThan(abs(lookup.at - 0.5 * shadow.size), 0.5 * shadow.size - shadow.radius));
+    bool covered = all(lessThan(abs(lookup.at - 0.5 * shadow.size), 0.5 * shadow.size - float(SHADOW_REACH)));
     ray.unshadowed = covered ? filtered : 1.0;
     return ray;
 }
 
 #if FRAGMENT_STAGE
 #define SHADOWED(ray, shadow, lookup, pcf, map) \
-    shadowed(ray, shadow, lookup(shadow, point), pcf(map, lookup(shadow, point), shadow))
+    shadowed(ray, shadow, lookup(shadow, point), pcf(map, lookup(shadow, point)))
 #else
 #define SHADOWED(ray, shadow, lookup, pcf, map) ray
 #endif
