@@ -1,6 +1,7 @@
 #include "renderer/gpu/geometry.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* What the driver keeps for a buffer, however small. */
 #define BUFFER_OVERHEAD 1024
@@ -88,30 +89,44 @@ bool geometry_get(struct gpu *gpu, const struct detail *detail, unsigned attribu
     return geometry->indices || problem_out_of_memory(problem);
 }
 
-static void point_at(int attribute, int width, size_t stride, size_t offset) {
+bool instance_buffers_init(struct instance_buffers *buffers, const struct instance *instances, size_t count,
+                           struct transient_buffers *transient) {
+    float(*values)[4] = malloc((count + 1) * sizeof *values);
+    bool made = values != NULL;
+    for (size_t part = 0; made && part < COUNT_OF(buffers->parts); part++) {
+        for (size_t i = 0; i < count; i++)
+            memcpy(values[i], part < 3 ? instances[i].rows[part] : instances[i].color, sizeof *values);
+        buffers->parts[part] =
+            transient_buffers_add(transient, GL_ARRAY_BUFFER, values, count * sizeof *values);
+        made = buffers->parts[part] != 0;
+    }
+    free(values);
+    return made;
+}
+
+static void point_at(int attribute, GLuint buffer, int width, size_t offset) {
+    glBindBuffer(GL_ARRAY_BUFFER, buffer);
     glEnableVertexAttribArray(attribute);
-    glVertexAttribPointer(attribute, width, GL_FLOAT, GL_FALSE, (GLsizei)stride, (const void *)offset);
+    glVertexAttribPointer(attribute, width, GL_FLOAT, GL_FALSE, 0, (const void *)offset);
     glVertexAttribDivisor(attribute, attribute >= ATTRIBUTE_INSTANCE);
 }
 
-void geometry_draw(const struct geometry *geometry, GLuint instances, size_t first, size_t count) {
+void geometry_draw(const struct geometry *geometry, const struct instance_buffers *instances, size_t first,
+                   size_t count) {
     static const GLenum modes[] = {
         [TOPOLOGY_POINTS] = GL_POINTS, [TOPOLOGY_LINES] = GL_LINES, [TOPOLOGY_TRIANGLES] = GL_TRIANGLES};
     const struct mesh *mesh = geometry->mesh;
     for (int i = 0; i < ATTRIBUTE_INSTANCE; i++) {
         if (geometry->attributes[i]) {
-            glBindBuffer(GL_ARRAY_BUFFER, geometry->attributes[i]);
-            point_at(i, widths[i], 0, 0);
+            point_at(i, geometry->attributes[i], widths[i], 0);
         } else {
             float absent = i == ATTRIBUTE_COLOR;
             glDisableVertexAttribArray(i);
             glVertexAttrib4f(i, absent, absent, absent, 1);
         }
     }
-    glBindBuffer(GL_ARRAY_BUFFER, instances);
     for (int i = ATTRIBUTE_INSTANCE; i < ATTRIBUTE_COUNT; i++)
-        point_at(i, 4, sizeof(struct instance),
-                 first * sizeof(struct instance) + (i - ATTRIBUTE_INSTANCE) * sizeof(float[4]));
+        point_at(i, instances->parts[i - ATTRIBUTE_INSTANCE], 4, first * sizeof(float[4]));
     glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, geometry->indices);
     glDrawElementsInstanced(modes[mesh->topology], (GLsizei)geometry->index_count, GL_UNSIGNED_INT,
                             (const void *)(geometry->first_index * sizeof(uint32_t)), (GLsizei)count);

@@ -51,5 +51,15 @@ void transient_buffers_destroy(struct transient_buffers *buffers);
 bool geometry_get(struct gpu *gpu, const struct detail *detail, unsigned attributes,
                   struct transient_buffers *transient, struct geometry *geometry, struct problem *problem);
 
-void geometry_draw(const struct geometry *geometry, GLuint instances, size_t first, size_t count);
+/* One buffer for each vec4 of an instance. Given a shared one, Mesa lays out its first few draws differently
+ * from the rest, and compiles the vertex shader twice. */
+struct instance_buffers {
+    GLuint parts[ATTRIBUTE_COUNT - ATTRIBUTE_INSTANCE];
+};
+
+bool instance_buffers_init(struct instance_buffers *buffers, const struct instance *instances, size_t count,
+                           struct transient_buffers *transient);
+
+void geometry_draw(const struct geometry *geometry, const struct instance_buffers *instances, size_t first,
+                   size_t count);
 void geometry_unbind(void);

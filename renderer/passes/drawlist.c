@@ -232,7 +232,6 @@ bool drawlist_build(struct drawlist *list, const struct frame *frame, const stru
     if (!occlusion_cull(list, instances))
         return false;
     find_phases(list);
-    list->instances = transient_buffers_add(&studio->buffers, GL_ARRAY_BUFFER, instances,
-                                            builder.count * sizeof *instances);
-    return list->instances || problem_out_of_memory(studio->problem);
+    return instance_buffers_init(&list->instances, instances, builder.count, &studio->buffers) ||
+           problem_out_of_memory(studio->problem);
 }

@@ -19,7 +19,7 @@ struct drawlist {
     size_t count;
     size_t opaque_count;
     size_t first_glass; /* the first draw that reads the backdrop, or `count` */
-    GLuint instances;
+    struct instance_buffers instances;
     struct region region;      /* no draw touches a pixel outside it */
     struct region fine_region; /* the same for the draws of fine meshes */
 };

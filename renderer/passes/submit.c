@@ -45,7 +45,7 @@ static void draw_side(const struct drawlist *list, const struct draw *draw, enum
         glEnable(GL_CULL_FACE);
         glCullFace(side == SIDE_FRONT ? GL_BACK : GL_FRONT);
     }
-    geometry_draw(draw->geometry, list->instances, draw->first_instance, draw->instance_count);
+    geometry_draw(draw->geometry, &list->instances, draw->first_instance, draw->instance_count);
 }
 
 void drawlist_submit(const struct drawlist *list, size_t first, size_t end) {
