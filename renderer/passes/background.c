@@ -1,6 +1,6 @@
 #include "renderer/passes/background.h"
 
-#include "renderer/passes/pixels.h"
+#include "renderer/passes/post/pixels.h"
 #include "renderer/srgb.h"
 
 /* Parallel rays would all meet one point of the sky, so they see it as a 45 degree lens does. */
@@ -108,15 +108,15 @@ bool background_prepare(struct background *background, const struct frame *frame
 
     uint32_t how[] = {frame_prelude_key(frame), background->sky.kind, background->sky.hdr};
     struct digest key = digest_derive(NULL, "background program", how, sizeof how);
-    background->program = program_get(&frame->studio->gpu, &key, describe,
-                                      &(struct recipe){frame, &background->sky}, frame->studio->problem);
+    background->program = program_get(&frame->easel->gpu, &key, describe,
+                                      &(struct recipe){frame, &background->sky}, frame->easel->problem);
     return background->program != NULL;
 }
 
 static void bind(const struct background *background, const struct frame *frame) {
     glUseProgram(background->program->name);
-    gpu_set_block(&frame->studio->gpu, BLOCK_BACKGROUND, &background->block, sizeof background->block);
-    sky_bind(&background->sky, &frame->studio->gpu);
+    gpu_set_block(&frame->easel->gpu, BLOCK_BACKGROUND, &background->block, sizeof background->block);
+    sky_bind(&background->sky, &frame->easel->gpu);
     glDepthMask(GL_FALSE);
 }
 

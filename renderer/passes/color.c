@@ -3,10 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "renderer/passes/bloom.h"
+#include "renderer/passes/draw/maps.h"
 #include "renderer/passes/ground.h"
-#include "renderer/passes/maps.h"
-#include "renderer/passes/pixels.h"
+#include "renderer/passes/post/bloom.h"
+#include "renderer/passes/post/pixels.h"
 #include "renderer/passes/stage.h"
 
 struct finish {
@@ -16,8 +16,8 @@ struct finish {
 
 static bool draw_camera_map(const struct frame *frame, struct table *maps, const struct map *map) {
     const struct scene_map *source = map->camera;
-    struct problem *problem = frame->studio->problem;
-    struct frame nested = {.studio = frame->studio,
+    struct problem *problem = frame->easel->problem;
+    struct frame nested = {.easel = frame->easel,
                            .world = frame->world,
                            .width = source->width,
                            .height = source->height,
@@ -67,16 +67,16 @@ static void describe_finish(const void *context, struct program_source *source) 
 static const struct target *finish_band(const struct finish *finish, const struct target *band, int top,
                                         struct region region) {
     const struct frame *frame = finish->frame;
-    struct studio *studio = frame->studio;
+    struct easel *easel = frame->easel;
     uint32_t how[] = {frame_prelude_key(frame), finish->glow != 0};
     struct digest key = digest_derive(NULL, "finish program", how, sizeof how);
-    const struct program *program = program_get(&studio->gpu, &key, describe_finish, finish, studio->problem);
+    const struct program *program = program_get(&easel->gpu, &key, describe_finish, finish, easel->problem);
     struct target_shape shape = {.width = band->shape.width, .height = band->shape.height, .color = GL_RGBA8};
-    const struct target *target = program ? target_pool_get(&studio->targets, &shape, studio->problem) : NULL;
+    const struct target *target = program ? target_pool_get(&easel->targets, &shape, easel->problem) : NULL;
     if (!target)
         return NULL;
 
-    GLuint sampler = texture_smooth_sampler(&studio->gpu, false);
+    GLuint sampler = texture_smooth_sampler(&easel->gpu, false);
     frame_begin_band(frame, target, top, NULL);
     glUseProgram(program->name);
     texture_bind(0, GL_TEXTURE_2D, (struct binding){band->color, sampler});
@@ -109,7 +109,7 @@ static bool draw_bands(const struct stage *stage, GLuint glow, uint8_t *rgba) {
         else if (frame->output == OUTPUT_SRGB && !background_is_opaque(frame->world))
             pixels_straighten(&part, drawn);
     }
-    return gpu_check(frame->studio->problem);
+    return gpu_check(frame->easel->problem);
 }
 
 bool color_draw(const struct frame *request, uint8_t *rgba) {

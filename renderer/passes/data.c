@@ -1,7 +1,7 @@
 #include "renderer/passes/data.h"
 
-#include "renderer/passes/drawlist.h"
-#include "renderer/passes/maps.h"
+#include "renderer/passes/draw/drawlist.h"
+#include "renderer/passes/draw/maps.h"
 
 static const float empty_colors[][4] = {
     [OUTPUT_DEPTH] = {0, 0, 0, 0},
@@ -12,7 +12,7 @@ static const float empty_colors[][4] = {
 
 bool data_draw(const struct frame *request, void *pixels) {
     struct frame frame = *request;
-    struct studio *studio = frame.studio;
+    struct easel *easel = frame.easel;
     struct drawlist list;
     frame_widen_depth(&frame, 0.1 * bounds_radius(&frame.world->bounds));
     if (!maps_load(&frame) || !drawlist_build(&list, &frame, NULL, 0))
@@ -20,7 +20,7 @@ bool data_draw(const struct frame *request, void *pixels) {
 
     int rows = frame_band_rows(&frame);
     struct target_shape shape = {.width = frame.width, .height = rows, .color = GL_RGBA8, .depth = true};
-    const struct target *target = target_pool_get(&studio->targets, &shape, studio->problem);
+    const struct target *target = target_pool_get(&easel->targets, &shape, easel->problem);
     if (!target)
         return false;
     frame_bind(&frame);
@@ -30,5 +30,5 @@ bool data_draw(const struct frame *request, void *pixels) {
         struct region band = {0, 0, frame.width, top + rows < frame.height ? rows : frame.height - top};
         target_read(target, band, GL_UNSIGNED_BYTE, (uint8_t *)pixels + (size_t)top * frame.width * 4);
     }
-    return gpu_check(studio->problem);
+    return gpu_check(easel->problem);
 }

@@ -22,17 +22,17 @@ struct frame_block {
 static const struct constant_type frame_type = {"FrameConstants", FRAME_FIELDS(AS_GLSL_FIELD)};
 
 void *frame_alloc(const struct frame *frame, size_t count, size_t size) {
-    void *memory = arena_alloc(&frame->studio->arena, count, size);
+    void *memory = arena_alloc(&frame->easel->arena, count, size);
     if (!memory)
-        problem_out_of_memory(frame->studio->problem);
+        problem_out_of_memory(frame->easel->problem);
     return memory;
 }
 
 bool frame_adopt_texture(const struct frame *frame, GLuint texture) {
-    if (buffer_append(&frame->studio->textures, &texture, sizeof texture))
+    if (buffer_append(&frame->easel->textures, &texture, sizeof texture))
         return true;
     glDeleteTextures(1, &texture);
-    return problem_out_of_memory(frame->studio->problem);
+    return problem_out_of_memory(frame->easel->problem);
 }
 
 void frame_locate(const struct frame *frame, const double point[3], double located[3]) {
@@ -104,7 +104,7 @@ void frame_to_clip(const struct frame *frame, float to_clip[16]) {
         double z = terms[0] * w + terms[1] * (perspective ? one : ahead);
         to_clip[4 * i + 0] = (float)(2 * right / width + shift_x * w);
         to_clip[4 * i + 1] = (float)(-2 * up / height + shift_y * w);
-        to_clip[4 * i + 2] = (float)(frame->studio->gpu.depth_from_zero ? z : 2 * z - w);
+        to_clip[4 * i + 2] = (float)(frame->easel->gpu.depth_from_zero ? z : 2 * z - w);
         to_clip[4 * i + 3] = (float)w;
     }
 }
@@ -119,7 +119,7 @@ void frame_bind(const struct frame *frame) {
     block.pixel_size[frame_is_perspective(frame)] = (float)frame_pixel_size(frame, 1);
     frame_to_clip(frame, block.to_clip);
     vec3_to_floats(block.back, frame->view.back);
-    gpu_set_block(&frame->studio->gpu, BLOCK_FRAME, &block, sizeof block);
+    gpu_set_block(&frame->easel->gpu, BLOCK_FRAME, &block, sizeof block);
 }
 
 int frame_band_rows(const struct frame *frame) {
@@ -149,7 +149,7 @@ void frame_describe(const struct frame *frame, struct program_source *source) {
                   "layout(std140) uniform FrameBlock { FrameConstants b_frame; };\n"
                   "#define RADIANCE %d\n#define SRGB %d\n#define FAR_DEPTH %s\n"
                   "#define tone_mapped %s\n#define tone_unmapped %s\n#define encoded %s\n",
-                  radiance, srgb, frame->studio->gpu.depth_from_zero ? "0.0" : "-1.0",
+                  radiance, srgb, frame->easel->gpu.depth_from_zero ? "0.0" : "-1.0",
                   radiance ? "left_as_is" : tone_map[0], radiance ? "left_as_is" : tone_map[1],
                   srgb ? "srgb_from_linear" : "left_as_is");
 }

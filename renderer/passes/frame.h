@@ -25,7 +25,7 @@ static inline bool output_is_color(enum output output) {
 }
 
 /* What all the frames of one picture share. */
-struct studio {
+struct easel {
     struct gpu gpu;
     struct target_pool targets, shadow_maps;
 
@@ -38,7 +38,7 @@ struct studio {
 };
 
 struct frame {
-    struct studio *studio;
+    struct easel *easel;
     const struct world *world;
     struct view view;
     int width, height;

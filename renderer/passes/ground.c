@@ -3,19 +3,19 @@
 #include <string.h>
 
 #include "renderer/parallel.h"
-#include "renderer/passes/blur.h"
 #include "renderer/passes/data.h"
-#include "renderer/passes/maps.h"
-#include "renderer/passes/silhouette.h"
+#include "renderer/passes/draw/maps.h"
+#include "renderer/passes/light/silhouette.h"
+#include "renderer/passes/post/blur.h"
 #include "renderer/srgb.h"
 
 #define SIDE 160
 #define DIRECTIONS 16
 #define SECTORS 32
-#define DARKNESS 0.8f
+#define DARKNESS 0.75f
 
 /* How far the shadow reaches beyond the scene, as a share of the scene's size. */
-#define REACH 0.4
+#define REACH 0.3
 
 /* The scene as a column over each texel. Heights are in texels, and `high` is below 0 where there is none. */
 struct columns {
@@ -36,7 +36,7 @@ struct ground {
 static bool draw_heights(const struct frame *frame, const struct ground *ground, bool from_above,
                          float *heights) {
     double half = ground->half_side, eye = from_above ? ground->height + half : -half;
-    struct frame flat = {.studio = frame->studio,
+    struct frame flat = {.easel = frame->easel,
                          .world = frame->world,
                          .width = SIDE,
                          .height = SIDE,
@@ -63,7 +63,7 @@ static bool draw_heights(const struct frame *frame, const struct ground *ground,
 /* Sectors of elevation hold equal shares of a sky that is brightest overhead. */
 static uint64_t sectors_below(float height, float distance) {
     float sine_squared = height * height / (height * height + distance * distance);
-    return (UINT64_C(1) << (int)(SECTORS * sine_squared * sqrtf(sine_squared) + 0.5f)) - 1;
+    return (UINT64_C(1) << (int)(SECTORS * sine_squared * sine_squared * sine_squared + 0.5f)) - 1;
 }
 
 static int hidden_sectors(const struct columns *columns, int x, int z, float angle) {
@@ -110,7 +110,7 @@ static GLuint make_texture(const struct frame *frame, const struct ground *groun
     close_columns(columns);
     parallel_for(SIDE, shade_row, columns);
     if (!blur_plane(&(struct plane){SIDE, SIDE, columns->hidden}, 1.3f)) {
-        problem_out_of_memory(frame->studio->problem);
+        problem_out_of_memory(frame->easel->problem);
         return 0;
     }
     for (int z = 0; z < SIDE; z++) {
@@ -126,20 +126,19 @@ static GLuint make_texture(const struct frame *frame, const struct ground *groun
 
 /* The cache drops nothing during a job, so the frames of an animation stay out of it. */
 static GLuint get_texture(const struct frame *frame, const struct ground *ground) {
-    struct studio *studio = frame->studio;
+    struct easel *easel = frame->easel;
     if (frame->world->animated) {
         GLuint name = make_texture(frame, ground);
         return name && frame_adopt_texture(frame, name) ? name : 0;
     }
     struct digest key = silhouette_digest(frame);
     key = digest_derive(&key, "ground", NULL, 0);
-    const struct texture *kept = cache_find(studio->gpu.cache, &key);
+    const struct texture *kept = cache_find(easel->gpu.cache, &key);
     if (kept)
         return kept->name;
     GLuint name = make_texture(frame, ground);
-    return name && texture_keep(&studio->gpu, &key, name, sizeof(uint32_t[SIDE][SIDE]), studio->problem)
-               ? name
-               : 0;
+    return name && texture_keep(&easel->gpu, &key, name, sizeof(uint32_t[SIDE][SIDE]), easel->problem) ? name
+                                                                                                       : 0;
 }
 
 static struct item make_item(struct ground *ground, const struct scene_node *node) {

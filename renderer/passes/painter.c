@@ -6,9 +6,9 @@
 #include "renderer/passes/background.h"
 #include "renderer/passes/color.h"
 #include "renderer/passes/data.h"
-#include "renderer/passes/effects.h"
-#include "renderer/passes/pixels.h"
-#include "renderer/passes/surface.h"
+#include "renderer/passes/draw/surface.h"
+#include "renderer/passes/post/effects.h"
+#include "renderer/passes/post/pixels.h"
 
 /* What is kept for the next picture. */
 #define KEPT_TARGET_BYTES (160 * MIB)
@@ -16,7 +16,7 @@
 #define KEPT_PIXEL_BYTES (32 * MIB)
 
 struct painter {
-    struct studio studio;
+    struct easel easel;
     void *pixels;
     size_t capacity;
 };
@@ -29,7 +29,7 @@ static const enum output pass_outputs[] = {
 struct painter *painter_create(struct cache *cache, struct problem *problem) {
     struct painter *painter = calloc(1, sizeof *painter);
     if (painter)
-        gpu_init(&painter->studio.gpu, cache);
+        gpu_init(&painter->easel.gpu, cache);
     else
         problem_out_of_memory(problem);
     return painter;
@@ -38,9 +38,9 @@ struct painter *painter_create(struct cache *cache, struct problem *problem) {
 void painter_destroy(struct painter *painter) {
     if (!painter)
         return;
-    target_pool_trim(&painter->studio.targets, 0);
-    target_pool_trim(&painter->studio.shadow_maps, 0);
-    gpu_destroy(&painter->studio.gpu);
+    target_pool_trim(&painter->easel.targets, 0);
+    target_pool_trim(&painter->easel.shadow_maps, 0);
+    gpu_destroy(&painter->easel.gpu);
     free(painter->pixels);
     free(painter);
 }
@@ -51,17 +51,16 @@ static bool reserve_pixels(struct painter *painter, size_t size) {
         painter->pixels = malloc(size);
         painter->capacity = painter->pixels ? size : 0;
     }
-    return painter->pixels || problem_out_of_memory(painter->studio.problem);
+    return painter->pixels || problem_out_of_memory(painter->easel.problem);
 }
 
-static void end_picture(struct studio *studio) {
-    glDeleteTextures((GLsizei)(studio->textures.size / sizeof(GLuint)),
-                     (const GLuint *)studio->textures.data);
-    buffer_destroy(&studio->textures);
-    transient_buffers_destroy(&studio->buffers);
-    arena_destroy(&studio->arena);
-    target_pool_trim(&studio->targets, KEPT_TARGET_BYTES);
-    target_pool_trim(&studio->shadow_maps, KEPT_SHADOW_BYTES);
+static void end_picture(struct easel *easel) {
+    glDeleteTextures((GLsizei)(easel->textures.size / sizeof(GLuint)), (const GLuint *)easel->textures.data);
+    buffer_destroy(&easel->textures);
+    transient_buffers_destroy(&easel->buffers);
+    arena_destroy(&easel->arena);
+    target_pool_trim(&easel->targets, KEPT_TARGET_BYTES);
+    target_pool_trim(&easel->shadow_maps, KEPT_SHADOW_BYTES);
     /* A picture that failed must leave no error for the next one to find. */
     gpu_check(&(struct problem){0});
 }
@@ -81,10 +80,10 @@ static bool draw_jittered(struct frame frame, const struct picture *picture) {
 }
 
 static bool draw_color(const struct frame *frame, const float *matte, struct picture *picture) {
-    bool jittered = frame->antialias && !frame->studio->gpu.multisampling;
+    bool jittered = frame->antialias && !frame->easel->gpu.multisampling;
     picture->opaque = background_is_opaque(frame->world);
     if (!(jittered ? draw_jittered(*frame, picture) : color_draw(frame, picture->rgba)) ||
-        !effects_apply(picture, frame_settings(frame), frame->pixel_scale, frame->studio->problem))
+        !effects_apply(picture, frame_settings(frame), frame->pixel_scale, frame->easel->problem))
         return false;
     if (matte && !picture->opaque)
         pixels_flatten(picture, matte);
@@ -93,12 +92,12 @@ static bool draw_color(const struct frame *frame, const float *matte, struct pic
 
 bool painter_draw(struct painter *painter, const struct paint_request *request, struct picture *picture,
                   struct warnings *warnings, struct problem *problem) {
-    painter->studio.warnings = warnings;
-    painter->studio.problem = problem;
+    painter->easel.warnings = warnings;
+    painter->easel.problem = problem;
     if (!reserve_pixels(painter, (size_t)request->width * request->height * 4))
         return false;
     struct frame frame = {
-        .studio = &painter->studio,
+        .easel = &painter->easel,
         .world = request->world,
         .view = *request->view,
         .width = request->width,
@@ -115,13 +114,13 @@ bool painter_draw(struct painter *painter, const struct paint_request *request, 
 
     bool drawn = request->pass == PASS_COLOR ? draw_color(&frame, request->matte, picture)
                                              : data_draw(&frame, painter->pixels);
-    end_picture(&painter->studio);
+    end_picture(&painter->easel);
     return drawn;
 }
 
 bool painter_check(struct painter *painter, const struct world *world, struct problem *problem) {
-    painter->studio.problem = problem;
-    struct frame frame = {.studio = &painter->studio, .world = world, .output = OUTPUT_DISPLAY};
+    painter->easel.problem = problem;
+    struct frame frame = {.easel = &painter->easel, .world = world, .output = OUTPUT_DISPLAY};
     struct variant variant = {.type = MATERIAL_SHADER,
                               .features = 1U << FEATURE_BLENDED | 1U << FEATURE_CUT_OUT};
     for (size_t i = 0; i < world->item_count; i++) {

@@ -10,7 +10,7 @@ static int halvings_for(double texel_angle, double pixel_angle) {
 
 bool sky_load(struct sky_source *source, const struct frame *frame, const struct sky *sky,
               double pixel_angle) {
-    struct studio *studio = frame->studio;
+    struct easel *easel = frame->easel;
     *source = (struct sky_source){.kind = sky->kind, .hdr = true};
     if (sky->kind != SKY_EQUIRECTANGULAR && sky->kind != SKY_CUBE)
         return true;
@@ -19,12 +19,12 @@ bool sky_load(struct sky_source *source, const struct frame *frame, const struct
     source->hdr = image->hdr;
     if (sky->kind == SKY_CUBE) {
         int halvings = halvings_for(2.0 / image->width, pixel_angle);
-        source->texture = texture_load_cube(&studio->gpu, sky->images, halvings, studio->problem);
+        source->texture = texture_load_cube(&easel->gpu, sky->images, halvings, easel->problem);
         return source->texture != NULL;
     }
     double texel_angle = fmax(2 * M_PI / image->width, M_PI / image->height);
     struct texture_request request = {image, TEXELS_SRGB, .halvings = halvings_for(texel_angle, pixel_angle)};
-    if (!textures_load(&studio->gpu, &request, 1, studio->warnings, studio->problem))
+    if (!textures_load(&easel->gpu, &request, 1, easel->warnings, easel->problem))
         return false;
     source->texture = request.texture;
     return true;

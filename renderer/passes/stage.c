@@ -12,9 +12,9 @@ static const struct target *get_target(const struct frame *frame, bool resolved)
         .height = frame_band_rows(frame),
         .color = frame->output == OUTPUT_SRGB ? GL_RGBA8 : GL_RGBA16F,
         .depth = !resolved,
-        .multisampled = !resolved && frame->antialias && frame->studio->gpu.multisampling,
+        .multisampled = !resolved && frame->antialias && frame->easel->gpu.multisampling,
     };
-    return target_pool_get(&frame->studio->targets, &shape, frame->studio->problem);
+    return target_pool_get(&frame->easel->targets, &shape, frame->easel->problem);
 }
 
 static const struct target *resolve(const struct frame *frame, const struct target *target,
@@ -34,22 +34,22 @@ static bool has_glass(const struct stage *stage) {
 /* Clears what will be read of the band, which may be much less than all of it. */
 static const struct target *begin_band(const struct stage *stage, const struct frame *frame, int top,
                                        struct region used) {
-    struct studio *studio = frame->studio;
+    struct easel *easel = frame->easel;
     const struct target *target = get_target(frame, false);
     const float *color =
         stage->background.program && !stage->background_is_late ? NULL : stage->background.clear;
     if (!target)
         return NULL;
-    if (!target->shape.multisampled || !studio->gpu.software || !studio->gpu.copies_images) {
+    if (!target->shape.multisampled || !easel->gpu.software || !easel->gpu.copies_images) {
         frame_begin_band(frame, target, top, color);
         return target;
     }
     struct target_shape shape = target->shape;
     shape.height = BLANK_ROWS;
     shape.content = digest_of(stage->background.clear, sizeof stage->background.clear);
-    const struct target *blank = target_pool_find(&studio->targets, &shape);
+    const struct target *blank = target_pool_find(&easel->targets, &shape);
     if (!blank) {
-        if (!(blank = target_pool_get(&studio->targets, &shape, studio->problem)))
+        if (!(blank = target_pool_get(&easel->targets, &shape, easel->problem)))
             return NULL;
         target_begin(blank, stage->background.clear);
     }
@@ -67,7 +67,7 @@ static const struct target *draw_until_glass(const struct stage *stage, const st
     if (!target)
         return NULL;
     frame_bind(frame);
-    gpu_set_block(&frame->studio->gpu, BLOCK_LIGHTING, &list->lighting->block, sizeof list->lighting->block);
+    gpu_set_block(&frame->easel->gpu, BLOCK_LIGHTING, &list->lighting->block, sizeof list->lighting->block);
     drawlist_submit(list, 0, list->opaque_count);
     if (!stage->background_is_late)
         background_draw(&stage->background, frame);
@@ -114,7 +114,7 @@ bool stage_prepare(struct stage *stage, const struct frame *frame, const struct 
     if (!background_prepare(&stage->background, frame) ||
         !drawlist_build(&stage->list, frame, lighting, stage->backdrop))
         return false;
-    const struct gpu *gpu = &frame->studio->gpu;
+    const struct gpu *gpu = &frame->easel->gpu;
     stage->background_is_late = stage->background.program && frame->output == OUTPUT_SRGB &&
                                 frame->antialias && gpu->multisampling && gpu->software &&
                                 frame_settings(frame)->shortcuts;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "renderer/passes/background.h"
-#include "renderer/passes/drawlist.h"
+#include "renderer/passes/draw/drawlist.h"
 
 struct stage {
     const struct frame *frame;

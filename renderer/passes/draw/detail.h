@@ -2,14 +2,18 @@
  * choice depends on the frame alone, never on what the cache happens to hold. */
 #pragma once
 
-#include "renderer/passes/measure.h"
-#include "renderer/passes/surface.h"
+#include "renderer/passes/draw/measure.h"
+#include "renderer/passes/draw/surface.h"
 
-/* Set the first three and zero the rest, which remembers the last choice. */
+/* How far a surface may move, in pixels. The more outlines a picture has, the less each may. */
+double detail_tolerance(const struct frame *frame);
+
+/* Set the first four and zero the rest, which remembers the last choice. */
 struct detail_chooser {
     const struct frame *frame;
     const struct item *item;
     const struct surface *surface;
+    double tolerance;
     double pixel;
     struct detail chosen;
 };

@@ -1,11 +1,11 @@
-#include "renderer/passes/shadow.h"
+#include "renderer/passes/light/shadow.h"
 
 #include <string.h>
 
 #include "protocol/limits.h"
-#include "renderer/passes/drawlist.h"
-#include "renderer/passes/shadow_fit.h"
-#include "renderer/passes/silhouette.h"
+#include "renderer/passes/draw/drawlist.h"
+#include "renderer/passes/light/shadow_fit.h"
+#include "renderer/passes/light/silhouette.h"
 
 _Static_assert(TARGET_POOL_SIZE >= LIMIT_SHADOW_LIGHTS, "a frame's shadow maps must all fit in the pool");
 
@@ -79,23 +79,23 @@ static bool draw_map(const struct frame *from_light, const struct target *target
         drawlist_submit(&list, 0, list.count);
         glDisable(GL_SCISSOR_TEST);
     }
-    return gpu_check(from_light->studio->problem);
+    return gpu_check(from_light->easel->problem);
 }
 
 static GLuint get_map(const struct frame *from_light, bool all_round) {
-    struct studio *studio = from_light->studio;
+    struct easel *easel = from_light->easel;
     struct target_shape shape = {.width = from_light->width * (all_round ? 3 : 1),
                                  .height = from_light->height * (all_round ? 2 : 1),
                                  .depth = true,
                                  .content = content_of(from_light)};
-    const struct target *target = target_pool_find(&studio->shadow_maps, &shape);
+    const struct target *target = target_pool_find(&easel->shadow_maps, &shape);
     if (target)
         return target->depth;
-    target = target_pool_get(&studio->shadow_maps, &shape, studio->problem);
+    target = target_pool_get(&easel->shadow_maps, &shape, easel->problem);
     if (target && draw_map(from_light, target, all_round))
         return target->depth;
     /* A map that is half drawn must never be found. */
-    target_pool_trim(&studio->shadow_maps, 0);
+    target_pool_trim(&easel->shadow_maps, 0);
     return 0;
 }
 
@@ -138,7 +138,7 @@ bool shadow_prepare(struct shadow *shadow, const struct frame *frame, const stru
     struct world casters = *frame->world;
     casters.items = fit.casters;
     casters.item_count = fit.caster_count;
-    struct frame from_light = {.studio = frame->studio,
+    struct frame from_light = {.easel = frame->easel,
                                .world = &casters,
                                .view = fit.view,
                                .pixel_scale = 1,

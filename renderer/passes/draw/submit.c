@@ -1,4 +1,4 @@
-#include "renderer/passes/drawlist.h"
+#include "renderer/passes/draw/drawlist.h"
 
 /* Fragments have their alpha multiplied in. Only the normal blend covers what is behind it. */
 static const struct {
@@ -26,7 +26,7 @@ static void use_surface(const struct drawlist *list, const struct draw *draw) {
     const struct surface *surface = draw->surface;
     int first_unit = variant_first_unit(&surface->variant, list->lighting);
     glUseProgram(draw->program->name);
-    gpu_set_block(&list->frame->studio->gpu, BLOCK_MATERIAL, &surface->block, sizeof surface->block);
+    gpu_set_block(&list->frame->easel->gpu, BLOCK_MATERIAL, &surface->block, sizeof surface->block);
     for (int i = 0; i < first_unit; i++)
         texture_bind(i, GL_TEXTURE_2D, list->lighting->bindings[i]);
     for (int i = 0; i < surface->binding_count; i++)

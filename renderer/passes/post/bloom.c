@@ -1,6 +1,6 @@
-#include "renderer/passes/bloom.h"
+#include "renderer/passes/post/bloom.h"
 
-#include "renderer/passes/blur.h"
+#include "renderer/passes/post/blur.h"
 #include "renderer/passes/stage.h"
 
 #define MAX_SIDE 384
@@ -73,7 +73,7 @@ bool bloom_draw(const struct frame *frame, const struct lighting *lighting, cons
     keep_excess(pixels, count, bloom->threshold);
     /* The drawing had the exposure applied, and the glow will have it applied again. */
     if (!spread(pixels, &plane, bloom->strength / fmaxf(frame_settings(frame)->exposure, 1e-6f)))
-        return problem_out_of_memory(frame->studio->problem);
+        return problem_out_of_memory(frame->easel->problem);
 
     struct texels texels = {
         TEXELS_RADIANCE, small.width, small.height, 1, {FRAME_NEW(frame, uint32_t, count)}};

@@ -1,8 +1,8 @@
-#include "renderer/passes/environment.h"
+#include "renderer/passes/light/environment.h"
 
 #include <stdlib.h>
 
-#include "renderer/passes/prefilter.h"
+#include "renderer/passes/light/prefilter.h"
 #include "renderer/passes/sky.h"
 
 /* An image is sampled 2x2 times in a texel, lest a small sun fall between the samples. */
@@ -19,28 +19,28 @@ static void describe_capture(const void *context, struct program_source *source)
 
 /* The sky goes through the shader that draws it as a background, so that the two always agree. */
 static bool capture(const struct frame *frame, int side, float *pixels) {
-    struct studio *studio = frame->studio;
+    struct easel *easel = frame->easel;
     struct sky_source sky;
     if (!sky_load(&sky, frame, &frame->world->environment, sqrt(4 * M_PI) / side))
         return false;
     struct digest key = digest_derive(NULL, "capture program", &sky.kind, sizeof sky.kind);
-    const struct program *program = program_get(&studio->gpu, &key, describe_capture, &sky, studio->problem);
+    const struct program *program = program_get(&easel->gpu, &key, describe_capture, &sky, easel->problem);
     struct target target;
     struct target_shape shape = {.width = side, .height = side, .color = GL_RGBA32F};
-    if (!program || !target_init(&target, &shape, studio->problem))
+    if (!program || !target_init(&target, &shape, easel->problem))
         return false;
 
     target_begin(&target, NULL);
     glUseProgram(program->name);
-    sky_bind(&sky, &studio->gpu);
+    sky_bind(&sky, &easel->gpu);
     gpu_fill_screen();
     target_read(&target, (struct region){0, 0, side, side}, GL_FLOAT, pixels);
     target_destroy(&target);
-    return gpu_check(studio->problem);
+    return gpu_check(easel->problem);
 }
 
 static GLuint make_atlas(const struct frame *frame, bool glossy) {
-    struct problem *problem = frame->studio->problem;
+    struct problem *problem = frame->easel->problem;
     int side = glossy ? ATLAS_HEIGHT : ATLAS_HEIGHT / 2;
     float *pixels = malloc(sizeof(float[4]) * side * side);
     struct texels atlas = {0};
@@ -53,24 +53,24 @@ static GLuint make_atlas(const struct frame *frame, bool glossy) {
 }
 
 GLuint environment_atlas(const struct frame *frame, bool glossy) {
-    struct studio *studio = frame->studio;
+    struct easel *easel = frame->easel;
     const struct sky *sky = &frame->world->environment;
     int how[] = {sky->kind, glossy};
     struct digest key = digest_derive(NULL, "environment", how, sizeof how);
     for (int i = 0; i < 6 && sky->images[i]; i++)
         key = digest_derive(&key, "image", &sky->images[i]->key, sizeof key);
-    const struct texture *texture = cache_find(studio->gpu.cache, &key);
+    const struct texture *texture = cache_find(easel->gpu.cache, &key);
     if (texture)
         return texture->name;
     GLuint name = make_atlas(frame, glossy);
     size_t bytes = sizeof(uint32_t[ATLAS_HEIGHT][ATLAS_WIDTH]);
-    return name && texture_keep(&studio->gpu, &key, name, bytes, studio->problem) ? name : 0;
+    return name && texture_keep(&easel->gpu, &key, name, bytes, easel->problem) ? name : 0;
 }
 
 GLuint environment_albedo_table(const struct frame *frame) {
-    struct studio *studio = frame->studio;
+    struct easel *easel = frame->easel;
     struct digest key = digest_derive(NULL, "albedo table", NULL, 0);
-    const struct texture *texture = cache_find(studio->gpu.cache, &key);
+    const struct texture *texture = cache_find(easel->gpu.cache, &key);
     if (texture)
         return texture->name;
 
@@ -81,5 +81,5 @@ GLuint environment_albedo_table(const struct frame *frame) {
     glBindTexture(GL_TEXTURE_2D, name);
     glTexStorage2D(GL_TEXTURE_2D, 1, GL_RGBA16F, ALBEDO_SIDE, ALBEDO_SIDE);
     glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, ALBEDO_SIDE, ALBEDO_SIDE, GL_RGBA, GL_FLOAT, table);
-    return texture_keep(&studio->gpu, &key, name, sizeof table / 2, studio->problem) ? name : 0;
+    return texture_keep(&easel->gpu, &key, name, sizeof table / 2, easel->problem) ? name : 0;
 }

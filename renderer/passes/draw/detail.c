@@ -1,18 +1,24 @@
-#include "renderer/passes/detail.h"
+#include "renderer/passes/draw/detail.h"
 
 #include <meshoptimizer.h>
 #include <stdlib.h>
 
-#include "renderer/passes/deviation.h"
+#include "renderer/passes/draw/deviation.h"
 
-/* How far a round shape may stray from the true one, in pixels. */
-#define ROUND_ERROR 0.25
+/* Lengths are in pixels, and deviations as in struct deviation. The limits keep a picture more than 40 dB
+ * from the exact one. */
 #define EXACT_ROUND_ERROR 0.02
-
-/* What a level of detail may change, in the terms of struct deviation, with lengths in pixels. These keep a
- * picture more than 40 dB from the exact one. */
-#define MAX_ERROR 1.2 /* at the worst place, by the simplifier's estimate */
 #define MAX_POSITION_DEVIATION 0.35
+
+/* An outline that moves by d changes its pixels by about d times this many levels. All outlines together may
+ * add this much to the mean squared error, where 6.5 is 40 dB. */
+#define OUTLINE_CONTRAST 90
+#define OUTLINE_BUDGET 3
+
+/* The worst error over the deviation: of an even tessellation, and of what the simplifier leaves. */
+#define ROUND_PEAK 1.5
+#define SIMPLIFIED_PEAK 5.5
+
 #define MAX_UV_DEVIATION 0.2
 #define MAX_COLOR_DEVIATION 0.012
 #define MAX_NORMAL_DEVIATION 0.03
@@ -94,13 +100,14 @@ static bool is_faithful(const struct level *level, const struct detail_chooser *
             deviation->uv[map->uv_set] * measures->stretch[map->uv_set] > MAX_UV_DEVIATION * pixel)
             return false;
     }
-    return level->error <= MAX_ERROR * pixel && deviation->position <= MAX_POSITION_DEVIATION * pixel &&
+    return level->error <= SIMPLIFIED_PEAK * chooser->tolerance * pixel &&
+           deviation->position <= chooser->tolerance * pixel &&
            deviation->color <= MAX_COLOR_DEVIATION * lenience &&
            deviation->normal <= MAX_NORMAL_DEVIATION * lenience / (glossy ? 2 : 1);
 }
 
 static bool choose_level(struct detail_chooser *chooser) {
-    struct cache *cache = chooser->frame->studio->gpu.cache;
+    struct cache *cache = chooser->frame->easel->gpu.cache;
     struct detail *chosen = &chooser->chosen;
     const struct variant *variant = &chooser->surface->variant;
     struct mesh_measures measures = measure_mesh(chosen->mesh, cache);
@@ -129,6 +136,22 @@ static bool has_levels(const struct detail_chooser *chooser) {
            !chooser->surface->sorted && !chooser->surface->user;
 }
 
+double detail_tolerance(const struct frame *frame) {
+    double outlines = 1, pixels = (double)frame->width * frame->height;
+    for (const struct item *item = frame->world->items; item < frame->world->items + frame->world->item_count;
+         item++) {
+        bool varies = item->round || item->mesh->index_count >= FINE_MESH_INDICES;
+        for (size_t i = 0; varies && i < item->placement_count && outlines < pixels / 3; i++) {
+            struct sighting sighting = measure_placement(frame, item->mesh, &item->placements[i]);
+            /* The sphere around a box is about 1.7 times as wide as the ball within it. */
+            if (sighting.scale > 0 && sighting_is_visible(&sighting, frame, 0))
+                outlines += fmin(2 * M_PI / 1.7 * sighting.radius / (sighting.scale * sighting.usual_pixel),
+                                 2.0 * (frame->width + frame->height));
+        }
+    }
+    return fmin(sqrt(OUTLINE_BUDGET * pixels / outlines) / OUTLINE_CONTRAST, MAX_POSITION_DEVIATION);
+}
+
 const struct detail *detail_choose(struct detail_chooser *chooser, const struct sighting *sighting) {
     const struct frame *frame = chooser->frame;
     const struct item *item = chooser->item;
@@ -141,12 +164,13 @@ const struct detail *detail_choose(struct detail_chooser *chooser, const struct 
     bool shortcuts = frame_settings(frame)->shortcuts && frame->output <= OUTPUT_SHADOW;
     const struct mesh *mesh = item->mesh;
     if (item->round)
-        mesh = world_round_mesh(item, pixel * (shortcuts ? ROUND_ERROR : EXACT_ROUND_ERROR),
-                                frame->studio->gpu.cache);
+        mesh =
+            world_round_mesh(item, pixel * (shortcuts ? ROUND_PEAK * chooser->tolerance : EXACT_ROUND_ERROR),
+                             frame->easel->gpu.cache);
     if (mesh)
         chooser->chosen = (struct detail){mesh, &mesh->key, mesh->indices, mesh->index_count};
     if (mesh && (!shortcuts || !has_levels(chooser) || choose_level(chooser)))
         return &chooser->chosen;
-    problem_out_of_memory(frame->studio->problem);
+    problem_out_of_memory(frame->easel->problem);
     return NULL;
 }

@@ -3,7 +3,7 @@
 
 #include "renderer/gpu/program.h"
 #include "renderer/passes/frame.h"
-#include "renderer/passes/lighting.h"
+#include "renderer/passes/light/lighting.h"
 
 /* Each is a macro in the shaders, defined as 0 or 1. */
 #define EACH_FEATURE(use)                                                                                    \

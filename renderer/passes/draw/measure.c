@@ -1,4 +1,4 @@
-#include "renderer/passes/measure.h"
+#include "renderer/passes/draw/measure.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
  * which differ only in colour share a surface and are drawn in one call. */
 #pragma once
 
-#include "renderer/passes/variant.h"
+#include "renderer/passes/draw/variant.h"
 
 /* A mesh with this many is "fine": worth simplifying, and culling triangle by triangle. */
 #define FINE_MESH_INDICES (3 * 128)

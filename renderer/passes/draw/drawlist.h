@@ -2,7 +2,7 @@
  * Opaque things come first, from near to far; then the rest, from far to near. */
 #pragma once
 
-#include "renderer/passes/surface.h"
+#include "renderer/passes/draw/surface.h"
 
 struct draw {
     const struct surface *surface;

@@ -1,4 +1,4 @@
-#include "renderer/passes/deviation.h"
+#include "renderer/passes/draw/deviation.h"
 
 #include <stdlib.h>
 

@@ -1,8 +1,8 @@
-#include "renderer/passes/effects.h"
+#include "renderer/passes/post/effects.h"
 
 #include <stdlib.h>
 
-#include "renderer/passes/blur.h"
+#include "renderer/passes/post/blur.h"
 #include "renderer/srgb.h"
 
 /* An outline starts to show at the first of these steps between neighbours, and is full at the second. */

@@ -1,6 +1,6 @@
 /* The GLSL that a layout of lights compiles to. */
-#include "renderer/passes/lighting.h"
-#include "renderer/passes/prefilter.h"
+#include "renderer/passes/light/lighting.h"
+#include "renderer/passes/light/prefilter.h"
 
 static const struct constant_type lighting_type = {"Lighting", LIGHTING_FIELDS(AS_GLSL_FIELD)};
 static const struct constant_type light_type = {"Light", LIGHT_FIELDS(AS_GLSL_FIELD)};

@@ -1,7 +1,7 @@
 /* The glow around what is very bright. It comes from a small drawing of the scene that is not tone-mapped. */
 #pragma once
 
-#include "renderer/passes/lighting.h"
+#include "renderer/passes/light/lighting.h"
 
 /* The first bloom among the effects, or NULL. */
 const struct scene_effect *bloom_find(const struct scene_output *output);

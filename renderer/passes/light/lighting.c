@@ -1,9 +1,9 @@
-#include "renderer/passes/lighting.h"
+#include "renderer/passes/light/lighting.h"
 
 #include <string.h>
 
-#include "renderer/passes/environment.h"
-#include "renderer/passes/prefilter.h"
+#include "renderer/passes/light/environment.h"
+#include "renderer/passes/light/prefilter.h"
 
 /* What the world's materials will read. */
 struct needs {
@@ -31,7 +31,7 @@ static struct needs needs_of(const struct world *world) {
 
 static bool add_environment(struct lighting *lighting, const struct frame *frame, struct needs needs) {
     const struct scene_environment *settings = &frame->world->scene->environment;
-    GLuint sampler = texture_smooth_sampler(&frame->studio->gpu, false);
+    GLuint sampler = texture_smooth_sampler(&frame->easel->gpu, false);
     lighting->layout.environment = frame->world->environment.kind != SKY_NONE && settings->intensity > 0;
     if (needs.sheen || (needs.pbr && lighting->layout.environment)) {
         lighting->bindings[UNIT_ALBEDO] = (struct binding){environment_albedo_table(frame), sampler};
@@ -110,14 +110,14 @@ static uint8_t add_binding(struct lighting *lighting, GLuint texture, GLuint sam
 
 static bool add_light_map(struct lighting *lighting, struct light_layout *layout, const struct frame *frame,
                           const struct light *light) {
-    struct studio *studio = frame->studio;
+    struct easel *easel = frame->easel;
     struct texture_request request = {light->map, TEXELS_SRGB, .mipmaps = true};
-    if (!textures_load(&studio->gpu, &request, 1, studio->warnings, studio->problem))
+    if (!textures_load(&easel->gpu, &request, 1, easel->warnings, easel->problem))
         return false;
     enum texture_filter filter = light->is.map ? light->is.map->filter : FILTER_LINEAR;
     struct map sampling = {
         .wrap_u = WRAP_CLAMP, .wrap_v = WRAP_CLAMP, .magnify = filter, .minify = filter, .mipmaps = true};
-    layout->map_unit = add_binding(lighting, request.texture->name, texture_sampler(&studio->gpu, &sampling));
+    layout->map_unit = add_binding(lighting, request.texture->name, texture_sampler(&easel->gpu, &sampling));
     return true;
 }
 
@@ -127,7 +127,7 @@ static bool add_shadow(struct lighting *lighting, struct light_layout *layout, c
     if (!shadow_prepare(&shadow, frame, light))
         return false;
     lighting->block.shadows[lighting->shadow_count++] = shadow.block;
-    layout->shadow_unit = add_binding(lighting, shadow.map, texture_shadow_sampler(&frame->studio->gpu));
+    layout->shadow_unit = add_binding(lighting, shadow.map, texture_shadow_sampler(&frame->easel->gpu));
     layout->lookup = shadow.lookup;
     layout->filter = shadow.filter;
     return true;
@@ -141,7 +141,7 @@ static bool add_light(struct lighting *lighting, const struct frame *frame, cons
         return true;
     }
     if (lighting->layout.count == LIMIT_LIGHTS)
-        return problem_set(frame->studio->problem, 422, "the scene and its models have more than %d lights",
+        return problem_set(frame->easel->problem, 422, "the scene and its models have more than %d lights",
                            LIMIT_LIGHTS);
 
     struct light_block *block = &lighting->block.lights[lighting->layout.count];

@@ -3,7 +3,7 @@
 
 #include "protocol/limits.h"
 #include "renderer/gpu/texture.h"
-#include "renderer/passes/shadow.h"
+#include "renderer/passes/light/shadow.h"
 
 enum { UNIT_ATLAS, UNIT_ALBEDO, UNIT_FIRST_FREE };
 

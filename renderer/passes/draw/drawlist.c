@@ -1,11 +1,11 @@
-#include "renderer/passes/drawlist.h"
+#include "renderer/passes/draw/drawlist.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #include "protocol/limits.h"
-#include "renderer/passes/detail.h"
-#include "renderer/passes/occlusion.h"
+#include "renderer/passes/draw/detail.h"
+#include "renderer/passes/draw/occlusion.h"
 
 struct known_surface {
     struct surface surface;
@@ -37,6 +37,7 @@ struct builder {
     const struct frame *frame;
     const struct lighting *lighting;
     GLuint backdrop;
+    double tolerance;
     struct table surfaces, batches;
     struct entry *entries;
     size_t count;
@@ -55,33 +56,33 @@ static bool mirrors(const float m[9]) {
 
 static bool compile(struct builder *builder, struct known_surface *known, const struct item *item) {
     const struct surface *surface = &known->surface;
-    struct studio *studio = builder->frame->studio;
+    struct easel *easel = builder->frame->easel;
     int units = variant_first_unit(&surface->variant, builder->lighting) + surface->binding_count;
-    if (units > studio->gpu.max_texture_units)
-        return problem_at(studio->problem, 422, item->node->pointer,
+    if (units > easel->gpu.max_texture_units)
+        return problem_at(easel->problem, 422, item->node->pointer,
                           "this material, the lights' maps and their shadows need %d textures at once; the "
                           "device has room for %d",
-                          units, studio->gpu.max_texture_units);
+                          units, easel->gpu.max_texture_units);
     known->program = variant_program(builder->frame, &surface->variant, builder->lighting, surface->user);
     return known->program != NULL;
 }
 
 static struct batch *find_batch(struct builder *builder, struct known_surface *surface,
                                 const struct detail *detail, bool mirrored) {
-    struct studio *studio = builder->frame->studio;
+    struct easel *easel = builder->frame->easel;
     struct batch_key key = {surface, detail->mesh, detail->indices, mirrored};
     bool added;
     struct batch *batch = table_get(&builder->batches, &key, &added);
     if (!batch) {
-        problem_out_of_memory(studio->problem);
+        problem_out_of_memory(easel->problem);
         return NULL;
     }
     if (!added)
         return batch;
     batch->number = (uint32_t)builder->batches.count;
     batch->depth = INFINITY;
-    return geometry_get(&studio->gpu, detail, variant_attributes(&surface->surface.variant), &studio->buffers,
-                        &batch->geometry, studio->problem)
+    return geometry_get(&easel->gpu, detail, variant_attributes(&surface->surface.variant), &easel->buffers,
+                        &batch->geometry, easel->problem)
                ? batch
                : NULL;
 }
@@ -99,7 +100,7 @@ static bool add_entry(struct builder *builder, struct batch *batch, const struct
     if (item->mesh->topology == TOPOLOGY_TRIANGLES)
         builder->triangles += batch->geometry.index_count / 3;
     return builder->triangles <= LIMIT_TRIANGLES ||
-           problem_at(builder->frame->studio->problem, 422, item->node->pointer,
+           problem_at(builder->frame->easel->problem, 422, item->node->pointer,
                       "smooth shapes of this size and number take more than the limit of %d triangles; give "
                       "them fewer \"segments\"",
                       LIMIT_TRIANGLES);
@@ -111,10 +112,11 @@ static bool add_item(struct builder *builder, const struct item *item) {
     surface_init(&surface, frame, item, builder->backdrop);
     struct known_surface *known = table_get(&builder->surfaces, &surface, NULL);
     if (!known)
-        return problem_out_of_memory(frame->studio->problem);
+        return problem_out_of_memory(frame->easel->problem);
 
     double margin = 2 + fmaxf(surface.line_width, surface.block.point_size);
-    struct detail_chooser chooser = {.frame = frame, .item = item, .surface = &surface};
+    struct detail_chooser chooser = {
+        .frame = frame, .item = item, .surface = &surface, .tolerance = builder->tolerance};
     size_t before = builder->count;
     bool fine = false;
     for (size_t i = 0; i < item->placement_count; i++) {
@@ -200,7 +202,7 @@ static void find_phases(struct drawlist *list) {
 
 bool drawlist_build(struct drawlist *list, const struct frame *frame, const struct lighting *lighting,
                     GLuint backdrop) {
-    struct studio *studio = frame->studio;
+    struct easel *easel = frame->easel;
     const struct world *world = frame->world;
     size_t placements = 0;
     for (size_t i = 0; i < world->item_count; i++)
@@ -209,8 +211,9 @@ bool drawlist_build(struct drawlist *list, const struct frame *frame, const stru
         .frame = frame,
         .lighting = lighting,
         .backdrop = backdrop,
-        .surfaces = TABLE_OF(&studio->arena, struct known_surface, surface),
-        .batches = TABLE_OF(&studio->arena, struct batch, key),
+        .tolerance = detail_tolerance(frame),
+        .surfaces = TABLE_OF(&easel->arena, struct known_surface, surface),
+        .batches = TABLE_OF(&easel->arena, struct batch, key),
         .entries = FRAME_NEW(frame, struct entry, placements),
     };
     if (!builder.entries)
@@ -232,6 +235,6 @@ bool drawlist_build(struct drawlist *list, const struct frame *frame, const stru
     if (!occlusion_cull(list, instances))
         return false;
     find_phases(list);
-    return instance_buffers_init(&list->instances, instances, builder.count, &studio->buffers) ||
-           problem_out_of_memory(studio->problem);
+    return instance_buffers_init(&list->instances, instances, builder.count, &easel->buffers) ||
+           problem_out_of_memory(easel->problem);
 }

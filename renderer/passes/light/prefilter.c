@@ -1,4 +1,4 @@
-#include "renderer/passes/prefilter.h"
+#include "renderer/passes/light/prefilter.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "renderer/passes/blur.h"
+#include "renderer/passes/post/blur.h"
 
 #include <math.h>
 #include <stdatomic.h>

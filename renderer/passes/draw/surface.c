@@ -1,9 +1,9 @@
-#include "renderer/passes/surface.h"
+#include "renderer/passes/draw/surface.h"
 
 #include <string.h>
 
-#include "renderer/passes/maps.h"
-#include "renderer/passes/measure.h"
+#include "renderer/passes/draw/maps.h"
+#include "renderer/passes/draw/measure.h"
 
 /* A shadow map has no degrees, so a blended surface casts a full shadow where it is this opaque. */
 #define SHADOW_ALPHA 0.3f
@@ -30,7 +30,7 @@ static bool has_any_alpha(const struct frame *frame, const struct item *item) {
     for (size_t i = 0; i < item->placement_count; i++)
         if (item->placements[i].color[3] < 1)
             return true;
-    return item->mesh->colors && measure_mesh(item->mesh, frame->studio->gpu.cache).has_alpha;
+    return item->mesh->colors && measure_mesh(item->mesh, frame->easel->gpu.cache).has_alpha;
 }
 
 static bool is_blended(const struct frame *frame, const struct item *item) {
@@ -59,7 +59,7 @@ bool surface_is_drawn(const struct frame *frame, const struct item *item) {
 
 /* The step from one mipmap to the next can show in colour, but hardly in a roughness or a normal. */
 static GLuint sampler_for(const struct frame *frame, const struct map *map, enum map_slot slot) {
-    struct gpu *gpu = &frame->studio->gpu;
+    struct gpu *gpu = &frame->easel->gpu;
     bool subtle = slot != MAP_COLOR && slot != MAP_EMISSIVE && slot != MAP_OPACITY;
     return gpu->software && frame_settings(frame)->shortcuts && subtle ? texture_quick_sampler(gpu, map)
                                                                        : texture_sampler(gpu, map);
@@ -246,7 +246,7 @@ static void set_color(struct surface *surface, const struct frame *frame, const 
 
     if (glass)
         surface->bindings[surface->binding_count++] =
-            (struct binding){backdrop, texture_smooth_sampler(&frame->studio->gpu, true)};
+            (struct binding){backdrop, texture_smooth_sampler(&frame->easel->gpu, true)};
     add_map(surface, frame, material, MAP_COLOR);
     add_map(surface, frame, material, MAP_OPACITY);
     if (!is_black(material->emissive)) {

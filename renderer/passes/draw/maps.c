@@ -1,6 +1,6 @@
-#include "renderer/passes/maps.h"
+#include "renderer/passes/draw/maps.h"
 
-#include "renderer/passes/measure.h"
+#include "renderer/passes/draw/measure.h"
 
 /* An image this small is not worth a second copy in the cache. */
 #define MIN_HALVED_SIDE 256
@@ -67,13 +67,13 @@ static bool add_item(const struct frame *frame, struct table *maps, const struct
         struct map_key key = key_of(material, slot);
         struct loaded_map *loaded = table_get(maps, &key, &added);
         if (!loaded)
-            return problem_out_of_memory(frame->studio->problem);
+            return problem_out_of_memory(frame->easel->problem);
 
         /* Shadows are kept from one view to the next, so what cuts them must not depend on the view. */
         int halvings = 0;
         if (frame_settings(frame)->shortcuts && !cuts) {
             if (!measured) {
-                measures = measure_mesh(item->mesh, frame->studio->gpu.cache);
+                measures = measure_mesh(item->mesh, frame->easel->gpu.cache);
                 pixel = finest_pixel(frame, item);
                 measured = true;
             }
@@ -86,7 +86,7 @@ static bool add_item(const struct frame *frame, struct table *maps, const struct
 }
 
 static bool load_all(const struct frame *frame, struct table *maps) {
-    struct studio *studio = frame->studio;
+    struct easel *easel = frame->easel;
     struct texture_request *requests = FRAME_NEW(frame, struct texture_request, maps->count);
     if (!requests)
         return false;
@@ -95,7 +95,7 @@ static bool load_all(const struct frame *frame, struct table *maps) {
         const struct image_file *image = loaded->key.source;
         requests[i] = (struct texture_request){image, loaded->key.format, loaded->halvings, .mipmaps = true};
     }
-    if (!textures_load(&studio->gpu, requests, maps->count, studio->warnings, studio->problem))
+    if (!textures_load(&easel->gpu, requests, maps->count, easel->warnings, easel->problem))
         return false;
     for (size_t i = 0; i < maps->count; i++)
         ((struct loaded_map *)maps->records[i])->texture = requests[i].texture;
@@ -106,7 +106,7 @@ struct table *maps_load(struct frame *frame) {
     struct table *maps = FRAME_NEW(frame, struct table, 1);
     if (!maps)
         return NULL;
-    *maps = TABLE_OF(&frame->studio->arena, struct loaded_map, key);
+    *maps = TABLE_OF(&frame->easel->arena, struct loaded_map, key);
     frame->maps = maps;
     for (size_t i = 0; i < frame->world->item_count; i++)
         if (!add_item(frame, maps, &frame->world->items[i]))
@@ -120,7 +120,7 @@ bool maps_supply(const struct frame *frame, struct table *maps, const struct map
     struct loaded_map *loaded = table_get(maps, &key, NULL);
     struct texture *supplied = FRAME_NEW(frame, struct texture, 1);
     if (!loaded || !supplied)
-        return problem_out_of_memory(frame->studio->problem);
+        return problem_out_of_memory(frame->easel->problem);
     *supplied = (struct texture){.name = texture, .target = GL_TEXTURE_2D, .has_alpha = has_alpha};
     loaded->texture = supplied;
     return true;

@@ -1,4 +1,4 @@
-#include "renderer/passes/variant.h"
+#include "renderer/passes/draw/variant.h"
 
 #include <string.h>
 
@@ -170,5 +170,5 @@ const struct program *variant_program(const struct frame *frame, const struct va
                                       const struct lighting *lighting, const struct scene_shader *user) {
     struct recipe recipe = {frame, variant, lighting, user};
     struct digest key = key_of(&recipe);
-    return program_get(&frame->studio->gpu, &key, describe, &recipe, frame->studio->problem);
+    return program_get(&frame->easel->gpu, &key, describe, &recipe, frame->easel->problem);
 }

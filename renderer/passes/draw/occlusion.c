@@ -1,4 +1,4 @@
-#include "renderer/passes/occlusion.h"
+#include "renderer/passes/draw/occlusion.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -255,7 +255,7 @@ static void list_subjects(struct culling *culling, const struct drawlist *list, 
 
 /* Closes the gaps between the chunks' indices, and gives each subject the range of its own. */
 static bool upload_kept(const struct culling *culling, struct geometry *geometries) {
-    struct studio *studio = culling->frame->studio;
+    struct easel *easel = culling->frame->easel;
     uint32_t kept = 0;
     for (const struct chunk *chunk = culling->chunks; chunk < culling->chunks + culling->chunk_count;
          chunk++) {
@@ -270,11 +270,11 @@ static bool upload_kept(const struct culling *culling, struct geometry *geometri
         geometry->index_count += chunk->kept;
         kept += chunk->kept;
     }
-    GLuint buffer = transient_buffers_add(&studio->buffers, GL_ELEMENT_ARRAY_BUFFER, culling->indices,
+    GLuint buffer = transient_buffers_add(&easel->buffers, GL_ELEMENT_ARRAY_BUFFER, culling->indices,
                                           kept * sizeof(uint32_t));
     for (size_t i = 0; i < culling->subject_count; i++)
         geometries[i].indices = buffer;
-    return buffer || problem_out_of_memory(studio->problem);
+    return buffer || problem_out_of_memory(easel->problem);
 }
 
 static bool replace_draws(struct drawlist *list, const struct culling *culling) {
@@ -297,7 +297,7 @@ static bool replace_draws(struct drawlist *list, const struct culling *culling) 
 }
 
 static bool pays(const struct frame *frame, const struct totals *totals) {
-    const struct gpu *gpu = &frame->studio->gpu;
+    const struct gpu *gpu = &frame->easel->gpu;
     return gpu->software && gpu->multisampling && gpu->depth_from_zero && frame->antialias &&
            frame_settings(frame)->shortcuts && frame_band_rows(frame) == frame->height &&
            totals->indices >= (size_t)3 * MIN_TOTAL_TRIANGLES && totals->subjects <= MAX_SUBJECTS &&
@@ -320,7 +320,7 @@ bool occlusion_cull(struct drawlist *list, const struct instance *instances) {
     };
     struct vertex *vertices = malloc(totals.vertices * sizeof *vertices);
     bool done = (culling.subjects && culling.chunks && culling.indices && culling.depths && vertices) ||
-                problem_out_of_memory(frame->studio->problem);
+                problem_out_of_memory(frame->easel->problem);
     if (done) {
         frame_to_clip(frame, culling.to_clip);
         for (int i = 0; i < 4; i++) {

@@ -1,9 +1,9 @@
-#include "renderer/passes/silhouette.h"
+#include "renderer/passes/light/silhouette.h"
 
 #include <string.h>
 
-#include "renderer/passes/maps.h"
-#include "renderer/passes/surface.h"
+#include "renderer/passes/draw/maps.h"
+#include "renderer/passes/draw/surface.h"
 
 static void hash_cut_out(struct hasher *hasher, const struct frame *frame, const struct material *material) {
     for (enum map_slot slot = 0; slot < MAP_SLOT_COUNT; slot++) {

@@ -3,7 +3,7 @@
  * large visible one. Depth is tested here at the very samples that it will use, and no pixel changes. */
 #pragma once
 
-#include "renderer/passes/drawlist.h"
+#include "renderer/passes/draw/drawlist.h"
 
 /* Replaces the list's draws of fine meshes by draws of their visible triangles. `instances` is what the
  * list's buffer holds. Does nothing where it would not pay. */

@@ -1,4 +1,4 @@
-#include "renderer/passes/pixels.h"
+#include "renderer/passes/post/pixels.h"
 
 #include <string.h>
 

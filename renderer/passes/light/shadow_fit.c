@@ -1,6 +1,6 @@
-#include "renderer/passes/shadow_fit.h"
+#include "renderer/passes/light/shadow_fit.h"
 
-#include "renderer/passes/surface.h"
+#include "renderer/passes/draw/surface.h"
 
 /* The tangent of the widest half-angle that one view may take. */
 #define WIDEST_WINDOW 2.0
