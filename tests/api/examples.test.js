@@ -35,7 +35,7 @@ describe('the examples', () => {
   const softpipe = useServer({ args, env: { GALLIUM_DRIVER: 'softpipe' } });
 
   async function draw(server, name) {
-    const response = await expectStatus(server.render(upload(name), { width: 64, height: 48, antialias: false }), 200);
+    const response = await expectStatus(server.render(upload(name), { width: 128, height: 96, antialias: false }), 200);
     assert.equal(response.headers.get('porthole-warning'), null);
     return decodePng(await bytesOf(response));
   }
