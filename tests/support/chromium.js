@@ -12,6 +12,12 @@ function findChromium() {
 }
 
 /** Takes Playwright's launch options. */
-export function launchChromium({ args = [], ...options } = {}) {
-  return chromium.launch({ executablePath: findChromium(), args: ['--disable-quic', ...args], ...options });
+export function launchChromium({ args = [], env = process.env, ...options } = {}) {
+  return chromium.launch({
+    executablePath: findChromium(),
+    args: ['--disable-quic', ...args],
+    // A minimal system has no locale, and Chromium then cannot open files whose names are not ASCII.
+    env: { ...env, LC_ALL: 'C.UTF-8' },
+    ...options,
+  });
 }
