@@ -7,8 +7,9 @@ vec4 data_depth() {
     return vec4((uvec4(bits) >> uvec4(0, 8, 16, 24)) & 255u) / 255.0;
 }
 
+// Zero falls exactly between two levels. The nudge keeps noise from choosing both on one flat face.
 vec4 data_normal() {
-    return vec4(surface_normal() * 0.5 + 0.5, 1.0);
+    return vec4(surface_normal() * 0.5 + 0.5005, 1.0);
 }
 
 // An id or a label travels as the instance's colour.

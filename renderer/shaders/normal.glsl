@@ -10,7 +10,10 @@ mat2x3 position_steps() {
 }
 
 vec3 surface_normal() {
-#if NORMALS
+#if NORMALS && POINTS
+    // A point has no sides, and its normal may be a guess.
+    return faceforward(v_normal, -toward_eye(), v_normal);
+#elif NORMALS
     return v_normal * (inversesqrt(max(dot(v_normal, v_normal), 1e-12)) * side_seen());
 #elif LINES || POINTS
     return toward_eye();

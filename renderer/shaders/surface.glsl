@@ -2,7 +2,7 @@
 // variant.h has the fields of u_material, and frame.c those of u_frame.
 VARYING vec3 v_position;
 VARYING float v_pixel_size;
-VARYING vec3 v_normal;
+centroid VARYING vec3 v_normal;
 VARYING vec4 v_tangent;
 #if VERTEX_COLORS
 VARYING vec4 v_color;

@@ -22,7 +22,10 @@
 #define MAX_UV_DEVIATION 0.2
 #define MAX_COLOR_DEVIATION 0.012
 #define MAX_NORMAL_DEVIATION 0.03
+
+/* A sharp reflection magnifies every error. */
 #define GLOSSY_ROUGHNESS 0.3f
+#define GLOSSY_STRICTNESS 4
 
 /* Triangles of more pixels than this cost little beside their pixels. Without normals, their edges show. */
 #define LARGE_TRIANGLE 150
@@ -94,16 +97,16 @@ static bool is_faithful(const struct level *level, const struct detail_chooser *
     double lenience = chooser->frame->antialias ? 1 : 2, pixel = chooser->pixel * lenience;
     bool glossy =
         material->roughness < GLOSSY_ROUGHNESS || material->clearcoat > 0 || material->reflectivity > 0;
+    double tolerance = chooser->tolerance * pixel / (glossy ? GLOSSY_STRICTNESS : 1);
     for (int slot = 0; slot < MAP_SLOT_COUNT; slot++) {
         const struct variant_map *map = &chooser->surface->variant.maps[slot];
         if (map->present &&
             deviation->uv[map->uv_set] * measures->stretch[map->uv_set] > MAX_UV_DEVIATION * pixel)
             return false;
     }
-    return level->error <= SIMPLIFIED_PEAK * chooser->tolerance * pixel &&
-           deviation->position <= chooser->tolerance * pixel &&
+    return level->error <= SIMPLIFIED_PEAK * tolerance && deviation->position <= tolerance &&
            deviation->color <= MAX_COLOR_DEVIATION * lenience &&
-           deviation->normal <= MAX_NORMAL_DEVIATION * lenience / (glossy ? 2 : 1);
+           deviation->normal <= MAX_NORMAL_DEVIATION * lenience / (glossy ? GLOSSY_STRICTNESS : 1);
 }
 
 static bool choose_level(struct detail_chooser *chooser) {

@@ -57,10 +57,12 @@ bool surface_is_drawn(const struct frame *frame, const struct item *item) {
     return material->type != MATERIAL_SHADOW;
 }
 
-/* The step from one mipmap to the next can show in colour, but hardly in a roughness or a normal. */
+/* The step from one mipmap to the next can show in a colour or a normal, but hardly in a roughness or a
+ * strength. */
 static GLuint sampler_for(const struct frame *frame, const struct map *map, enum map_slot slot) {
     struct gpu *gpu = &frame->easel->gpu;
-    bool subtle = slot != MAP_COLOR && slot != MAP_EMISSIVE && slot != MAP_OPACITY;
+    bool subtle = slot != MAP_COLOR && slot != MAP_EMISSIVE && slot != MAP_OPACITY && slot != MAP_NORMAL &&
+                  slot != MAP_CLEARCOAT_NORMAL;
     return gpu->software && frame_settings(frame)->shortcuts && subtle ? texture_quick_sampler(gpu, map)
                                                                        : texture_sampler(gpu, map);
 }
@@ -110,7 +112,7 @@ static float point_size(const struct frame *frame, const struct item *item) {
         return item->material->point_size * frame->pixel_scale;
     struct sighting sighting = measure_placement(frame, item->mesh, item->placements);
     double across = 2 * sighting.radius / frame_pixel_size(frame, fmax(sighting.center[2], sighting.radius));
-    return (float)fmin(fmax(1.5 * across / sqrt(item->mesh->index_count), 1.5), 8.0 * frame->pixel_scale);
+    return (float)fmin(fmax(1.5 * across / sqrt(item->mesh->index_count), 1.5), fmax(frame->height / 80.0, 1.5));
 }
 
 static void set_geometry(struct surface *surface, const struct frame *frame, const struct item *item) {
