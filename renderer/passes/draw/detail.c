@@ -3,6 +3,7 @@
 #include <meshoptimizer.h>
 #include <stdlib.h>
 
+#include "renderer/passes/draw/compact.h"
 #include "renderer/passes/draw/deviation.h"
 
 /* Lengths are in pixels, and deviations as in struct deviation. The limits keep a picture more than 40 dB
@@ -34,9 +35,9 @@
 #define MIN_TRIANGLES 64
 
 /* Collapsing edges takes a second for a million triangles. Larger meshes are clustered on a grid instead. */
-#define MAX_COLLAPSED_TRIANGLES 200000
+#define MAX_COLLAPSED_TRIANGLES ((size_t)200000)
 
-/* Each level has half the triangles of the one before; below this, where levels are cheap, 70%. */
+/* Below this, levels are cheap to make, and follow each other closely. */
 #define MAX_FINELY_STEPPED 8000
 
 /* Uses the vertices of the mesh itself. */
@@ -48,11 +49,15 @@ struct level {
     uint32_t indices[];
 };
 
+static struct detail detail_of(const struct mesh *mesh) {
+    return (struct detail){mesh, &mesh->key, mesh->indices, mesh->index_count};
+}
+
 static size_t simplify(uint32_t *out, const struct detail *from, float *error) {
     const struct mesh *mesh = from->mesh;
     size_t triangles = from->index_count / 3;
-    size_t target = 3 * (triangles > MAX_FINELY_STEPPED ? triangles / 2 : triangles * 7 / 10),
-           stride = sizeof(float[3]);
+    size_t percent = triangles > 2 * MAX_COLLAPSED_TRIANGLES ? 25 : triangles > MAX_FINELY_STEPPED ? 50 : 70;
+    size_t target = triangles * percent / 100 * 3, stride = sizeof(float[3]);
     if (triangles > MAX_COLLAPSED_TRIANGLES)
         return meshopt_simplifySloppy(out, from->indices, from->index_count, mesh->positions,
                                       mesh->vertex_count, stride, target, 1, error);
@@ -72,7 +77,7 @@ static struct level *make_level(const struct detail *from, float error_before) {
     struct level *level = calloc(1, sizeof *level + count * sizeof *indices);
     if (level && count) {
         level->index_count = (uint32_t)count;
-        level->error = error_before + error * size;
+        level->error = hypotf(error_before, error * size);
         meshopt_optimizeVertexCacheFifo(level->indices, indices, count, mesh->vertex_count, 32);
         level->deviation = deviation_measure(mesh, level->indices, count, 3 * level->error + 1e-5f * size);
     }
@@ -127,7 +132,12 @@ static bool choose_level(struct detail_chooser *chooser) {
         *chosen = (struct detail){chosen->mesh, &level->key, level->indices, level->index_count};
         error = level->error;
     }
-    return true;
+    if (chosen->indices == chosen->mesh->indices || chosen->index_count > chosen->mesh->vertex_count)
+        return true;
+    const struct mesh *compact = compact_mesh(chosen, cache);
+    if (compact)
+        *chosen = detail_of(compact);
+    return compact != NULL;
 }
 
 /* A shadow map is kept, so it is not worth simplifying for. What is blended depends on its triangles' order.
@@ -171,7 +181,7 @@ const struct detail *detail_choose(struct detail_chooser *chooser, const struct 
             world_round_mesh(item, pixel * (shortcuts ? ROUND_PEAK * chooser->tolerance : EXACT_ROUND_ERROR),
                              frame->easel->gpu.cache);
     if (mesh)
-        chooser->chosen = (struct detail){mesh, &mesh->key, mesh->indices, mesh->index_count};
+        chooser->chosen = detail_of(mesh);
     if (mesh && (!shortcuts || !has_levels(chooser) || choose_level(chooser)))
         return &chooser->chosen;
     problem_out_of_memory(frame->easel->problem);

@@ -5,6 +5,7 @@
 #include "protocol/matrix.h"
 
 #define PROBES 768
+#define MAX_CANDIDATES 30000
 
 /* A probe beside a UV seam may find the other side of it. The worst few count only as much as the next worst.
  */
@@ -49,10 +50,11 @@ static void interpolate(double *out, const float *values, int width, const struc
 /* Spreads the probes evenly by area, and returns how many there are. */
 static int place_probes(struct probe *probes, const struct mesh *mesh, float reach) {
     double total = 0, passed = 0;
-    for (uint32_t i = 0; i < mesh->index_count; i += 3)
+    uint32_t step = 3 * (mesh->index_count / 3 / MAX_CANDIDATES | 1);
+    for (uint32_t i = 0; i < mesh->index_count; i += step)
         total += vec3_length(triangle_at(mesh, &mesh->indices[i]).normal);
     int count = 0;
-    for (uint32_t i = 0; i < mesh->index_count; i += 3) {
+    for (uint32_t i = 0; i < mesh->index_count; i += step) {
         struct triangle triangle = triangle_at(mesh, &mesh->indices[i]);
         passed += vec3_length(triangle.normal);
         for (; count < PROBES && (count + 0.5) * total < passed * PROBES; count++) {

@@ -9,6 +9,13 @@
 /* The share of the area that may be stretched further than is reported: slivers, and seams. */
 #define OUTLYING_AREA 0.02
 
+#define MAX_SAMPLED_TRIANGLES 100000
+
+/* Odd, so as not to fall in step with the pairs of triangles in a grid. */
+static uint32_t sampling_step(const struct mesh *mesh) {
+    return mesh->index_count / 3 / MAX_SAMPLED_TRIANGLES | 1;
+}
+
 static double mesh_radius(const struct mesh *mesh) {
     double min[3], max[3];
     vec3_from_floats(min, mesh->min);
@@ -40,7 +47,7 @@ static double triangle_stretch(const float *uvs, const uint32_t *corners, double
 
 static float usual_stretch(const struct mesh *mesh, const float *uvs) {
     double areas[STRETCH_STEPS] = {0}, total = 0, radius = mesh_radius(mesh);
-    for (uint32_t i = 0; i < mesh->index_count; i += 3) {
+    for (uint32_t i = 0; i < mesh->index_count; i += 3 * sampling_step(mesh)) {
         double edges[2][3], area = edges_and_area(mesh, &mesh->indices[i], edges);
         double octaves = log2(triangle_stretch(uvs, &mesh->indices[i], edges, area) / radius);
         areas[(int)fmax(fmin(ceil(octaves * STEPS_IN_OCTAVE) + STRETCH_STEPS / 2.0, STRETCH_STEPS - 1), 0)] +=
@@ -62,8 +69,8 @@ static struct mesh_measures walk(const struct mesh *mesh) {
     for (int set = 0; set < MESH_UV_SETS; set++)
         measures.stretch[set] = surface && mesh->uvs[set] ? usual_stretch(mesh, mesh->uvs[set]) : INFINITY;
     double area = 0, edges[2][3];
-    for (uint32_t i = 0; surface && i < mesh->index_count; i += 3)
-        area += edges_and_area(mesh, &mesh->indices[i], edges);
+    for (uint32_t i = 0; surface && i < mesh->index_count; i += 3 * sampling_step(mesh))
+        area += edges_and_area(mesh, &mesh->indices[i], edges) * sampling_step(mesh);
     measures.area = (float)area;
     return measures;
 }

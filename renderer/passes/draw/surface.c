@@ -112,7 +112,8 @@ static float point_size(const struct frame *frame, const struct item *item) {
         return item->material->point_size * frame->pixel_scale;
     struct sighting sighting = measure_placement(frame, item->mesh, item->placements);
     double across = 2 * sighting.radius / frame_pixel_size(frame, fmax(sighting.center[2], sighting.radius));
-    return (float)fmin(fmax(1.5 * across / sqrt(item->mesh->index_count), 1.5), fmax(frame->height / 80.0, 1.5));
+    return (float)fmin(fmax(1.5 * across / sqrt(item->mesh->index_count), 1.5),
+                       fmax(frame->height / 80.0, 1.5));
 }
 
 static void set_geometry(struct surface *surface, const struct frame *frame, const struct item *item) {
