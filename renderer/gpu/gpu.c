@@ -51,6 +51,7 @@ void gpu_init(struct gpu *gpu, struct cache *cache) {
         glGetFloatv(GL_MAX_TEXTURE_MAX_ANISOTROPY_EXT, &gpu->max_anisotropy);
 
     glGenBuffers(BLOCK_COUNT, gpu->blocks);
+    glGenBuffers(1, &gpu->pixel_buffer);
     glDisable(GL_DITHER);
     glDepthFunc(GL_GEQUAL);
     glClearDepthf(0);
@@ -58,6 +59,7 @@ void gpu_init(struct gpu *gpu, struct cache *cache) {
 
 void gpu_destroy(struct gpu *gpu) {
     glDeleteBuffers(BLOCK_COUNT, gpu->blocks);
+    glDeleteBuffers(1, &gpu->pixel_buffer);
     glDeleteSamplers(GPU_SAMPLER_KINDS, gpu->samplers);
 }
 

@@ -22,7 +22,7 @@ struct gpu {
     float max_anisotropy; /* 1 where it would cost too much */
     int max_texture_side, max_texture_units;
 
-    GLuint blocks[BLOCK_COUNT];
+    GLuint blocks[BLOCK_COUNT], pixel_buffer;
     GLuint samplers[GPU_SAMPLER_KINDS]; /* each made on first use */
 };
 

@@ -1,9 +1,11 @@
 #include "renderer/gpu/target.h"
 
 #include <GLES3/gl32.h>
+#include <string.h>
 #include <sys/param.h>
 
 #define SAMPLES 4
+#define NANOSECONDS_IN_SECOND 1000000000
 
 struct region region_union(struct region a, struct region b) {
     if (region_is_empty(a) || region_is_empty(b))
@@ -106,13 +108,39 @@ void target_resolve(const struct target *from, const struct target *to, struct r
                       GL_NEAREST);
 }
 
-void target_read(const struct target *target, struct region region, GLenum type, void *pixels) {
-    size_t pixel_size = type == GL_FLOAT ? 4 * sizeof(float) : 4;
-    size_t first = (size_t)region.y * target->shape.width + region.x;
+/* A GPU writes to a pixel buffer directly, and the fence lets this thread sleep meanwhile. */
+static bool read_through_buffer(const struct gpu *gpu, struct region region, GLenum type, size_t pixel_size,
+                                uint8_t *pixels, size_t stride) {
+    size_t row = region.width * pixel_size;
+    glBindBuffer(GL_PIXEL_PACK_BUFFER, gpu->pixel_buffer);
+    glBufferData(GL_PIXEL_PACK_BUFFER, (GLsizeiptr)(row * region.height), NULL, GL_STREAM_READ);
+    glPixelStorei(GL_PACK_ROW_LENGTH, 0);
+    glReadPixels(region.x, region.y, region.width, region.height, GL_RGBA, type, NULL);
+    GLsync done = glFenceSync(GL_SYNC_GPU_COMMANDS_COMPLETE, 0);
+    while (glClientWaitSync(done, GL_SYNC_FLUSH_COMMANDS_BIT, NANOSECONDS_IN_SECOND) == GL_TIMEOUT_EXPIRED)
+        continue;
+    glDeleteSync(done);
+
+    const uint8_t *mapped =
+        glMapBufferRange(GL_PIXEL_PACK_BUFFER, 0, (GLsizeiptr)(row * region.height), GL_MAP_READ_BIT);
+    for (int y = 0; mapped && y < region.height; y++)
+        memcpy(pixels + y * stride, mapped + y * row, row);
+    bool whole = mapped && glUnmapBuffer(GL_PIXEL_PACK_BUFFER);
+    glBindBuffer(GL_PIXEL_PACK_BUFFER, 0);
+    return whole;
+}
+
+void target_read(const struct gpu *gpu, const struct target *target, struct region region, GLenum type,
+                 void *pixels) {
+    if (region_is_empty(region))
+        return;
+    size_t pixel_size = type == GL_FLOAT ? 4 * sizeof(float) : 4, stride = target->shape.width * pixel_size;
+    uint8_t *first = (uint8_t *)pixels + region.y * stride + region.x * pixel_size;
     glBindFramebuffer(GL_READ_FRAMEBUFFER, target->framebuffer);
+    if (!gpu->software && read_through_buffer(gpu, region, type, pixel_size, first, stride))
+        return;
     glPixelStorei(GL_PACK_ROW_LENGTH, target->shape.width);
-    glReadPixels(region.x, region.y, region.width, region.height, GL_RGBA, type,
-                 (uint8_t *)pixels + first * pixel_size);
+    glReadPixels(region.x, region.y, region.width, region.height, GL_RGBA, type, first);
 }
 
 static bool same_shape(const struct target_shape *a, const struct target_shape *b) {

@@ -49,7 +49,8 @@ void target_resolve(const struct target *from, const struct target *to, struct r
 
 /* Reads a region of RGBA values, of `type` GL_UNSIGNED_BYTE or GL_FLOAT, to the same place in `pixels`,
  * whose rows are as long as the target's. */
-void target_read(const struct target *target, struct region region, GLenum type, void *pixels);
+void target_read(const struct gpu *gpu, const struct target *target, struct region region, GLenum type,
+                 void *pixels);
 
 #define TARGET_POOL_SIZE 8
 

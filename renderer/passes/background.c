@@ -160,5 +160,6 @@ void background_draw_under(const struct background *background, const struct fra
     glBlendFunc(GL_ONE_MINUS_DST_ALPHA, GL_ONE);
     fill_open_tiles(part);
     glDisable(GL_BLEND);
-    target_read(band, (struct region){0, 0, part->width, part->height}, GL_UNSIGNED_BYTE, part->rgba);
+    target_read(&frame->easel->gpu, band, (struct region){0, 0, part->width, part->height}, GL_UNSIGNED_BYTE,
+                part->rgba);
 }

@@ -103,7 +103,7 @@ static bool draw_bands(const struct stage *stage, GLuint glow, uint8_t *rgba) {
                                .height = top + rows < frame->height ? rows : frame->height - top,
                                .rgba = rgba + (size_t)top * frame->width * 4};
         pixels_fill_around(&part, drawn, stage->background.bytes);
-        target_read(band, drawn, GL_UNSIGNED_BYTE, part.rgba);
+        target_read(&frame->easel->gpu, band, drawn, GL_UNSIGNED_BYTE, part.rgba);
         if (stage->background_is_late)
             background_draw_under(&stage->background, frame, band, top, drawn, &part);
         else if (frame->output == OUTPUT_SRGB && !background_is_opaque(frame->world))

@@ -28,7 +28,8 @@ bool data_draw(const struct frame *request, void *pixels) {
         frame_begin_band(&frame, target, top, empty_colors[frame.output]);
         drawlist_submit(&list, 0, list.count);
         struct region band = {0, 0, frame.width, top + rows < frame.height ? rows : frame.height - top};
-        target_read(target, band, GL_UNSIGNED_BYTE, (uint8_t *)pixels + (size_t)top * frame.width * 4);
+        target_read(&easel->gpu, target, band, GL_UNSIGNED_BYTE,
+                    (uint8_t *)pixels + (size_t)top * frame.width * 4);
     }
     return gpu_check(easel->problem);
 }

@@ -168,6 +168,7 @@ static struct item make_item(struct ground *ground, const struct scene_node *nod
                         .material = &ground->material,
                         .placements = &ground->placement,
                         .placement_count = 1,
+                        .underlay = true,
                         .node = node};
     vec3_add(ground->placement.position, ground->center, (double[3]){0, -5e-4 * half, 0});
     vec3_subtract(item.bounds.min, ground->placement.position, (double[3]){half, 0, half});

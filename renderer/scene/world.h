@@ -34,6 +34,7 @@ struct item {
     const struct scene_node *node;
     struct part part;
     bool cast_shadow, receive_shadow;
+    bool underlay; /* only a shadow on the floor: whatever else is see-through goes over it */
 };
 
 struct light {

@@ -113,3 +113,19 @@ describe('shortcuts', () => {
     assert.equal(pixelOver(await server.picture(Buffer.from(cube), view), 1.1, 0)[3], 0);
   });
 });
+
+// Mesa can be told to report another name, which sends llvmpipe down the paths that are meant for a GPU.
+describe('the paths for a GPU', () => {
+  const software = useServer({ args: ['--workers', '1', '--device', 'cpu'] });
+  const gpu = useServer({ args: ['--workers', '1', '--device', 'cpu'], env: { force_gl_renderer: 'Pretend GPU' } });
+
+  it('draw the same picture and the same depth', async () => {
+    assert.match(JSON.stringify(await gpu.json('/v1/info')), /Pretend GPU/);
+    const scene = {
+      background: { gradient: ['navy', 'white'] }, lights: [{ ...SUN, shadow: true }], output,
+      nodes: [floor(MATTE, { position: [0, -1, 0] }), tangle({})],
+    };
+    assert.ok(maxDifference(await gpu.picture(scene), await software.picture(scene)) <= 2);
+    assert.deepEqual(await gpu.renderBytes(scene, { pass: 'depth' }), await software.renderBytes(scene, { pass: 'depth' }));
+  });
+});

@@ -87,11 +87,17 @@ static struct batch *find_batch(struct builder *builder, struct known_surface *s
                : NULL;
 }
 
+/* Going by its far side puts an opaque floor after what stands on it, and a shadow floor before. Of
+ * see-through things around one centre, the outer one comes last. */
+static double sorting_depth(const struct surface *surface, const struct item *item,
+                            const struct sighting *sighting) {
+    bool by_far_side = !surface->sorted || item->underlay || item->material->type == MATERIAL_SHADOW;
+    return sighting->center[2] + sighting->radius * (by_far_side ? 1 : -1e-4);
+}
+
 static bool add_entry(struct builder *builder, struct batch *batch, const struct item *item,
                       const struct placement *placement, const struct sighting *sighting) {
-    /* Going by its far side puts a floor after what stands on it, which then hides some of it. */
-    bool sorted = batch->key.surface->surface.sorted;
-    float depth = (float)(sighting->center[2] + (sorted ? 0 : sighting->radius));
+    float depth = (float)sorting_depth(&batch->key.surface->surface, item, sighting);
     batch->depth = fminf(batch->depth, depth);
     builder->entries[builder->count] =
         (struct entry){batch, item, placement, depth, (uint32_t)builder->count};

@@ -34,7 +34,7 @@ static bool capture(const struct frame *frame, int side, float *pixels) {
     glUseProgram(program->name);
     sky_bind(&sky, &easel->gpu);
     gpu_fill_screen();
-    target_read(&target, (struct region){0, 0, side, side}, GL_FLOAT, pixels);
+    target_read(&easel->gpu, &target, (struct region){0, 0, side, side}, GL_FLOAT, pixels);
     target_destroy(&target);
     return gpu_check(easel->problem);
 }

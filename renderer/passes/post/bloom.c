@@ -24,7 +24,7 @@ static bool draw_radiance(const struct frame *small, const struct lighting *ligh
     const struct target *target =
         stage_prepare(&stage, small, lighting) ? stage_draw(&stage, 0, true, &drawn) : NULL;
     if (target)
-        target_read(target, drawn, GL_FLOAT, pixels);
+        target_read(&small->easel->gpu, target, drawn, GL_FLOAT, pixels);
     return target != NULL;
 }
 
