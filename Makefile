@@ -17,7 +17,7 @@ RENDERER_LIBS := -lEGL -lGLESv2 -lpng -lisal -ljpeg -lwebp -lopenh264 -lyuv -lst
 
 # Debian 12's names. PACKAGE:COMMAND is not installed where that command has come from somewhere else.
 BUILD_PACKAGES := gcc g++ libc6-dev libcjson-dev libssl-dev libmicrohttpd-dev libwebsockets-dev libsqlite3-dev \
-	libpq-dev libegl-dev libgles-dev libcglm-dev libpng-dev libisal-dev libjpeg-dev libwebp-dev libopenh264-dev \
+	libpq-dev libegl-dev libgles-dev libpng-dev libisal-dev libjpeg-dev libwebp-dev libopenh264-dev \
 	libyuv-dev libstb-dev libmeshoptimizer-dev libassimp-dev libzip-dev libseccomp-dev zlib1g-dev \
 	libdraco-dev libegl-mesa0 libgl1-mesa-dri curl:curl
 NODE_PACKAGES := nodejs:node npm:npm ca-certificates

@@ -74,13 +74,13 @@ static uint32_t average_data(const uint32_t four[4]) {
 }
 
 static uint32_t average_srgb(const uint32_t four[4]) {
-    const uint8_t *in = (const uint8_t *)four;
-    uint32_t texel = average_data(four);
-    uint8_t *out = (uint8_t *)&texel;
-    for (int i = 0; i < 3; i++)
-        out[i] = to_srgb[(to_linear[in[i]] + to_linear[in[4 + i]] + to_linear[in[8 + i]] +
-                          to_linear[in[12 + i]] + 2) /
-                         4];
+    uint32_t texel = average_data(four) & 0xff000000;
+    for (int shift = 0; shift < 24; shift += 8) {
+        unsigned sum = 2;
+        for (int i = 0; i < 4; i++)
+            sum += to_linear[four[i] >> shift & 255];
+        texel |= (uint32_t)to_srgb[sum / 4] << shift;
+    }
     return texel;
 }
 

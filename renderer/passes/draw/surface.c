@@ -13,7 +13,8 @@ static bool is_black(const float color[3]) {
 }
 
 static void set_feature(struct surface *surface, enum feature feature, bool on) {
-    surface->variant.features |= (uint32_t)on << feature;
+    if (on)
+        surface->variant.features |= 1U << feature;
 }
 
 bool surface_transmits(const struct material *material) {

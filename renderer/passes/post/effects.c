@@ -14,7 +14,7 @@ static size_t pixel_count(const struct picture *picture) {
 }
 
 static struct plane plane_for(const struct picture *picture) {
-    return (struct plane){picture->width, picture->height, malloc(pixel_count(picture) * sizeof(float))};
+    return (struct plane){picture->width, picture->height, calloc(pixel_count(picture), sizeof(float))};
 }
 
 static bool invert(const struct picture *picture, const struct scene_effect *effect) {
