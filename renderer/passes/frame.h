@@ -5,8 +5,8 @@
 #include "renderer/gpu/geometry.h"
 #include "renderer/gpu/program.h"
 #include "renderer/gpu/target.h"
-#include "renderer/passes/table.h"
 #include "renderer/scene/view.h"
+#include "renderer/table.h"
 
 /* What fragments write. */
 enum output {

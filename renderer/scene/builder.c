@@ -47,9 +47,8 @@ bool builder_allocate(struct builder *builder) {
     world->items = ARENA_NEW(world->arena, struct item, census->items);
     world->cameras = ARENA_NEW(world->arena, struct world_camera, census->cameras);
     world->lights = ARENA_NEW(world->arena, struct light, LIMIT_LIGHTS);
-    return (world->items && world->cameras && world->lights &&
-            materials_init(&builder->materials, census->materials, builder->library, world->arena)) ||
-           problem_out_of_memory(builder->problem);
+    materials_init(&builder->materials, builder->library, world->arena);
+    return (world->items && world->cameras && world->lights) || problem_out_of_memory(builder->problem);
 }
 
 void placement_matrix(double out[16], const struct placement *placement) {

@@ -8,7 +8,7 @@
 struct census {
     uint64_t items, instances, primitives;
     uint64_t parts; /* nodes inside models */
-    size_t materials, cameras;
+    size_t cameras;
 };
 
 /* A model, with what a node chose of it. */

@@ -3,17 +3,14 @@
 #include <math.h>
 #include <string.h>
 
-struct materials_slot {
-    const struct scene_material *source;
-    const struct material *material;
+/* The source is compared as bytes: the reader leaves its padding zero. */
+struct known_material {
+    struct scene_material source;
+    struct material material;
 };
 
-bool materials_init(struct materials *materials, size_t count, struct library *library, struct arena *arena) {
-    size_t size = 2;
-    while (size < 2 * count)
-        size *= 2;
-    *materials = (struct materials){library, arena, ARENA_NEW(arena, struct materials_slot, size), size - 1};
-    return materials->slots != NULL;
+void materials_init(struct materials *materials, struct library *library, struct arena *arena) {
+    *materials = (struct materials){library, TABLE_OF(arena, struct known_material, source)};
 }
 
 static bool load_map(struct map *map, const struct scene_map *source, struct library *library,
@@ -82,41 +79,18 @@ static void convert(struct material *material, const struct scene_material *sour
     material->shader = source->type == MATERIAL_SHADER ? &source->shader : NULL;
 }
 
-/* Materials are hashed and compared as bytes: the reader leaves their padding zero. */
-static size_t hash_bytes(const void *bytes, size_t size) {
-    uint64_t hash = 0;
-    for (size_t at = 0; at + sizeof hash <= size; at += sizeof hash) {
-        uint64_t word;
-        memcpy(&word, (const uint8_t *)bytes + at, sizeof word);
-        hash = (hash ^ word) * 0x9e3779b97f4a7c15;
-        hash ^= hash >> 32;
-    }
-    return (size_t)hash;
-}
-
-static struct materials_slot *find_slot(const struct materials *materials, const void *source, size_t size) {
-    size_t at = hash_bytes(source, size) & materials->mask;
-    while (materials->slots[at].source &&
-           memcmp((const void *)materials->slots[at].source, source, size) != 0)
-        at = (at + 1) & materials->mask;
-    return &materials->slots[at];
-}
-
 const struct material *materials_get(struct materials *materials, const struct scene_material *source,
                                      struct problem *problem) {
-    struct materials_slot *slot = find_slot(materials, source, sizeof *source);
-    if (slot->source)
-        return slot->material;
-    struct material *material = ARENA_NEW(materials->arena, struct material, 1);
-    if (!material) {
+    bool added;
+    struct known_material *known = table_get(&materials->known, source, &added);
+    if (!known) {
         problem_out_of_memory(problem);
         return NULL;
     }
-    convert(material, source);
-    if (!load_maps(material->maps, source, materials->library, problem))
-        return NULL;
-    *slot = (struct materials_slot){source, material};
-    return material;
+    if (added)
+        convert(&known->material, source);
+    return !added || load_maps(known->material.maps, source, materials->library, problem) ? &known->material
+                                                                                          : NULL;
 }
 
 const struct material *materials_plain(const float color[4], float line_width, struct arena *arena) {

@@ -3,18 +3,14 @@
 #pragma once
 
 #include "renderer/library.h"
-
-struct materials_slot;
+#include "renderer/table.h"
 
 struct materials {
     struct library *library;
-    struct arena *arena;
-    struct materials_slot *slots;
-    size_t mask;
+    struct table known;
 };
 
-/* Makes room for `count` different materials. False if memory runs out. */
-bool materials_init(struct materials *materials, size_t count, struct library *library, struct arena *arena);
+void materials_init(struct materials *materials, struct library *library, struct arena *arena);
 
 const struct material *materials_get(struct materials *materials, const struct scene_material *source,
                                      struct problem *problem);

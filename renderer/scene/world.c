@@ -16,7 +16,6 @@ static bool count_nodes(struct builder *builder, const struct scene_node *nodes,
     for (const struct scene_node *node = nodes; count--; node++) {
         if (!node->visible)
             continue;
-        builder->census.materials += node->geometry || node->model;
         if (node->geometry && !builder_count(builder, node, (struct part){0},
                                              geometry_primitives(node->geometry, material_of(node))))
             return false;

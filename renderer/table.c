@@ -1,4 +1,4 @@
-#include "renderer/passes/table.h"
+#include "renderer/table.h"
 
 #include <string.h>
 
