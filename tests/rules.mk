@@ -3,8 +3,9 @@
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/*.c))
 NODE_TEST := BUILD=$(BUILD) node --test --test-reporter=spec
 
+# Unoptimised, which compiles in half the time and leaves every access for the sanitizers to see.
 SANITIZED := BUILD=$(BUILD)/sanitized \
-	CFLAGS='-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer'
+	CFLAGS='-O0 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer'
 # Without these a leak or undefined behaviour is printed, and the run still passes.
 export ASAN_OPTIONS ?= abort_on_error=1:allocator_may_return_null=1
 export UBSAN_OPTIONS ?= halt_on_error=1:print_stacktrace=1
@@ -12,7 +13,10 @@ export UBSAN_OPTIONS ?= halt_on_error=1:print_stacktrace=1
 test: ## run the next four; CORPUS=DIR adds the tests on other people's models
 	@$(NEED) $(BUILD_PACKAGES) $(NODE_PACKAGES) $(TEST_PACKAGES)
 	@$(MAKE) $(PARALLEL) all $(UNIT_TESTS) node-tools
-	@$(MAKE) --no-print-directory -j1 test-unit test-sanitized test-api test-browser
+	@$(MAKE) --no-print-directory test-unit
+	@$(MAKE) --no-print-directory test-api
+	@# The browser mostly waits, so the sanitized build goes on beside it.
+	@$(MAKE) $(PARALLEL) --output-sync=target test-browser test-sanitized
 
 test-unit: test-packages ## Criterion tests of the C code
 	@$(MAKE) $(PARALLEL) --output-sync=target run-unit-tests
