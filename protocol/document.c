@@ -155,25 +155,15 @@ static bool states(const cJSON *patch, const char *key) {
     return value && !cJSON_IsNull(value);
 }
 
-/* Whether an old member, which the patch does not mention, could only make the patched object invalid. */
-static bool is_displaced(const struct type *type, unsigned variant, const cJSON *member, const cJSON *patch) {
+/* Whether an old member has no meaning for the type that a patch gives its object. */
+static bool is_displaced(const struct type *type, unsigned variant, const cJSON *member) {
     const struct field *field = type_field(type, variant, member->string);
     if (!field)
         return type_field(type, ALL_VARIANTS, member->string) != NULL;
     /* A box's size is no size for a plane. */
     const struct type *wanted = field->type;
-    if (cJSON_IsArray(member) && (wanted->kind == TYPE_VECTOR || wanted->kind == TYPE_NUMBER) &&
-        (size_t)cJSON_GetArraySize(member) != wanted->count)
-        return true;
-    /* A key that belongs to a form, as an angle does to an axis, goes when that form does. */
-    if (field->needs && !words_have(type->forms, field->key))
-        field = type_field(type, variant, field->needs);
-    if (!type->yields && !words_have(type->forms, field->key))
-        return false;
-    for (const struct field *other = type->fields; other->type; other++)
-        if (fields_conflict(type, field, other) && states(patch, other->key))
-            return true;
-    return false;
+    return cJSON_IsArray(member) && (wanted->kind == TYPE_VECTOR || wanted->kind == TYPE_NUMBER) &&
+           (size_t)cJSON_GetArraySize(member) != wanted->count;
 }
 
 static bool make_way(const struct type *type, cJSON *target, cJSON *patch);
@@ -181,12 +171,13 @@ static bool make_way(const struct type *type, cJSON *target, cJSON *patch);
 static bool make_way_in_object(const struct type *type, cJSON *target, cJSON *patch) {
     const cJSON *typed = json_get(patch, "type") ? patch : target;
     unsigned variant = type_variant(type, states(typed, "type") ? typed : NULL);
+    bool retyped = variant != type_variant(type, target);
     for (cJSON *member = target->child, *next; member; member = next) {
         next = member->next;
         cJSON *change = json_get(patch, member->string);
         if (change && !make_way(child_type(type, variant, member, 0), member, change))
             return false;
-        if (!change && is_displaced(type, variant, member, patch))
+        if (!change && retyped && is_displaced(type, variant, member))
             cJSON_Delete(cJSON_DetachItemViaPointer(target, member));
     }
     return true;
@@ -205,7 +196,7 @@ static bool make_way_in_entries(const struct type *type, cJSON *target, cJSON *p
 }
 
 /* Readies a target and a patch for a plain merge: where they meet, both get their long forms, and the target
- * loses what the patch displaces. False without memory. */
+ * loses what a change of type displaces. False without memory. */
 static bool make_way(const struct type *type, cJSON *target, cJSON *patch) {
     type = cJSON_IsObject(patch) ? type_resolve(type, target) : NULL;
     if (!type || (type->kind != TYPE_OBJECT && type->kind != TYPE_NAMED))
@@ -217,9 +208,8 @@ static bool make_way(const struct type *type, cJSON *target, cJSON *patch) {
     return (type->kind == TYPE_OBJECT ? make_way_in_object : make_way_in_entries)(type, target, patch);
 }
 
-static cJSON *patch_value(const struct type *type, const cJSON *target, const cJSON *patch,
-                          struct problem *problem) {
-    cJSON *old = target ? cJSON_Duplicate(target, true) : cJSON_CreateObject();
+/* Takes `old`, which is NULL if there was no memory for it. */
+static cJSON *patch_value(const struct type *type, cJSON *old, const cJSON *patch, struct problem *problem) {
     cJSON *changes = cJSON_Duplicate(patch, true);
     cJSON *result = old && changes && make_way(type, old, changes) ? merge_patch(old, changes) : NULL;
     cJSON_Delete(old);
@@ -230,17 +220,36 @@ static cJSON *patch_value(const struct type *type, const cJSON *target, const cJ
 }
 
 cJSON *scene_patch(const cJSON *scene, const cJSON *patch, struct problem *problem) {
-    cJSON *result = patch_value(&type_scene, scene, patch, problem);
+    cJSON *result = patch_value(&type_scene, cJSON_Duplicate(scene, true), patch, problem);
     if (result && scene_normalize(result, problem))
         return result;
     cJSON_Delete(result);
     return NULL;
 }
 
+static bool is_excluded(const cJSON *member, const cJSON *patch) {
+    const struct field *field = type_field(&type_camera, ALL_VARIANTS, member->string);
+    for (const struct field *other = type_camera.fields; field && other->type; other++)
+        if (fields_conflict(&type_camera, field, other) && states(patch, other->key))
+            return true;
+    return false;
+}
+
+/* A copy of the camera without the keys that those of the patch exclude. NULL without memory. */
+static cJSON *camera_yielding_to(const cJSON *camera, const cJSON *patch) {
+    cJSON *copy = camera ? cJSON_Duplicate(camera, true) : cJSON_CreateObject();
+    for (cJSON *member = cJSON_IsObject(copy) ? copy->child : NULL, *next; member; member = next) {
+        next = member->next;
+        if (is_excluded(member, patch))
+            cJSON_Delete(cJSON_DetachItemViaPointer(copy, member));
+    }
+    return copy;
+}
+
 cJSON *scene_patch_camera(const cJSON *camera, const cJSON *patch, struct problem *problem) {
     struct arena arena = {0};
     struct scene_camera checked;
-    cJSON *result = patch_value(&type_camera, camera, patch, problem);
+    cJSON *result = patch_value(&type_camera, camera_yielding_to(camera, patch), patch, problem);
     if (result && !scene_read_camera(result, "/camera", &arena, &checked, problem)) {
         cJSON_Delete(result);
         result = NULL;

@@ -17,11 +17,11 @@ bool scene_check(const cJSON *json, struct problem *problem);
 bool scene_normalize(cJSON *json, struct problem *problem);
 
 /* Returns the patched copy of a scene, checked and normalised. This is RFC 7396, with one kindness: where the
- * patch gives something another type or form (a box for a sphere, a gradient for a skybox), the old keys that
- * could only make the result invalid are dropped. */
+ * patch changes a "type" (a box for a sphere), the old keys that the new type cannot have are dropped. */
 cJSON *scene_patch(const cJSON *scene, const cJSON *patch, struct problem *problem);
 
-/* The same for a camera on its own; `camera` may be NULL. Pointers in a problem start with "/camera". */
+/* Patches a camera on its own, which may be NULL. Here the patch may switch forms: a `position` drops an old
+ * `azimuth`. Pointers in a problem start with "/camera". */
 cJSON *scene_patch_camera(const cJSON *camera, const cJSON *patch, struct problem *problem);
 
 enum file_role { FILE_ROLE_MODEL, FILE_ROLE_IMAGE };

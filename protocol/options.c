@@ -266,11 +266,11 @@ static bool keep_orbit(const struct scene_camera *camera, cJSON *changes) {
            json_add(changes, "distance", cJSON_CreateNumber(hypot(y, hypot(x, z))));
 }
 
-/* The camera's options go in `patch`, which drops the forms that they displace. */
-static bool write_option(cJSON *scene, cJSON *patch, const cJSON *given, struct problem *problem) {
+/* The camera's options go in `camera`, a patch that will drop the forms that they exclude. */
+static bool write_option(cJSON *scene, cJSON *camera, const cJSON *given, struct problem *problem) {
     struct option option = option_named(given->string);
     cJSON *owner = option.owner == &type_output   ? object_in(scene, "output")
-                   : option.owner == &type_camera ? object_in(patch, "camera")
+                   : option.owner == &type_camera ? camera
                    : option.owner == &type_model  ? json_get(json_get(scene, "nodes")->child, "model")
                                                   : scene;
     if (strcmp(option.field->key, "pass") == 0)
@@ -278,20 +278,26 @@ static bool write_option(cJSON *scene, cJSON *patch, const cJSON *given, struct 
     return json_set(owner, option.field->key, parse_option(option, given, problem));
 }
 
+static bool patch_camera(cJSON *scene, const cJSON *changes, struct problem *problem) {
+    cJSON *camera = scene_patch_camera(json_get(scene, "camera"), changes, problem);
+    return camera && (json_set(scene, "camera", camera) || problem_out_of_memory(problem));
+}
+
 static cJSON *write_options(const cJSON *json, const struct scene *applied, const cJSON *options,
                             struct problem *problem) {
-    cJSON *copy = cJSON_Duplicate(json, true), *patch = cJSON_CreateObject();
-    bool written =
-        copy && patch &&
-        (!applied->camera.has_position || keep_orbit(&applied->camera, object_in(patch, "camera")));
+    cJSON *copy = cJSON_Duplicate(json, true), *changes = cJSON_CreateObject();
+    bool written = copy && changes && keep_orbit(&applied->camera, changes);
     for (const cJSON *given = first_option(options); written && given; given = given->next)
-        written = write_option(copy, patch, given, problem);
-    cJSON *result = written ? scene_patch(copy, patch, problem) : NULL;
+        written = write_option(copy, changes, given, problem);
     if (!written)
         problem_out_of_memory(problem);
+    written = written && (!changes->child || patch_camera(copy, changes, problem)) &&
+              scene_normalize(copy, problem);
+    cJSON_Delete(changes);
+    if (written)
+        return copy;
     cJSON_Delete(copy);
-    cJSON_Delete(patch);
-    return result;
+    return NULL;
 }
 
 cJSON *scene_with_options(const cJSON *json, const cJSON *options, struct problem *problem) {

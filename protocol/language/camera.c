@@ -133,6 +133,5 @@ const struct type type_camera = {
     .size = sizeof(struct scene_camera),
     .fields = camera_fields,
     DEFAULTS(default_camera),
-    .yields = true,
     .read = read_camera,
 };

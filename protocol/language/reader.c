@@ -210,8 +210,8 @@ static bool match_members(struct reader *reader, const struct type *type, unsign
             if (fields_conflict(type, seen[i], field))
                 return refuse(reader, field->key,
                               "\"%s\" and \"%s\" are two forms of one thing; expected only one of them "
-                              "(a patch removes a key by setting it to null)",
-                              seen[i]->key, field->key);
+                              "(in a patch, set the old key to null: \"%s\": null)",
+                              seen[i]->key, field->key, seen[i]->key);
         seen[count++] = field;
         stated[field - type->fields] = member;
     }

@@ -97,7 +97,6 @@ struct type {
     const char *const *forms; /* exactly one of these keys is stated */
     const char *shorthand;    /* the key whose value may stand for the whole object */
     bool stays_short;         /* a stored scene keeps the shorthand */
-    bool yields;              /* a patch's keys displace the ones that they exclude */
 
     const struct type *item;
     size_t min_count, max_count; /* a maximum of 0 is none */

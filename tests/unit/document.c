@@ -63,15 +63,16 @@ Test(document, patches_keep_neighbours_and_drop_only_what_they_displace) {
          NODE("'rotation': {'euler': [1, 2, 3], 'order': 'ZYX'}")},
         {NODE("'rotation': {'axis': [0, 1, 0], 'angle': 5}"), NODE("'rotation': {'angle': 9}"),
          NODE("'rotation': {'axis': [0, 1, 0], 'angle': 9}")},
-        {NODE("'rotation': {'axis': [0, 1, 0], 'angle': 5}"), NODE("'rotation': {'euler': [1, 2, 3]}"),
+        {NODE("'rotation': {'axis': [0, 1, 0], 'angle': 5}"),
+         NODE("'rotation': {'euler': [1, 2, 3], 'axis': null, 'angle': null}"),
          NODE("'rotation': {'euler': [1, 2, 3]}")},
         {"{'lights': {'a': {'type': 'spot', 'angle': [1, 2], 'intensity': 3}}}",
          "{'lights': {'a': {'type': 'ambient'}}}", "{'lights': {'a': {'type': 'ambient', 'intensity': 3}}}"},
-        {"{'background': {'gradient': ['red', 'blue']}}", "{'background': {'skybox': 'sky'}}",
-         "{'background': {'skybox': 'sky'}}"},
+        {"{'background': {'gradient': ['red', 'blue']}}",
+         "{'background': {'skybox': 'sky', 'gradient': null}}", "{'background': {'skybox': 'sky'}}"},
         {"{'environment': {'map': " FACES("a") "}}", "{'environment': {'px': 'z'}}",
          "{'environment': {'map': " FACES("z") "}}"},
-        {"{'camera': {'azimuth': 5, 'fov': 9}}", "{'camera': {'position': [1, 2, 3]}}",
+        {"{'camera': {'azimuth': 5, 'fov': 9}}", "{'camera': {'position': [1, 2, 3], 'azimuth': null}}",
          "{'camera': {'fov': 9, 'position': [1, 2, 3]}}"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -98,6 +99,25 @@ Test(document, a_patch_that_is_wrong_or_would_lose_something_is_refused) {
     }
     cr_assert_null(changed(scene_patch_camera, "{}", "{'fov': 0}"));
     cr_assert_str_eq(problem.pointer, "/camera/fov");
+}
+
+Test(document, a_patch_that_leaves_two_forms_is_told_which_key_to_remove) {
+    static const char *const cases[][3] = {
+        {NODE("'rotation': {'axis': [0, 1, 0], 'angle': 5}"),
+         NODE("'rotation': {'quaternion': [0, 0, 0, 1]}"), "\"axis\": null"},
+        {"{'camera': {'azimuth': 5}}", "{'camera': {'position': [1, 2, 3]}}", "\"azimuth\": null"},
+        {"{'background': {'skybox': 'sky'}}", "{'background': {'gradient': ['red', 'blue']}}",
+         "\"skybox\": null"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        cr_assert_null(changed(scene_patch, cases[i][0], cases[i][1]), "%s", cases[i][1]);
+        cr_expect(problem.status == 422 && strstr(problem.detail, cases[i][2]), "%s", problem.detail);
+    }
+}
+
+Test(document, a_camera_on_its_own_switches_forms) {
+    assert_json(changed(scene_patch_camera, "{'azimuth': 5, 'fov': 9}", "{'position': [1, 2, 3]}"),
+                "{'fov': 9, 'position': [1, 2, 3]}");
 }
 
 static bool describe_file(void *context, struct file_reference *reference, struct problem *unused) {
