@@ -5,14 +5,19 @@
 #include "protocol/language/grammar.h"
 #include "protocol/patch.h"
 
+static bool check_size(struct span text, struct problem *problem) {
+    return text.size <= LIMIT_SCENE_BYTES || problem_set(problem, 413,
+                                                         "the scene's JSON is %zu bytes and the limit is %zu "
+                                                         "MiB; send large meshes and images as files",
+                                                         text.size, LIMIT_SCENE_BYTES / MIB);
+}
+
 cJSON *scene_parse(struct span text, struct problem *problem) {
-    if (text.size <= LIMIT_SCENE_BYTES)
-        return json_parse(text, problem);
-    problem_set(
-        problem, 413,
-        "the scene's JSON is %zu bytes and the limit is %zu MiB; send large meshes and images as files",
-        text.size, LIMIT_SCENE_BYTES / MIB);
-    return NULL;
+    return check_size(text, problem) ? json_parse(text, problem) : NULL;
+}
+
+const cJSON *scene_parse_in(struct arena *arena, struct span text, struct problem *problem) {
+    return check_size(text, problem) ? json_parse_in(arena, text, problem) : NULL;
 }
 
 bool scene_check(const cJSON *json, struct problem *problem) {

@@ -3,11 +3,15 @@
 
 #include <cjson/cJSON.h>
 
+#include "protocol/arena.h"
 #include "protocol/buffer.h"
 #include "protocol/problem.h"
 
 /* json_parse, under the limit on a scene's size. The caller deletes the result. */
 cJSON *scene_parse(struct span text, struct problem *problem);
+
+/* json_parse_in, under the same limit. */
+const cJSON *scene_parse_in(struct arena *arena, struct span text, struct problem *problem);
 
 /* Whether scene_read accepts it. */
 bool scene_check(const cJSON *json, struct problem *problem);

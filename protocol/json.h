@@ -3,6 +3,7 @@
 
 #include <cjson/cJSON.h>
 
+#include "protocol/arena.h"
 #include "protocol/buffer.h"
 #include "protocol/problem.h"
 
@@ -10,6 +11,9 @@
  * keys, numbers that are not finite and nesting past the limit, giving the line and column. The caller
  * deletes the result. */
 cJSON *json_parse(struct span text, struct problem *problem);
+
+/* The same for a tree that will only be read. It lives in the arena, where a large one costs far less. */
+const cJSON *json_parse_in(struct arena *arena, struct span text, struct problem *problem);
 
 /* Appends compact JSON whose numbers read back exactly. */
 bool json_print(const cJSON *value, struct buffer *out);

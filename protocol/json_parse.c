@@ -8,14 +8,22 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include "protocol/limits.h"
 #include "protocol/text.h"
+
+/* Values are taken from an arena in slabs, each as large as all before it, between these counts. */
+#define SMALLEST_SLAB ((size_t)16)
+#define LARGEST_SLAB (32 * MIB / sizeof(cJSON))
 
 struct parser {
     const uint8_t *start, *at, *end;
     struct buffer scratch; /* the latest string or number, with a NUL after it */
     size_t values;
+    struct arena *arena;    /* NULL for a tree that cJSON_Delete will free */
+    cJSON *slab, *slab_end; /* the values that are still unused */
     struct problem *problem;
 };
 
@@ -221,6 +229,44 @@ static bool parse_number(struct parser *parser, double *number) {
     return fail(parser, 400, "this number is too large; numbers must be finite");
 }
 
+/* Most of what a huge tree costs is the kernel's handing over its pages, 4 KiB at a time. */
+static void ask_for_huge_pages(void *memory, size_t size) {
+    size_t to_next_page = -(uintptr_t)memory % (size_t)getpagesize();
+    madvise((char *)memory + to_next_page, size - to_next_page, MADV_HUGEPAGE);
+}
+
+static cJSON *take_from_slab(struct parser *parser) {
+    if (parser->slab == parser->slab_end) {
+        size_t count = parser->values < LARGEST_SLAB ? parser->values + SMALLEST_SLAB : LARGEST_SLAB;
+        cJSON *slab = ARENA_NEW(parser->arena, cJSON, count);
+        if (!slab)
+            return NULL;
+        if (count >= LARGEST_SLAB)
+            ask_for_huge_pages(slab, count * sizeof *slab);
+        parser->slab = slab;
+        parser->slab_end = slab + count;
+    }
+    return parser->slab++;
+}
+
+static bool create_value(struct parser *parser, int type, cJSON **value) {
+    *value = parser->arena ? take_from_slab(parser) : cJSON_CreateNull();
+    if (!*value)
+        return problem_out_of_memory(parser->problem);
+    (*value)->type = type;
+    return true;
+}
+
+/* Copies the latest string to where the tree lives. */
+static bool keep_string(struct parser *parser, char **copy) {
+    size_t size = parser->scratch.size + 1;
+    *copy = parser->arena ? arena_alloc(parser->arena, size, 1) : cJSON_malloc(size);
+    if (!*copy)
+        return problem_out_of_memory(parser->problem);
+    memcpy(*copy, parser->scratch.data, size);
+    return true;
+}
+
 static bool parse_value(struct parser *parser, int depth, cJSON **value);
 
 static bool parse_element(struct parser *parser, int depth, cJSON *array) {
@@ -241,12 +287,12 @@ static bool parse_member(struct parser *parser, int depth, cJSON *object, struct
     skip_space(parser);
     if (!take(parser, ':'))
         return fail_expecting(parser, "a colon after the key");
-    char *key = cJSON_malloc(parser->scratch.size + 1);
-    if (!key)
-        return problem_out_of_memory(parser->problem);
-    memcpy(key, parser->scratch.data, parser->scratch.size + 1);
+    char *key;
+    if (!keep_string(parser, &key))
+        return false;
     if (!parse_element(parser, depth, object)) {
-        cJSON_free(key);
+        if (!parser->arena)
+            cJSON_free(key);
         return false;
     }
     object->child->prev->string = key;
@@ -298,16 +344,11 @@ static bool parse_contents(struct parser *parser, int depth, cJSON *container, s
     }
 }
 
-static bool created(struct parser *parser, cJSON **value, cJSON *item) {
-    *value = item;
-    return item || problem_out_of_memory(parser->problem);
-}
-
 static bool parse_container(struct parser *parser, int depth, cJSON **value) {
     if (depth == LIMIT_JSON_DEPTH)
         return fail(parser, 422, "the JSON is nested too deep; the limit on nesting is %d", LIMIT_JSON_DEPTH);
     struct buffer keys = {0};
-    bool parsed = created(parser, value, peek(parser) == '{' ? cJSON_CreateObject() : cJSON_CreateArray()) &&
+    bool parsed = create_value(parser, peek(parser) == '{' ? cJSON_Object : cJSON_Array, value) &&
                   parse_contents(parser, depth + 1, *value, &keys);
     buffer_destroy(&keys);
     return parsed;
@@ -317,8 +358,8 @@ static bool parse_container(struct parser *parser, int depth, cJSON **value) {
 static bool parse_value(struct parser *parser, int depth, cJSON **value) {
     static const struct {
         const char *text;
-        cJSON *(*create)(void);
-    } literals[] = {{"true", cJSON_CreateTrue}, {"false", cJSON_CreateFalse}, {"null", cJSON_CreateNull}};
+        int type;
+    } literals[] = {{"true", cJSON_True}, {"false", cJSON_False}, {"null", cJSON_NULL}};
 
     skip_space(parser);
     if (++parser->values > LIMIT_JSON_VALUES)
@@ -327,16 +368,19 @@ static bool parse_value(struct parser *parser, int depth, cJSON **value) {
     if (next == '{' || next == '[')
         return parse_container(parser, depth, value);
     if (next == '"')
-        return parse_string(parser) &&
-               created(parser, value, cJSON_CreateString((const char *)parser->scratch.data));
+        return parse_string(parser) && create_value(parser, cJSON_String, value) &&
+               keep_string(parser, &(*value)->valuestring);
     if (isdigit(next) || next == '.' || (next == '-' && !looking_at(parser, "-I"))) {
         double number = 0;
-        return parse_number(parser, &number) && created(parser, value, cJSON_CreateNumber(number));
+        if (!parse_number(parser, &number) || !create_value(parser, cJSON_Number, value))
+            return false;
+        cJSON_SetNumberHelper(*value, number);
+        return true;
     }
     for (size_t i = 0; i < COUNT_OF(literals); i++) {
         if (looking_at(parser, literals[i].text)) {
             parser->at += strlen(literals[i].text);
-            return created(parser, value, literals[i].create());
+            return create_value(parser, literals[i].type, value);
         }
     }
     return fail_expecting(parser, "a value");
@@ -349,18 +393,28 @@ static bool parse_document(struct parser *parser, cJSON **value) {
     return peek(parser) == EOF || fail_expecting(parser, "nothing after the end of the JSON");
 }
 
-cJSON *json_parse(struct span text, struct problem *problem) {
+static cJSON *parse_text(struct span text, struct arena *arena, struct problem *problem) {
     struct buffer decoded = {0};
     cJSON *value = NULL;
     if (text_decode(text, &decoded, &text, problem)) {
         const uint8_t *start = text.size ? text.data : (const uint8_t *)"";
-        struct parser parser = {.start = start, .at = start, .end = start + text.size, .problem = problem};
+        struct parser parser = {
+            .start = start, .at = start, .end = start + text.size, .arena = arena, .problem = problem};
         if (!parse_document(&parser, &value)) {
-            cJSON_Delete(value);
+            if (!arena)
+                cJSON_Delete(value);
             value = NULL;
         }
         buffer_destroy(&parser.scratch);
     }
     buffer_destroy(&decoded);
     return value;
+}
+
+cJSON *json_parse(struct span text, struct problem *problem) {
+    return parse_text(text, NULL, problem);
+}
+
+const cJSON *json_parse_in(struct arena *arena, struct span text, struct problem *problem) {
+    return parse_text(text, arena, problem);
 }

@@ -14,7 +14,7 @@
 #define LIMIT_UNPACKED_BYTES (1 * GIB)
 #define LIMIT_ARCHIVE_ENTRIES 10000
 
-/* A parsed JSON number takes 80 bytes, and the readers recurse once for each level. */
+/* A parsed JSON number takes 64 to 80 bytes, and the readers recurse once for each level. */
 #define LIMIT_SCENE_BYTES (16 * MIB)
 #define LIMIT_JSON_DEPTH 256
 #define LIMIT_JSON_VALUES (LIMIT_SCENE_BYTES / 2)

@@ -127,13 +127,14 @@ static struct parsed_scene *read_text(struct span text, const struct digest *id,
     if (parsed)
         return parsed;
     large_json_begin(text.size);
-    cJSON *json = scene_parse(text, problem);
+    struct arena tree = {0};
+    const cJSON *json = scene_parse_in(&tree, text, problem);
     if (json) {
         blob = blob ? blob_retain(blob) : blob_create(text, id);
         parsed = read_tree(json, blob, problem);
         blob_release(blob);
     }
-    cJSON_Delete(json);
+    arena_destroy(&tree);
     large_json_end(text.size);
     return parsed;
 }

@@ -95,12 +95,13 @@ static void destroy_scene(void *value) {
 
 static struct kept_scene *parse_scene(struct work *work) {
     struct span text = {0};
-    cJSON *json = work_fetch(work, &work->job->scene, &text) ? json_parse(text, work->problem) : NULL;
-    if (!json)
+    if (!work_fetch(work, &work->job->scene, &text))
         return NULL;
+    struct arena tree = {0};
     struct kept_scene *kept = calloc(1, sizeof *kept);
-    bool read = kept && scene_read(json, &kept->arena, &kept->scene, work->problem);
-    cJSON_Delete(json);
+    const cJSON *json = kept ? json_parse_in(&tree, text, work->problem) : NULL;
+    bool read = json && scene_read(json, &kept->arena, &kept->scene, work->problem);
+    arena_destroy(&tree);
     if (kept && !read) {
         destroy_scene(kept);
         return NULL;

@@ -36,6 +36,12 @@ const cases = [
   ['256 MiB of no known kind', 415, /no kind/, Buffer.alloc(256 * MIB)],
   ['a scene of 16 MiB + 1', 413, /16 MiB/, '{}'.padEnd(16 * MIB + 1)],
   ['16 MiB of numbers under an unknown key', 422, /key|values/, `{"numbers":${list(8 * MIB - 9, 0)}}`],
+  [
+    'a 16 MiB mesh whose last number is wrong',
+    422,
+    /positions/,
+    `{"nodes":[{"geometry":{"type":"mesh","positions":${list(8 * MIB - 32, 0).replace(/0]$/, 'null]')}}}]}`,
+  ],
   ['JSON nested a million deep', 422, /nest/, `{"extras":${'['.repeat(1e6)}`],
   ['100,001 nodes', 422, /nodes/, `{"nodes":${list(100001, '{}')}}`],
   ['1,000,001 instances', 422, /instances/, instanced('box', 1000001)],

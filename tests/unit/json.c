@@ -133,6 +133,26 @@ Test(json, problem_document) {
                 "'column': 3}");
 }
 
+Test(json, a_tree_in_an_arena_is_the_same_tree) {
+    /* Enough values to reach the largest slab. */
+    enum { ROWS = 200000 };
+    struct buffer text = {0};
+    for (int i = 0; i < ROWS; i++)
+        buffer_printf(&text, "%c{\"k\":[%d,\"\",true,null]}", i ? ',' : '[', i);
+    cr_assert(buffer_printf(&text, "]"));
+    struct arena arena = {0};
+    struct problem problem = {0};
+    struct buffer printed = {0};
+    const cJSON *json = json_parse_in(&arena, (struct span){text.data, text.size}, &problem);
+    cr_assert(json && json_print(json, &printed));
+    cr_assert(printed.size == text.size && memcmp(printed.data, text.data, text.size) == 0);
+    cr_assert_null(json_parse_in(&arena, span_of("{\"a\": [\"b\", }"), &problem));
+    cr_assert_eq(problem.column, 13);
+    buffer_destroy(&printed);
+    buffer_destroy(&text);
+    arena_destroy(&arena);
+}
+
 Test(merge_patch, each_rule) {
     static const char *const cases[][3] = {
         {"{'z': 1, 'a': 2}", "{'n': 3, 'z': 4}", "{'z': 4, 'a': 2, 'n': 3}"},

@@ -60,6 +60,18 @@ Test(protocol_allocation, storing) {
     fail_each_allocation(store, seed("everything.json"), 1);
 }
 
+static bool check(struct span text, struct problem *problem) {
+    struct arena tree = {0};
+    const cJSON *json = scene_parse_in(&tree, text, problem);
+    bool valid = json && scene_check(json, problem);
+    arena_destroy(&tree);
+    return valid;
+}
+
+Test(protocol_allocation, checking_in_an_arena) {
+    fail_each_allocation(check, seed("patched.json"), 1);
+}
+
 static bool change(struct span text, struct problem *problem) {
     cJSON *json = scene_parse(text, problem);
     const cJSON *patch = json_get(json, "extras"), *options = json_get(patch, "extras");
