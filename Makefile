@@ -10,7 +10,7 @@ override CFLAGS += -std=c11 -Wall -Wextra -pthread
 override CPPFLAGS += -I. -D_GNU_SOURCE -DPORTHOLE_VERSION='"$(VERSION)"' -isystem /usr/include/postgresql
 override LDFLAGS += -pthread -Wl,--as-needed
 
-PROTOCOL_LIBS := -lcjson -lcrypto -lm
+PROTOCOL_LIBS := -lcjson -lcrypto -lutf8proc -lm
 SERVER_LIBS := -lmicrohttpd -lwebsockets -lsqlite3 -lpq $(PROTOCOL_LIBS)
 RENDERER_LIBS := -lEGL -lGLESv2 -lpng -lisal -ljpeg -lwebp -lopenh264 -lyuv -lstb -lmeshoptimizer \
 	-lassimp -ldraco -lstdc++ -lzip -lseccomp -lz $(PROTOCOL_LIBS)
@@ -19,7 +19,7 @@ RENDERER_LIBS := -lEGL -lGLESv2 -lpng -lisal -ljpeg -lwebp -lopenh264 -lyuv -lst
 BUILD_PACKAGES := gcc g++ libc6-dev libcjson-dev libssl-dev libmicrohttpd-dev libwebsockets-dev libsqlite3-dev \
 	libpq-dev libegl-dev libgles-dev libpng-dev libisal-dev libjpeg-dev libwebp-dev libopenh264-dev \
 	libyuv-dev libstb-dev libmeshoptimizer-dev libassimp-dev libzip-dev libseccomp-dev zlib1g-dev \
-	libdraco-dev libegl-mesa0 libgl1-mesa-dri curl:curl
+	libdraco-dev libutf8proc-dev libegl-mesa0 libgl1-mesa-dri curl:curl
 NODE_PACKAGES := nodejs:node npm:npm ca-certificates
 TEST_PACKAGES := libcriterion-dev chromium:chromium $(if $(CORPUS),assimp-testmodels)
 LINT_PACKAGES := libcriterion-dev clang-format clang-tidy

@@ -27,5 +27,6 @@ void pack_write(struct pack *pack, uint8_t *out);
 bool pack_read(struct span bytes, struct arena *arena, struct pack *pack, struct problem *problem);
 
 /* Finds the file that the entry `from` (which may be NULL) calls `reference`, in spite of backslashes,
- * percent-encoding, another letter case, lost folders or an absolute path on the author's machine. */
+ * percent-encoding, another letter case or Unicode normal form, lost folders or an absolute path on the
+ * author's machine. */
 const struct pack_entry *pack_find(const struct pack *pack, const char *from, const char *reference);

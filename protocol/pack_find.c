@@ -1,9 +1,11 @@
 /* Which entry of a pack a model means by a path that was written on another machine. */
 #include "protocol/pack.h"
 
+#include <ctype.h>
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
+#include <utf8proc.h>
 
 #include "protocol/text.h"
 
@@ -36,31 +38,43 @@ static void tidy(const char *path, char *out) {
     out[size] = 0;
 }
 
-/* The next character in lower case, for the Latin-1, Greek and Cyrillic alphabets. A byte that is not UTF-8
- * is read as Latin-1, in which older exporters write names. */
-static uint32_t next_folded(const char **text) {
-    static const uint32_t capitals[][3] = {
-        {'A', 'Z', 32}, {0xC0, 0xDE, 32}, {0x391, 0x3AB, 32}, {0x400, 0x40F, 80}, {0x410, 0x42F, 32},
-    };
-    const uint8_t *bytes = (const uint8_t *)*text;
-    size_t length = bytes[0] < 0x80 ? 1 : utf8_length(bytes, strnlen(*text, 4));
-    uint32_t character = length > 1 ? bytes[0] & (0x7FU >> length) : bytes[0];
-    for (size_t i = 1; i < length; i++)
-        character = character << 6 | (bytes[i] & 0x3F);
-    *text += length ? length : 1;
-    for (size_t i = 0; i < COUNT_OF(capitals); i++)
-        if (character >= capitals[i][0] && character <= capitals[i][1])
-            return character + capitals[i][2];
-    return character;
+/* Steps through one part of a path with its letter case folded and its accents taken apart, which is how
+ * macOS saves them. */
+struct folding {
+    const char *at, *end;
+    utf8proc_int32_t pieces[8]; /* of the last character; none has more than four */
+    utf8proc_ssize_t count, next;
+};
+
+/* -1 at the end. A byte that is not UTF-8 is read as Latin-1, in which older exporters write names. */
+static int32_t next_folded(struct folding *folding) {
+    if (folding->next < folding->count)
+        return folding->pieces[folding->next++];
+    if (folding->at == folding->end)
+        return -1;
+    const uint8_t *bytes = (const uint8_t *)folding->at;
+    if (bytes[0] < 0x80) /* nearly all, and spared the tables */
+        return tolower(*folding->at++);
+    utf8proc_int32_t character;
+    utf8proc_ssize_t length = utf8proc_iterate(bytes, folding->end - folding->at, &character);
+    folding->at += length > 0 ? length : 1;
+    folding->count =
+        utf8proc_decompose_char(length > 0 ? character : bytes[0], folding->pieces, COUNT_OF(folding->pieces),
+                                UTF8PROC_DECOMPOSE | UTF8PROC_CASEFOLD, NULL);
+    folding->next = 1;
+    return folding->pieces[0];
 }
 
-/* Whether two parts of a path, each ended by a '/' or a NUL, differ only in letter case. */
+/* Whether two parts of a path, each ended by a '/' or a NUL, differ only in letter case and normal form. */
 static bool same_part(const char *a, const char *b) {
-    const char *a_end = strchrnul(a, '/'), *b_end = strchrnul(b, '/');
-    while (a < a_end && b < b_end)
-        if (next_folded(&a) != next_folded(&b))
+    struct folding first = {.at = a, .end = strchrnul(a, '/')}, second = {.at = b, .end = strchrnul(b, '/')};
+    for (;;) {
+        int32_t character = next_folded(&first);
+        if (character != next_folded(&second))
             return false;
-    return a == a_end && b == b_end;
+        if (character < 0)
+            return true;
+    }
 }
 
 /* How well the entry `name` stands for `wanted`; both are tidy. The more parts agree at the end the better,

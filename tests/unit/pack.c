@@ -40,9 +40,12 @@ Test(pack, reads_only_what_is_whole) {
 
 Test(pack, finds_what_an_exporter_meant) {
     struct pack_entry entries[] = {
-        {.name = "car/maps/Paint.png"}, {.name = "car/maps/paint.png"},     {.name = "bus/maps/paint.png"},
-        {.name = "bus/old/paint.png"},  {.name = "wood grain.jpg"},         {.name = "100%25.png"},
-        {.name = "shared\\glass.png"},  {.name = "\u0414\u0443\u0431.png"}, {.name = "caf\u00E9.png"},
+        {.name = "car/maps/Paint.png"}, {.name = "car/maps/paint.png"},
+        {.name = "bus/maps/paint.png"}, {.name = "bus/old/paint.png"},
+        {.name = "wood grain.jpg"},     {.name = "100%25.png"},
+        {.name = "shared\\glass.png"},  {.name = "\u0414\u0443\u0431.png"},
+        {.name = "caf\u00E9.png"},      {.name = "Tu\u0308r/gru\u0308n.png"},
+        {.name = "tor/gr\u00FCn.png"},  {.name = "\u1112\u1161\u11AB.png"},
     };
     static const char *const cases[][3] = {
         {"car/a.obj", "maps/paint.png", "car/maps/paint.png"},
@@ -57,6 +60,10 @@ Test(pack, finds_what_an_exporter_meant) {
         {NULL, "../../shared/glass.png", "shared\\glass.png"},
         {NULL, "\u0434\u0443\u0431.PNG", "\u0414\u0443\u0431.png"},
         {NULL, "CAF\xC9.png", "caf\u00E9.png"},
+        {NULL, "cafe\u0301.png", "caf\u00E9.png"},
+        {NULL, "T\u00DCR/gr\u00FCn.png", "Tu\u0308r/gru\u0308n.png"},
+        {NULL, "\uD55C.png", "\u1112\u1161\u11AB.png"},
+        {NULL, "cafe.png", "nothing"},
         {NULL, "grain.jpg", "nothing"},
         {"car/a.obj", "", "nothing"},
     };
