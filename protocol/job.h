@@ -82,6 +82,7 @@ struct job_result {
     struct pose pose;
     double view_projection[16];
     double scene_radius;
+    double animation_end; /* if `animated`: as in struct world */
 };
 
 /* The Content-Type, and the usual ending of a file's name. */

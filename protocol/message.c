@@ -196,6 +196,7 @@ static void move_result(struct cursor *cursor, struct message *message) {
     move_pose(cursor, &result->pose);
     move_doubles(cursor, result->view_projection, COUNT_OF(result->view_projection));
     move_doubles(cursor, &result->scene_radius, 1);
+    move_doubles(cursor, &result->animation_end, 1);
 }
 
 static void move_message(struct cursor *cursor, struct message *message) {

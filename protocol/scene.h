@@ -297,5 +297,9 @@ bool scene_apply_options(struct scene *scene, const cJSON *options, struct arena
 /* The format in which a pass is written. In a ZIP, the passes that `format` cannot hold are PNG. */
 enum picture_format scene_pass_format(const struct scene_output *output, enum pass pass);
 
+/* For a sky's file that could not be had: if its name looks like a slip for a built-in sky, adds that to the
+ * problem. Returns false. */
+bool scene_suggest_sky(const struct scene_file *file, struct problem *problem);
+
 /* What a node without a material gets. */
 const struct scene_material *scene_default_material(void);

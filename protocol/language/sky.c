@@ -3,6 +3,9 @@
 
 #include <string.h>
 
+#include "protocol/language/color.h"
+#include "protocol/nearest.h"
+
 #define FACE(key, place, axis)                                                                               \
     {                                                                                                        \
         key, &type_image_file, AT(scene_sky, files[place]), .required = true,                                \
@@ -33,6 +36,15 @@ static bool read_sky(struct reader *reader, const struct type *type, const cJSON
     struct scene_sky *sky = slot.at;
     *sky = (struct scene_sky){.kind = cJSON_IsObject(json) ? SKY_CUBE : SKY_EQUIRECTANGULAR};
     return read_plain(reader, type, json, slot);
+}
+
+bool scene_suggest_sky(const struct scene_file *file, struct problem *problem) {
+    bool is_word = file->kind == SCENE_FILE_NAME && !strpbrk(file->name, "./\\");
+    const char *meant =
+        is_word && problem->status == 422 ? nearest_word(file->name, built_in_sky.words) : NULL;
+    if (meant)
+        problem_at(problem, 422, file->pointer, "%s; or did you mean \"%s\"?", problem->detail, meant);
+    return false;
 }
 
 #define SKY_FORMS "\"studio\", \"sky\", \"none\", an equirectangular image or {px, nx, py, ny, pz, nz}"
@@ -112,8 +124,21 @@ static const struct field background_choices[] = {
     {0},
 };
 
+/* The word that a text was meant to be, if it is neither a word nor a colour, nor nearer to a colour. */
+static const char *mistyped_word(const char *text) {
+    double rgba[4];
+    if (!text || type_word(&background_word, text) >= 0 || color_parse(text, rgba))
+        return NULL;
+    const char *word = nearest_word(text, background_word.words), *color = color_nearest(text);
+    return word && (!color || nearest_word(text, WORDS(word, color)) == word) ? word : NULL;
+}
+
 static bool read_background(struct reader *reader, const struct type *type, const cJSON *json,
                             struct slot slot) {
+    const char *meant = mistyped_word(cJSON_GetStringValue(json));
+    if (meant)
+        return refuse(reader, NULL, "expected %s, not \"%.60s\"; did you mean \"%s\"?", type->expected,
+                      json->valuestring, meant);
     struct background_draft draft = {0};
     struct scene_background *background = &draft.background;
     if (!read_plain(reader, type, json, SLOT(draft)))

@@ -43,6 +43,7 @@ bool run_frame(struct work *work) {
         return false;
     struct job_result *result = work->result;
     result->animated = world.animated;
+    result->animation_end = world.animation_end;
     result->pose = view.pose;
     result->scene_radius = bounds_radius(&world.bounds);
     view_world_to_clip(&view, result->view_projection);

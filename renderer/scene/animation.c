@@ -14,6 +14,20 @@ static double track_end(const struct scene_track *track) {
     return track->count ? track->keys[track->count - 1].seconds : 0;
 }
 
+static double last_key_time(const struct scene_animation *animation) {
+    return fmax(track_end(&animation->position),
+                fmax(track_end(&animation->rotation), track_end(&animation->scale)));
+}
+
+bool animation_moves(const struct scene_animation *animation) {
+    return animation->spin_speed != 0 || animation->position.count > 1 || animation->rotation.count > 1 ||
+           animation->scale.count > 1;
+}
+
+double animation_end(const struct scene_animation *animation) {
+    return animation->loop || animation->spin_speed != 0 ? ANIMATION_ENDLESS : last_key_time(animation);
+}
+
 /* Leaves `out` alone if the track is empty. */
 static void sample_track(double *out, const struct scene_track *track, double time, bool rotation) {
     if (!track->count)
@@ -42,9 +56,7 @@ static void spin_at(double out[4], const struct scene_animation *animation, doub
 
 static void animate(const struct scene_animation *animation, double time, double position[3],
                     double rotation[4], double scale[3]) {
-    double period = fmax(track_end(&animation->position),
-                         fmax(track_end(&animation->rotation), track_end(&animation->scale)));
-    double moment = animation->loop ? animation_loop(time, period) : time;
+    double moment = animation->loop ? animation_loop(time, last_key_time(animation)) : time;
     sample_track(position, &animation->position, moment, false);
     sample_track(rotation, &animation->rotation, moment, true);
     sample_track(scale, &animation->scale, moment, false);

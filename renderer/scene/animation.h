@@ -1,7 +1,16 @@
 /* Keyframes and clips, sampled at one moment. */
 #pragma once
 
+#include <float.h>
+
 #include "renderer/import/model.h"
+
+/* The end of what loops. It is finite so that it can be sent to the server. */
+#define ANIMATION_ENDLESS DBL_MAX
+
+/* Whether it ever moves its node, and the time after which it does not. */
+bool animation_moves(const struct scene_animation *animation);
+double animation_end(const struct scene_animation *animation);
 
 /* A scene node's transform within its parent. */
 void animation_node_matrix(double out[16], const struct scene_node *node, double time);

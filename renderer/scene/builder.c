@@ -182,3 +182,8 @@ bool builder_draw(struct builder *builder, const struct drawing *drawing) {
     return add_item(builder, &item) &&
            (!shows_normals(node) || !mesh->normals || add_normals(builder, &item));
 }
+
+void builder_note_motion(struct builder *builder, double end) {
+    builder->world->animated = true;
+    builder->world->animation_end = fmax(builder->world->animation_end, end);
+}

@@ -59,3 +59,6 @@ bool builder_add_model(struct builder *builder, const struct scene_node *node, c
 /* Builds a world of one model alone. The caller has set the world's arena and cache. */
 bool builder_isolate_model(struct world *world, const struct model_choice *choice, const char *pointer,
                            struct problem *problem);
+
+/* Records that something in the world moves until that time. */
+void builder_note_motion(struct builder *builder, double end);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "protocol/limits.h"
+#include "renderer/scene/animation.h"
 #include "renderer/scene/builder.h"
 #include "renderer/scene/extent.h"
 #include "renderer/scene/rig.h"
@@ -264,7 +265,8 @@ bool builder_add_model(struct builder *builder, const struct scene_node *node, c
             return false;
     }
     warnings_merge(builder->warnings, &placing.choice.model->warnings);
-    builder->world->animated |= placing.choice.clip && placing.choice.clip->seconds > 0;
+    if (placing.choice.clip && placing.choice.clip->seconds > 0)
+        builder_note_motion(builder, ANIMATION_ENDLESS);
     mat4_copy(placing.outer, matrix);
     stand_upright(placing.root, placing.choice.z_up);
     struct arena scratch = {0};

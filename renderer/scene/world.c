@@ -56,13 +56,12 @@ static bool add_geometry(struct builder *builder, const struct scene_node *node,
     return drawing.material && builder_draw(builder, &drawing);
 }
 
-static bool changes_with_time(const struct scene_node *node) {
-    const struct scene_animation *animation = node->animation;
-    if (animation && (animation->spin_speed != 0 || animation->position.count > 1 ||
-                      animation->rotation.count > 1 || animation->scale.count > 1))
-        return true;
+static void note_node_motion(struct builder *builder, const struct scene_node *node) {
+    if (node->animation && animation_moves(node->animation))
+        builder_note_motion(builder, animation_end(node->animation));
     const struct scene_material *material = material_of(node);
-    return material->type == MATERIAL_SHADER && strstr(material->shader.fragment, "iTime");
+    if (material->type == MATERIAL_SHADER && strstr(material->shader.fragment, "iTime"))
+        builder_note_motion(builder, ANIMATION_ENDLESS);
 }
 
 static bool add_nodes(struct builder *builder, const struct scene_node *nodes, size_t count,
@@ -73,7 +72,7 @@ static bool add_nodes(struct builder *builder, const struct scene_node *nodes, s
         double matrix[16];
         animation_node_matrix(matrix, node, builder->world->time);
         mat4_multiply(matrix, parent, matrix);
-        builder->world->animated = builder->world->animated || changes_with_time(node);
+        note_node_motion(builder, node);
         if ((node->geometry && !add_geometry(builder, node, matrix)) ||
             (node->model && !builder_add_model(builder, node, matrix)) ||
             !add_nodes(builder, node->children, node->child_count, matrix))
@@ -87,7 +86,8 @@ static bool add_lights(struct builder *builder) {
     for (size_t i = 0; i < world->scene->light_count; i++) {
         struct light *light = &world->lights[world->light_count++];
         light->is = world->scene->lights[i];
-        world->animated |= light->is.ripple_rings != 0 && light->is.ripple_speed != 0;
+        if (light->is.ripple_rings != 0 && light->is.ripple_speed != 0)
+            builder_note_motion(builder, ANIMATION_ENDLESS);
         if (!light->is.map || light->is.map->file.kind == SCENE_FILE_NONE)
             continue;
         light->map = library_image(builder->library, &light->is.map->file, builder->problem);
@@ -103,7 +103,7 @@ static bool load_sky(struct builder *builder, struct sky *sky, const struct scen
     for (size_t i = 0; i < count; i++) {
         sky->images[i] = library_image(builder->library, &source->files[i], builder->problem);
         if (!sky->images[i])
-            return false;
+            return scene_suggest_sky(&source->files[i], builder->problem);
     }
     return true;
 }

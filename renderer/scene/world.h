@@ -60,8 +60,9 @@ struct world {
     struct arena *arena;
     struct cache *cache;
     double time;
-    bool animated;      /* another time could look different */
-    struct item *items; /* the visible ones, in the order of the document */
+    bool animated;        /* another time could look different */
+    double animation_end; /* the time after which nothing moves, or ANIMATION_ENDLESS */
+    struct item *items;   /* the visible ones, in the order of the document */
     size_t item_count;
     struct light *lights;
     size_t light_count;

@@ -83,9 +83,10 @@ static cJSON *describe_frame(const struct feed *feed, uint64_t number, const str
                  json_add(header, "final", cJSON_CreateBool(is_final(shot))) &&
                  json_add(header, "viewProjection", cJSON_CreateDoubleArray(result->view_projection, 16)) &&
                  json_add(header, "camera", camera_describe(&feed->camera, &result->pose));
+    bool playing = feed->playback.playing && shot->seconds < result->animation_end;
     if (built && result->animated)
         built = json_add(header, "seconds", cJSON_CreateNumber(shot->seconds)) &&
-                json_add(header, "playing", cJSON_CreateBool(feed->playback.playing));
+                json_add(header, "playing", cJSON_CreateBool(playing));
     if (built)
         return header;
     cJSON_Delete(header);
@@ -105,7 +106,7 @@ static void send_frame(struct feed *feed, const struct pool_outcome *outcome, do
     };
     uint64_t number = pacer_send(&feed->pacer, &cost, now);
     connection_send_frame(feed->connection, describe_frame(feed, number, result), outcome->body->bytes);
-    playback_set(&feed->playback, feed->playback.playing, result->animated, now);
+    playback_set_end(&feed->playback, result->animated ? result->animation_end : PLAYBACK_STILL, now);
     feed->failures = 0;
     feed->sent_at = now;
     if (is_final(shot))
@@ -134,7 +135,7 @@ static void fail(struct feed *feed, const struct problem *problem, double now) {
         return;
     }
     feed->state = FEED_AT_REST;
-    playback_set(&feed->playback, feed->playback.playing, false, now);
+    playback_set_end(&feed->playback, PLAYBACK_STILL, now);
 }
 
 static void finish_frame(void *context, struct pool_outcome *outcome) {

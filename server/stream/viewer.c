@@ -37,7 +37,7 @@ static void report(struct viewer *viewer, double seq, const struct problem *prob
 static void set_time(struct playback *playback, const struct input *input) {
     double now = clock_seconds();
     if (input->playing != FLAG_ABSENT)
-        playback_set(playback, input->playing == FLAG_TRUE, playback->animated, now);
+        playback_set_playing(playback, input->playing == FLAG_TRUE, now);
     if (!isnan(input->seconds))
         playback_seek(playback, input->seconds, now);
 }
@@ -267,7 +267,7 @@ bool viewer_open(struct hub *hub, struct lws_vhost *vhost, const struct stream_h
         .hub = hub,
         .feed = {.viewer_id = ++hub->last_viewer_id,
                  .wake = {.ring = advance, .context = viewer},
-                 .playback.playing = true},
+                 .playback = {.playing = true, .end = PLAYBACK_STILL}},
         .seat = {.fetched = scene_fetched, .context = viewer},
         .may_edit = handover->may_edit,
         .patch_seq = NAN,

@@ -7,7 +7,7 @@ import {
 } from '../support/formulas.js';
 import { assertNear, assertPixel, colorsOf, maxDifference } from '../support/pixels.js';
 import { pngDataUri } from '../support/png.js';
-import { useServer } from '../support/server.js';
+import { expectProblem, useServer } from '../support/server.js';
 
 const AXES = { px: [1, 0, 0], nx: [-1, 0, 0], py: [0, 1, 0], ny: [0, -1, 0], pz: [0, 0, 1], nz: [0, 0, -1] };
 const faces = (imageOf) => Object.fromEntries(Object.keys(AXES).map((face, i) => [face, imageOf(i)]));
@@ -102,6 +102,20 @@ describe('backgrounds', () => {
     for (const [metallic, roughness] of [[1, 0.2], [1, 1], [0, 0.6]]) {
       const nodes = [{ geometry: { type: 'sphere', radius: 3.5 }, material: { color: 'white', metallic, roughness } }];
       assertFloor(await server.picture(overhead({ background: { skybox: hdrImage(-1) }, nodes })), () => opaque(grey(0.5)), 4);
+    }
+  });
+
+  it('a mistyped sky is told the nearest name', async () => {
+    const slips = [
+      [{ environment: 'studoi' }, /did you mean "studio"/],
+      [{ background: { skybox: 'skyy' } }, /did you mean "sky"/],
+      [{ background: 'studoi' }, /did you mean "studio"/],
+      [{ background: 'skyblu' }, /did you mean "skyblue"/],
+      [{ environment: 'studio.hdr' }, /no file named(?!.*did you mean)/],
+    ];
+    for (const [scene, advice] of slips) {
+      await expectProblem(server.render(scene), 422, advice);
+      await expectProblem(server.put('/v1/scenes/slip', scene), 422, advice);
     }
   });
 

@@ -21,6 +21,25 @@ describe('the stream', () => {
     return Object.assign(viewers.at(-1), { id });
   }
 
+  it('rests at the end of an animation that does not loop, until there is more to play', async () => {
+    const position = [
+      [0, [0, 0, 0]],
+      [0.25, [-5, 0, 0]],
+    ];
+    const middle = { ...BOXES.nodes.middle, animation: { position, loop: false } };
+    const viewer = await watch({ ...BOXES, nodes: { middle } });
+    const last = await viewer.settle();
+    assert.deepEqual([last.seconds, last.playing], [0.25, false]);
+    assertPixel(decodePng(last.data), 25, 30, [255, 0, 0]);
+
+    const paused = await viewer.settle({ type: 'time', playing: false, seconds: 0.1 });
+    assert.equal(paused.seconds, 0.1);
+    assert.equal((await viewer.settle({ type: 'time', playing: true })).seconds, 0.25);
+
+    viewer.send({ type: 'patch', patch: { nodes: { middle: { animation: { loop: true } } } } });
+    assert.ok((await viewer.frame(({ seconds }) => seconds > 0.3)).playing);
+  });
+
   async function still(id, query) {
     const response = server.get(`/v1/scenes/${id}/image.png`, { query: { ...SIZE, ...query } });
     return decodePng(await bytesOf(await expectStatus(response, 200)));
