@@ -1,6 +1,9 @@
 #!/bin/sh
-# Prints the C source of a table (protocol/embedded.h) that holds the files named as arguments.
+# Prints the C source of a table (protocol/embedded.h) that holds some files.
+# usage: embed.sh PREFIX FILE...   A file whose path starts with PREFIX is named by the rest of it.
 set -eu
+prefix=$1
+shift
 
 echo '#include "protocol/embedded.h"'
 n=0
@@ -12,7 +15,7 @@ done
 echo 'const struct embedded_file embedded_files[] = {'
 n=0
 for file; do
-    printf '    {"%s", embedded_%d, %d},\n' "$file" $n "$(wc -c <"$file")"
+    printf '    {"%s", embedded_%d, %d},\n' "${file#"$prefix"}" $n "$(wc -c <"$file")"
     n=$((n + 1))
 done
 echo '    {0}};'

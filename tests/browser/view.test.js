@@ -1,27 +1,27 @@
 // <porthole-view> in Chromium, on /view/{id} and on other people's pages.
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
 import { before, describe, it } from 'node:test';
 import { gzipSync } from 'node:zlib';
 
 import { BOXES, RECOLOR, azimuthOf, distanceOf, unlit } from '../support/live-scenes.js';
 import { assertNear } from '../support/pixels.js';
 import { pageServer, prefixProxy } from '../support/proxy.js';
-import { root, until, useServer } from '../support/server.js';
+import { bytesOf, expectStatus, until, useServer } from '../support/server.js';
 import { LAN_HOST, drag, pixelOf, rested, restedOn, seen, useBrowser } from './support.js';
 
 const near = (value, wanted) => Math.abs(value - wanted) < 0.01;
 const restedAt = (page, azimuth) => rested(page, ({ camera }) => near(azimuthOf(camera), azimuth));
 const codecsOf = async (page) => [...new Set((await seen(page, 'frame')).map(({ codec }) => codec))];
 
-it('is under 15 KB gzipped', () => {
-  assert.ok(gzipSync(readFileSync(`${root}/web-client/porthole-view.js`)).length < 15_000);
-});
-
 describe('the view', () => {
   const server = useServer({ args: ['--no-auth'] });
   const open = useBrowser();
   before(() => server.put('/v1/scenes/boxes', BOXES));
+
+  it('is one script of under 15 KB gzipped', async () => {
+    const script = await bytesOf(await expectStatus(server.get('/porthole-view.js'), 200));
+    assert.ok(gzipSync(script).length < 15_000);
+  });
 
   async function view(id = 'boxes', options = {}, base = server.url) {
     const page = await open(`${base}/view/${id}`, options);
