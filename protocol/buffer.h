@@ -23,6 +23,15 @@ struct buffer {
 
 /* Makes room for `extra` more bytes and returns where they go, or NULL. The caller then adds to `size`. */
 uint8_t *buffer_reserve(struct buffer *buffer, size_t extra);
+
+/* Grows by `size` bytes for the caller to fill, with no NUL after them, and returns them or NULL. */
+static inline void *buffer_push(struct buffer *buffer, size_t size) {
+    if (buffer->size + size >= buffer->capacity && !buffer_reserve(buffer, size))
+        return NULL;
+    buffer->size += size;
+    return buffer->data + buffer->size - size;
+}
+
 bool buffer_append(struct buffer *buffer, const void *bytes, size_t size);
 bool buffer_printf(struct buffer *buffer, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void buffer_destroy(struct buffer *buffer);

@@ -73,8 +73,7 @@ bool geometry_get(struct gpu *gpu, const struct detail *detail, unsigned attribu
                   struct transient_buffers *transient, struct geometry *geometry, struct problem *problem) {
     const struct mesh *mesh = detail->mesh;
     transient = mesh->transient ? transient : NULL;
-    *geometry =
-        (struct geometry){.mesh = mesh, .index_count = detail->index_count, .index_values = detail->indices};
+    *geometry = (struct geometry){.detail = *detail};
     for (int i = 0; i < ATTRIBUTE_INSTANCE; i++) {
         struct contents values = {&mesh->key, i, values_of(mesh, i),
                                   sizeof(float) * widths[i] * mesh->vertex_count};
@@ -115,7 +114,7 @@ void geometry_draw(const struct geometry *geometry, const struct instance_buffer
                    size_t count) {
     static const GLenum modes[] = {
         [TOPOLOGY_POINTS] = GL_POINTS, [TOPOLOGY_LINES] = GL_LINES, [TOPOLOGY_TRIANGLES] = GL_TRIANGLES};
-    const struct mesh *mesh = geometry->mesh;
+    const struct mesh *mesh = geometry->detail.mesh;
     for (int i = 0; i < ATTRIBUTE_INSTANCE; i++) {
         if (geometry->attributes[i]) {
             point_at(i, geometry->attributes[i], widths[i], 0);
@@ -128,8 +127,8 @@ void geometry_draw(const struct geometry *geometry, const struct instance_buffer
     for (int i = ATTRIBUTE_INSTANCE; i < ATTRIBUTE_COUNT; i++)
         point_at(i, instances->parts[i - ATTRIBUTE_INSTANCE], 4, first * sizeof(float[4]));
     glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, geometry->indices);
-    glDrawElementsInstanced(modes[mesh->topology], (GLsizei)geometry->index_count, GL_UNSIGNED_INT,
-                            (const void *)(geometry->first_index * sizeof(uint32_t)), (GLsizei)count);
+    glDrawElementsInstanced(modes[mesh->topology], (GLsizei)geometry->detail.index_count, GL_UNSIGNED_INT,
+                            NULL, (GLsizei)count);
 }
 
 void geometry_unbind(void) {

@@ -31,11 +31,9 @@ struct detail {
 
 /* Each attribute has a buffer of its own, so that one which no program reads is never uploaded. */
 struct geometry {
-    const struct mesh *mesh;
+    struct detail detail;
     GLuint attributes[ATTRIBUTE_INSTANCE]; /* 0 for those that are absent or not read */
     GLuint indices;
-    uint32_t first_index, index_count;
-    const uint32_t *index_values; /* a copy that the CPU can read, or NULL */
 };
 
 /* GL buffers that last for one picture. A zeroed list is ready for use. */

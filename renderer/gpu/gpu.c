@@ -40,7 +40,7 @@ void gpu_init(struct gpu *gpu, struct cache *cache) {
         .cache = cache,
         .software = strstr(renderer, "llvmpipe") || strstr(renderer, "softpipe"),
         .multisampling = integer_of(GL_MAX_SAMPLES) >= 4,
-        .copies_images = integer_of(GL_MAJOR_VERSION) * 10 + integer_of(GL_MINOR_VERSION) >= 32,
+        .es_3_2 = integer_of(GL_MAJOR_VERSION) * 10 + integer_of(GL_MINOR_VERSION) >= 32,
         .depth_from_zero = start_depth_from_zero(),
         .max_anisotropy = 1,
         .max_texture_side = integer_of(GL_MAX_TEXTURE_SIZE),

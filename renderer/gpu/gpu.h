@@ -17,7 +17,7 @@ struct gpu {
     struct cache *cache;
     bool software;
     bool multisampling;   /* with four samples */
-    bool copies_images;   /* has glCopyImageSubData */
+    bool es_3_2;          /* copies images, and reads buffers as textures */
     bool depth_from_zero; /* clip-space depth runs from 0 to 1 rather than from -1 */
     float max_anisotropy; /* 1 where it would cost too much */
     int max_texture_side, max_texture_units;

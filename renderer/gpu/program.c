@@ -15,7 +15,7 @@
 #define MAX_RELAYED 15
 
 #define PREAMBLE                                                                                             \
-    "#version 300 es\n"                                                                                      \
+    "#version %d es\n"                                                                                       \
     "precision highp float;\n"                                                                               \
     "precision highp int;\n"                                                                                 \
     "precision highp sampler2D;\n"                                                                           \
@@ -93,8 +93,8 @@ static bool attach_stage(GLuint program, GLenum stage, const struct program_sour
     bool vertex = stage == GL_VERTEX_SHADER;
     const struct scene_shader *user = vertex ? NULL : source->user;
     struct buffer text = {0};
-    buffer_printf(&text, PREAMBLE "#define FRAGMENT_STAGE %d\n#define VARYING %s\n", !vertex,
-                  vertex ? "out" : "in");
+    buffer_printf(&text, PREAMBLE "#define FRAGMENT_STAGE %d\n#define VARYING %s\n",
+                  source->es_3_2 ? 320 : 300, !vertex, vertex ? "out" : "in");
     buffer_append(&text, source->prelude.data, source->prelude.size);
     constants_write_loader(&source->constants, relayed, vertex, &text);
     append_files(&text, vertex ? source->vertex : source->fragment);

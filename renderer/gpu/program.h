@@ -15,6 +15,7 @@ struct program_source {
     struct buffer prelude;           /* definitions that come before the files of both stages */
     struct constants constants;      /* whose blocks the prelude declares */
     const char *vertex, *fragment;   /* names of files without ".glsl", in order, with spaces between */
+    bool es_3_2;                     /* otherwise GLSL ES 3.00 */
     const struct scene_shader *user; /* ends the fragment stage, if not NULL */
 };
 

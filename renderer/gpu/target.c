@@ -100,6 +100,15 @@ void target_clear_from(const struct target *target, const struct target *blank, 
                                0, region.width, MIN(blank->shape.height, region.y + region.height - y), 1);
 }
 
+void target_fill_region(struct region region) {
+    if (region_is_empty(region))
+        return;
+    glEnable(GL_SCISSOR_TEST);
+    glScissor(region.x, region.y, region.width, region.height);
+    gpu_fill_screen();
+    glDisable(GL_SCISSOR_TEST);
+}
+
 void target_resolve(const struct target *from, const struct target *to, struct region region) {
     int right = region.x + region.width, top = region.y + region.height;
     glBindFramebuffer(GL_READ_FRAMEBUFFER, from->framebuffer);

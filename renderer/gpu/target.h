@@ -40,9 +40,12 @@ void target_bind(const struct target *target);
 void target_begin(const struct target *target, const float color[4]);
 
 /* Clears a region of a multisampled target by repeating `blank`, a cleared one that is only a few rows high.
- * llvmpipe copies several times faster than it clears. Needs gpu->copies_images. */
+ * llvmpipe copies several times faster than it clears. Needs gpu->es_3_2. */
 void target_clear_from(const struct target *target, const struct target *blank, struct region region,
                        bool color);
+
+/* gpu_fill_screen, within one region of the current target. */
+void target_fill_region(struct region region);
 
 /* Copies a region of colour, averaging its samples, and leaves `to` bound. */
 void target_resolve(const struct target *from, const struct target *to, struct region region);

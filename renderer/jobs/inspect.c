@@ -32,7 +32,8 @@ static bool describe_image(struct work *work, const struct scene_file *file, cJS
     image_destroy(&image);
     return (json_add(info, "width", cJSON_CreateNumber(header->width)) &&
             json_add(info, "height", cJSON_CreateNumber(header->height)) &&
-            json_add(info, "hdr", cJSON_CreateBool(header->hdr)) && json_add(info, "files", cJSON_CreateArray())) ||
+            json_add(info, "hdr", cJSON_CreateBool(header->hdr)) &&
+            json_add(info, "files", cJSON_CreateArray())) ||
            problem_out_of_memory(work->problem);
 }
 
@@ -70,7 +71,8 @@ static void write_pack(void *pack, uint8_t *bytes) {
 bool run_unpack(struct work *work) {
     struct span archive;
     struct pack pack = {0};
-    if (!work_fetch(work, &work->job->files, &archive) || !archive_unpack(archive, &work->arena, &pack, work->problem))
+    if (!work_fetch(work, &work->job->files, &archive) ||
+        !archive_unpack(archive, &work->arena, &pack, work->problem))
         return false;
     work->result->media = MEDIA_PACK;
     bool written = blob_writer_fill(&work->body, pack_size(&pack), write_pack, &pack);

@@ -113,7 +113,7 @@ bool background_prepare(struct background *background, const struct frame *frame
     return background->program != NULL;
 }
 
-static void bind(const struct background *background, const struct frame *frame) {
+void background_use(const struct background *background, const struct frame *frame) {
     glUseProgram(background->program->name);
     gpu_set_block(&frame->easel->gpu, BLOCK_BACKGROUND, &background->block, sizeof background->block);
     sky_bind(&background->sky, &frame->easel->gpu);
@@ -123,26 +123,23 @@ static void bind(const struct background *background, const struct frame *frame)
 void background_draw(const struct background *background, const struct frame *frame) {
     if (!background->program)
         return;
-    bind(background, frame);
+    background_use(background, frame);
     gpu_fill_screen();
 }
 
 static void fill_open_tiles(const struct picture *part) {
     struct region whole = {0, 0, part->width, part->height};
-    glEnable(GL_SCISSOR_TEST);
     for (int y = 0; y < part->height; y += TILE_SIDE) {
         for (int x = 0, open = 0; x < part->width || open; x += TILE_SIDE) {
             if (!pixels_are_opaque(part,
                                    region_intersection(whole, (struct region){x, y, TILE_SIDE, TILE_SIDE}))) {
                 open += TILE_SIDE;
             } else if (open) {
-                glScissor(x - open, y, open, TILE_SIDE);
-                gpu_fill_screen();
+                target_fill_region((struct region){x - open, y, open, TILE_SIDE});
                 open = 0;
             }
         }
     }
-    glDisable(GL_SCISSOR_TEST);
 }
 
 void background_draw_under(const struct background *background, const struct frame *frame,
@@ -154,7 +151,7 @@ void background_draw_under(const struct background *background, const struct fra
                         part->rgba);
     }
     frame_begin_band(frame, band, top, NULL);
-    bind(background, frame);
+    background_use(background, frame);
     glEnable(GL_BLEND);
     glBlendEquation(GL_FUNC_ADD);
     glBlendFunc(GL_ONE_MINUS_DST_ALPHA, GL_ONE);

@@ -31,6 +31,9 @@ bool background_is_translucent(const struct world *world);
 
 bool background_prepare(struct background *background, const struct frame *frame);
 
+/* Makes its program, which it must have, the current one. */
+void background_use(const struct background *background, const struct frame *frame);
+
 /* Fills the samples that nothing has been drawn on. */
 void background_draw(const struct background *background, const struct frame *frame);
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "renderer/passes/deferred/deferred.h"
 #include "renderer/passes/draw/maps.h"
 #include "renderer/passes/ground.h"
 #include "renderer/passes/post/bloom.h"
@@ -81,10 +82,7 @@ static const struct target *finish_band(const struct finish *finish, const struc
     glUseProgram(program->name);
     texture_bind(0, GL_TEXTURE_2D, (struct binding){band->color, sampler});
     texture_bind(1, GL_TEXTURE_2D, (struct binding){finish->glow, sampler});
-    glEnable(GL_SCISSOR_TEST);
-    glScissor(region.x, region.y, region.width, region.height);
-    gpu_fill_screen();
-    glDisable(GL_SCISSOR_TEST);
+    target_fill_region(region);
     return target;
 }
 
@@ -128,6 +126,11 @@ bool color_draw(const struct frame *request, uint8_t *rgba) {
     struct lighting lighting;
     struct stage stage;
     GLuint glow = 0;
-    return lighting_prepare(&lighting, &frame) && (!bloom || bloom_draw(&frame, &lighting, bloom, &glow)) &&
+    if (!lighting_prepare(&lighting, &frame))
+        return false;
+    enum deferral deferral = bloom ? DEFERRAL_DECLINED : deferred_draw(&frame, &lighting, rgba);
+    if (deferral != DEFERRAL_DECLINED)
+        return deferral == DEFERRAL_DRAWN;
+    return (!bloom || bloom_draw(&frame, &lighting, bloom, &glow)) &&
            stage_prepare(&stage, &frame, &lighting) && draw_bands(&stage, glow, rgba);
 }

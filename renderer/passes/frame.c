@@ -111,7 +111,6 @@ void frame_to_clip(const struct frame *frame, float to_clip[16]) {
 
 void frame_bind(const struct frame *frame) {
     struct frame_block block = {
-
         .exposure = frame_settings(frame)->exposure,
         .time = (float)frame->world->time,
         .resolution = {frame->width / frame->pixel_scale, frame->height / frame->pixel_scale},

@@ -5,6 +5,7 @@
 #include "renderer/gpu/geometry.h"
 #include "renderer/gpu/program.h"
 #include "renderer/gpu/target.h"
+#include "renderer/gpu/texel_list.h"
 #include "renderer/scene/view.h"
 #include "renderer/table.h"
 
@@ -28,6 +29,7 @@ static inline bool output_is_color(enum output output) {
 struct easel {
     struct gpu gpu;
     struct target_pool targets, shadow_maps;
+    struct texel_list fragments;
 
     /* These last for one picture. */
     struct arena arena;
@@ -44,6 +46,7 @@ struct frame {
     int width, height;
     float pixel_scale;
     bool antialias;
+    bool deferred;   /* see deferred.h */
     float jitter[2]; /* moves the picture, in pixels */
     enum output output;
     const struct table *maps; /* see maps.h */

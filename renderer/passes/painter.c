@@ -13,6 +13,7 @@
 /* What is kept for the next picture. */
 #define KEPT_TARGET_BYTES (160 * MIB)
 #define KEPT_SHADOW_BYTES (224 * MIB)
+#define KEPT_FRAGMENT_BYTES (48 * MIB)
 #define KEPT_PIXEL_BYTES (32 * MIB)
 
 struct painter {
@@ -40,6 +41,7 @@ void painter_destroy(struct painter *painter) {
         return;
     target_pool_trim(&painter->easel.targets, 0);
     target_pool_trim(&painter->easel.shadow_maps, 0);
+    texel_list_trim(&painter->easel.fragments, 0);
     gpu_destroy(&painter->easel.gpu);
     free(painter->pixels);
     free(painter);
@@ -61,6 +63,7 @@ static void end_picture(struct easel *easel) {
     arena_destroy(&easel->arena);
     target_pool_trim(&easel->targets, KEPT_TARGET_BYTES);
     target_pool_trim(&easel->shadow_maps, KEPT_SHADOW_BYTES);
+    texel_list_trim(&easel->fragments, KEPT_FRAGMENT_BYTES);
     /* A picture that failed must leave no error for the next one to find. */
     gpu_check(&(struct problem){0});
 }

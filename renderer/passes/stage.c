@@ -40,7 +40,7 @@ static const struct target *begin_band(const struct stage *stage, const struct f
         stage->background.program && !stage->background_is_late ? NULL : stage->background.clear;
     if (!target)
         return NULL;
-    if (!target->shape.multisampled || !easel->gpu.software || !easel->gpu.copies_images) {
+    if (!target->shape.multisampled || !easel->gpu.software || !easel->gpu.es_3_2) {
         frame_begin_band(frame, target, top, color);
         return target;
     }
@@ -66,8 +66,7 @@ static const struct target *draw_until_glass(const struct stage *stage, const st
     const struct target *target = begin_band(stage, frame, top, used);
     if (!target)
         return NULL;
-    frame_bind(frame);
-    gpu_set_block(&frame->easel->gpu, BLOCK_LIGHTING, &list->lighting->block, sizeof list->lighting->block);
+    drawlist_bind(list, frame);
     drawlist_submit(list, 0, list->opaque_count);
     if (!stage->background_is_late)
         background_draw(&stage->background, frame);

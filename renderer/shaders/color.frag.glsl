@@ -3,11 +3,17 @@ out vec4 out_color;
 
 void main() {
     load_constants();
+    load_fragment();
     vec4 base = base_color();
     vec4 color = shade(base.rgb);
-#if CUT_OUT
-    if (base.a < u_material.alpha_cutoff)
+    bool cut = bool(CUT_OUT) && base.a < u_material.alpha_cutoff;
+    float opacity = bool(BLENDED) ? min(base.a, 1.0) : 1.0;
+#if DEFERRED
+    // Here alpha stays apart, since the CPU will blend in linear light.
+    out_color = vec4(encoded(color.rgb), cut ? 0.0 : coded_opacity(clamp(color.a * opacity, 0.0, 1.0)));
+#else
+    if (cut)
         discard;
+    out_color = vec4(encoded(color.rgb), color.a) * opacity;
 #endif
-    out_color = vec4(encoded(color.rgb), color.a) * (bool(BLENDED) ? min(base.a, 1.0) : 1.0);
 }

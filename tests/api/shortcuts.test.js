@@ -3,56 +3,17 @@ import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
 
 import { MATTE, floor, overhead, pixelOver } from '../support/formulas.js';
-import { assertNear, assertPixel, countPixels, maxDifference, psnr } from '../support/pixels.js';
+import { sheet } from '../support/meshes.js';
+import { assertNear, assertPixel, maxDifference, psnr } from '../support/pixels.js';
 import { pngDataUri } from '../support/png.js';
 import { useServer } from '../support/server.js';
 
 const SUN = { type: 'directional', direction: [-1, -2, -1] };
 const output = { width: 200, height: 150 };
 
-/** A flat square of many triangles, whose vertices hold what `attributes(u, v)` gives. */
-function sheet(cells, attributes) {
-  const mesh = { type: 'mesh', indices: [] };
-  for (let at = 0; at < (cells + 1) ** 2; at++) {
-    const [u, v] = [(at % (cells + 1)) / cells, Math.floor(at / (cells + 1)) / cells];
-    const vertex = { positions: [8 * u - 4, 0, 8 * v - 4], normals: [0, 1, 0], ...attributes(u, v) };
-    for (const [key, values] of Object.entries(vertex)) (mesh[key] ??= []).push(...values);
-    if (u < 1 && v < 1) mesh.indices.push(at, at + cells + 1, at + 1, at + 1, at + cells + 1, at + cells + 2);
-  }
-  return mesh;
-}
-
-/** Rings that pass through each other, mirrored or not. Their facets show, so none is simplified. */
-function tangle(material) {
-  const instances = Array.from({ length: 12 }, (_, i) => ({
-    position: [Math.sin(i) / 2, Math.cos(2 * i) / 3, i / 20], rotation: [40 * i, 25 * i, 0], scale: [i % 2 ? -1 : 1, 1, 1],
-    color: [1, i / 12, 0.3],
-  }));
-  return { geometry: { type: 'torus', segments: [24, 10] }, instances, material: { ...MATTE, shading: 'flat', ...material } };
-}
-
 describe('shortcuts', () => {
   const server = useServer({ args: ['--workers', '1'] });
   const withAndWithout = async (scene) => [await server.picture(scene), await server.picture(scene, { shortcuts: false })];
-
-  for (const [name, material, camera] of [
-    ['front faces', {}, {}],
-    ['back faces', { side: 'back' }, {}],
-    ['a view from among them', { side: 'both' }, { distance: 0.6, near: 0.2 }],
-  ]) {
-    it(`culling hidden triangles changes no pixel: ${name}`, async () => {
-      const [quick, exact] = await withAndWithout({ camera, lights: [SUN], nodes: [tangle(material)], output });
-      assert.ok(countPixels(exact) > 5000);
-      assert.equal(maxDifference(quick, exact), 0);
-    });
-  }
-
-  it('what is cut out hides nothing', async () => {
-    const holes = pngDataUri(8, 8, (x) => [255, 255, 255, x % 2 ? 255 : 0]);
-    const cage = { geometry: { type: 'sphere', radius: 1.3, segments: [32, 16] }, material: { type: 'unlit', map: holes, alphaCutoff: 0.5 } };
-    const [quick, exact] = await withAndWithout({ lights: [SUN], nodes: [tangle({}), cage], output });
-    assert.ok(psnr(quick, exact) > 40);
-  });
 
   const wave = (u, v) => Math.sin(50 * u) * Math.sin(40 * v);
   const checks = pngDataUri(64, 64, (x, y) => (((x ^ y) & 8) ? [255, 255, 255] : [0, 0, 0]));
@@ -89,17 +50,27 @@ describe('shortcuts', () => {
     assert.deepEqual(await server.renderBytes(scene(0, 9)), first);
   });
 
-  it('a picture too large for one target has no seam between its bands', async () => {
-    const stripe = floor({ type: 'unlit', color: 'red' }, { scale: [0.1, 1, 2], rotation: [0, 10, 0] });
-    const picture = await server.picture(overhead({
-      background: { gradient: ['black', 'white'] }, nodes: [stripe], output: { width: 1500, height: 2000 },
-    }));
-    for (let y = 0; y < picture.height; y++) {
-      const level = (255 * (y + 0.5)) / picture.height;
-      const edge = 750 + 100 / Math.cos(Math.PI / 18) + (y + 0.5 - 1000) * Math.tan(Math.PI / 18);
-      assertPixel(picture, edge - 1.5, y, [255, 0, 0, 255], 0);
-      assertPixel(picture, edge + 1.5, y, [level, level, level, 255], 1);
-    }
+  // Lines keep a frame on GL's own rasteriser, whose bands are larger.
+  for (const [name, extra] of [['triangles', []], ['lines', [{ geometry: 'axes', position: [0, -1, 0], scale: 0.01 }]]]) {
+    it(`a large picture of ${name} has no seam between its bands`, async () => {
+      const stripe = floor({ type: 'unlit', color: 'red' }, { scale: [0.1, 1, 2], rotation: [0, 10, 0] });
+      const picture = await server.picture(overhead({
+        background: { gradient: ['black', 'white'] }, nodes: [stripe, ...extra], output: { width: 1500, height: 2000 },
+      }));
+      for (let y = 0; y < picture.height; y++) {
+        const level = (255 * (y + 0.5)) / picture.height;
+        const edge = 750 + 100 / Math.cos(Math.PI / 18) + (y + 0.5 - 1000) * Math.tan(Math.PI / 18);
+        assertPixel(picture, edge - 1.5, y, [255, 0, 0, 255], 0);
+        assertPixel(picture, edge + 1.5, y, [level, level, level, 255], 1);
+      }
+    });
+  }
+
+  it('many small white balls keep their outlines', async () => {
+    const instances = Array.from({ length: 64 }, (_, i) => ({ position: [(i % 8) - 3.5, 0, (i >> 3) - 3.5], scale: 0.8 }));
+    const balls = { geometry: { type: 'sphere', segments: [64, 32] }, instances, material: { type: 'unlit', color: 'white' } };
+    const loss = psnr(...await withAndWithout(overhead({ background: 'black', nodes: [balls], output })));
+    assert.ok(loss > 40, `${loss} dB`);
   });
 
   it('the ground is darkest beside a model, and clear far from it', async () => {
@@ -111,21 +82,5 @@ describe('shortcuts', () => {
     assert.ok(alphas[0] > 30 && alphas[0] > alphas[1] && alphas[1] > alphas[2] && alphas[3] === 0, String(alphas));
     assertNear(pixelOver(picture, -1.3, 0), pixelOver(picture, 0, 1.3), 8);
     assert.equal(pixelOver(await server.picture(Buffer.from(cube), view), 1.1, 0)[3], 0);
-  });
-});
-
-// Mesa can be told to report another name, which sends llvmpipe down the paths that are meant for a GPU.
-describe('the paths for a GPU', () => {
-  const software = useServer({ args: ['--workers', '1', '--device', 'cpu'] });
-  const gpu = useServer({ args: ['--workers', '1', '--device', 'cpu'], env: { force_gl_renderer: 'Pretend GPU' } });
-
-  it('draw the same picture and the same depth', async () => {
-    assert.match(JSON.stringify(await gpu.json('/v1/info')), /Pretend GPU/);
-    const scene = {
-      background: { gradient: ['navy', 'white'] }, lights: [{ ...SUN, shadow: true }], output,
-      nodes: [floor(MATTE, { position: [0, -1, 0] }), tangle({})],
-    };
-    assert.ok(maxDifference(await gpu.picture(scene), await software.picture(scene)) <= 2);
-    assert.deepEqual(await gpu.renderBytes(scene, { pass: 'depth' }), await software.renderBytes(scene, { pass: 'depth' }));
   });
 });

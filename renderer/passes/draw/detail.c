@@ -11,10 +11,9 @@
 #define EXACT_ROUND_ERROR 0.02
 #define MAX_POSITION_DEVIATION 0.35
 
-/* An outline that moves by d changes its pixels by about d times this many levels. All outlines together may
- * add this much to the mean squared error, where 6.5 is 40 dB. */
-#define OUTLINE_CONTRAST 90
-#define OUTLINE_BUDGET 3
+/* An outline that moves changes hands at a few samples, so the squared error grows with its length times the
+ * distance. At full contrast, 40 dB allows the outlines together to sweep this share of the picture. */
+#define OUTLINE_BUDGET 1e-3
 
 /* The worst error over the deviation: of an even tessellation, and of what the simplifier leaves. */
 #define ROUND_PEAK 1.5
@@ -24,8 +23,6 @@
 #define MAX_COLOR_DEVIATION 0.012
 #define MAX_NORMAL_DEVIATION 0.03
 
-/* A sharp reflection magnifies every error. */
-#define GLOSSY_ROUGHNESS 0.3f
 #define GLOSSY_STRICTNESS 4
 
 /* Triangles of more pixels than this cost little beside their pixels. Without normals, their edges show. */
@@ -94,15 +91,16 @@ static const struct level *next_level(const struct detail *from, float error_bef
     return cache_add(cache, &key, level, sizeof *level + level->index_count * sizeof(uint32_t), free);
 }
 
+static double strictness_of(const struct item *item) {
+    return surface_is_glossy(item->material) ? GLOSSY_STRICTNESS : 1;
+}
+
 static bool is_faithful(const struct level *level, const struct detail_chooser *chooser,
                         const struct mesh_measures *measures) {
     const struct deviation *deviation = &level->deviation;
-    const struct material *material = chooser->item->material;
     /* A frame without antialiasing is rough already, and is usually on its way to a better one. */
     double lenience = chooser->frame->antialias ? 1 : 2, pixel = chooser->pixel * lenience;
-    bool glossy =
-        material->roughness < GLOSSY_ROUGHNESS || material->clearcoat > 0 || material->reflectivity > 0;
-    double tolerance = chooser->tolerance * pixel / (glossy ? GLOSSY_STRICTNESS : 1);
+    double tolerance = chooser->tolerance * pixel / strictness_of(chooser->item);
     for (int slot = 0; slot < MAP_SLOT_COUNT; slot++) {
         const struct variant_map *map = &chooser->surface->variant.maps[slot];
         if (map->present &&
@@ -111,7 +109,7 @@ static bool is_faithful(const struct level *level, const struct detail_chooser *
     }
     return level->error <= SIMPLIFIED_PEAK * tolerance && deviation->position <= tolerance &&
            deviation->color <= MAX_COLOR_DEVIATION * lenience &&
-           deviation->normal <= MAX_NORMAL_DEVIATION * lenience / (glossy ? GLOSSY_STRICTNESS : 1);
+           deviation->normal <= MAX_NORMAL_DEVIATION * lenience / strictness_of(chooser->item);
 }
 
 static bool choose_level(struct detail_chooser *chooser) {
@@ -154,7 +152,7 @@ double detail_tolerance(const struct frame *frame) {
     for (const struct item *item = frame->world->items; item < frame->world->items + frame->world->item_count;
          item++) {
         bool varies = item->round || item->mesh->index_count >= FINE_MESH_INDICES;
-        for (size_t i = 0; varies && i < item->placement_count && outlines < pixels / 3; i++) {
+        for (size_t i = 0; varies && i < item->placement_count && outlines < pixels / 10; i++) {
             struct sighting sighting = measure_placement(frame, item->mesh, &item->placements[i]);
             /* The sphere around a box is about 1.7 times as wide as the ball within it. */
             if (sighting.scale > 0 && sighting_is_visible(&sighting, frame, 0))
@@ -162,7 +160,8 @@ double detail_tolerance(const struct frame *frame) {
                                  2.0 * (frame->width + frame->height));
         }
     }
-    return fmin(sqrt(OUTLINE_BUDGET * pixels / outlines) / OUTLINE_CONTRAST, MAX_POSITION_DEVIATION);
+    return fmin(fmax(OUTLINE_BUDGET * pixels / outlines, EXACT_ROUND_ERROR / ROUND_PEAK),
+                MAX_POSITION_DEVIATION);
 }
 
 const struct detail *detail_choose(struct detail_chooser *chooser, const struct sighting *sighting) {
@@ -176,10 +175,9 @@ const struct detail *detail_choose(struct detail_chooser *chooser, const struct 
 
     bool shortcuts = frame_settings(frame)->shortcuts && frame->output <= OUTPUT_SHADOW;
     const struct mesh *mesh = item->mesh;
+    double error = shortcuts ? ROUND_PEAK * chooser->tolerance / strictness_of(item) : 0;
     if (item->round)
-        mesh =
-            world_round_mesh(item, pixel * (shortcuts ? ROUND_PEAK * chooser->tolerance : EXACT_ROUND_ERROR),
-                             frame->easel->gpu.cache);
+        mesh = world_round_mesh(item, pixel * fmax(error, EXACT_ROUND_ERROR), frame->easel->gpu.cache);
     if (mesh)
         chooser->chosen = detail_of(mesh);
     if (mesh && (!shortcuts || !has_levels(chooser) || choose_level(chooser)))

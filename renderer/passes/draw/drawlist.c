@@ -5,11 +5,11 @@
 
 #include "protocol/limits.h"
 #include "renderer/passes/draw/detail.h"
-#include "renderer/passes/draw/occlusion.h"
 
 struct known_surface {
     struct surface surface;
     const struct program *program; /* compiled when something visible first needs it */
+    uint32_t number;
 };
 
 /* What one instanced draw can hold. */
@@ -42,7 +42,8 @@ struct builder {
     struct entry *entries;
     size_t count;
     uint64_t triangles;
-    struct region region, fine_region;
+    struct region region;
+    uint32_t surface_count;
 };
 
 static bool mirrors(const float m[9]) {
@@ -63,6 +64,7 @@ static bool compile(struct builder *builder, struct known_surface *known, const 
                           "this material, the lights' maps and their shadows need %d textures at once; the "
                           "device has room for %d",
                           units, easel->gpu.max_texture_units);
+    known->number = builder->surface_count++;
     known->program = variant_program(builder->frame, &surface->variant, builder->lighting, surface->user);
     return known->program != NULL;
 }
@@ -81,8 +83,10 @@ static struct batch *find_batch(struct builder *builder, struct known_surface *s
         return batch;
     batch->number = (uint32_t)builder->batches.count;
     batch->depth = INFINITY;
-    return geometry_get(&easel->gpu, detail, variant_attributes(&surface->surface.variant), &easel->buffers,
-                        &batch->geometry, easel->problem)
+    batch->geometry.detail = *detail;
+    return builder->frame->deferred ||
+                   geometry_get(&easel->gpu, detail, variant_attributes(&surface->surface.variant),
+                                &easel->buffers, &batch->geometry, easel->problem)
                ? batch
                : NULL;
 }
@@ -104,7 +108,7 @@ static bool add_entry(struct builder *builder, struct batch *batch, const struct
     builder->count++;
 
     if (item->mesh->topology == TOPOLOGY_TRIANGLES)
-        builder->triangles += batch->geometry.index_count / 3;
+        builder->triangles += batch->geometry.detail.index_count / 3;
     return builder->triangles <= LIMIT_TRIANGLES ||
            problem_at(builder->frame->easel->problem, 422, item->node->pointer,
                       "smooth shapes of this size and number take more than the limit of %d triangles; give "
@@ -124,7 +128,6 @@ static bool add_item(struct builder *builder, const struct item *item) {
     struct detail_chooser chooser = {
         .frame = frame, .item = item, .surface = &surface, .tolerance = builder->tolerance};
     size_t before = builder->count;
-    bool fine = false;
     for (size_t i = 0; i < item->placement_count; i++) {
         const struct placement *placement = &item->placements[i];
         struct sighting sighting = measure_placement(frame, item->mesh, placement);
@@ -134,14 +137,10 @@ static bool add_item(struct builder *builder, const struct item *item) {
         struct batch *batch = detail ? find_batch(builder, known, detail, mirrors(placement->linear)) : NULL;
         if (!batch || !add_entry(builder, batch, item, placement, &sighting))
             return false;
-        fine |= detail->index_count >= FINE_MESH_INDICES;
     }
     if (builder->count == before)
         return true;
-    struct region region = frame_region_of(frame, &item->bounds, margin);
-    builder->region = region_union(builder->region, region);
-    if (fine)
-        builder->fine_region = region_union(builder->fine_region, region);
+    builder->region = region_union(builder->region, frame_region_of(frame, &item->bounds, margin));
     return known->program || compile(builder, known, item);
 }
 
@@ -178,22 +177,15 @@ static void write_instance(struct instance *instance, const struct frame *frame,
     }
 }
 
-/* A see-through thing with two sides is drawn twice, so it cannot share a draw with the one in front of it.
- */
-static bool can_merge(const struct entry *previous, const struct entry *entry) {
-    const struct surface *surface = &entry->batch->key.surface->surface;
-    return previous->batch == entry->batch && !(surface->sorted && surface->side == SIDE_BOTH &&
-                                                entry->item->mesh->topology == TOPOLOGY_TRIANGLES);
-}
-
 static void merge_entries(struct drawlist *list, const struct builder *builder) {
     for (size_t i = 0; i < builder->count; i++) {
         const struct batch *batch = builder->entries[i].batch;
         const struct known_surface *known = batch->key.surface;
-        if (i == 0 || !can_merge(&builder->entries[i - 1], &builder->entries[i])) {
-            list->draws[list->count++] =
-                (struct draw){&known->surface, known->program, &batch->geometry, batch->key.mirrored, i, 0};
-        }
+        struct draw draw = {
+            &known->surface, known->program, &batch->geometry, batch->key.mirrored, known->number, i, 0};
+        /* What is drawn twice cannot share a draw with the one in front of it. */
+        if (i == 0 || batch != builder->entries[i - 1].batch || draw_has_two_passes(&draw))
+            list->draws[list->count++] = draw;
         list->draws[list->count - 1].instance_count++;
     }
 }
@@ -229,8 +221,10 @@ bool drawlist_build(struct drawlist *list, const struct frame *frame, const stru
             return false;
     qsort(builder.entries, builder.count, sizeof *builder.entries, compare_entries);
 
-    *list = (struct drawlist){
-        .frame = frame, .lighting = lighting, .region = builder.region, .fine_region = builder.fine_region};
+    *list = (struct drawlist){.frame = frame,
+                              .lighting = lighting,
+                              .region = builder.region,
+                              .surface_count = builder.surface_count};
     list->draws = FRAME_NEW(frame, struct draw, builder.count);
     struct instance *instances = FRAME_NEW(frame, struct instance, builder.count);
     if (!list->draws || !instances)
@@ -238,9 +232,9 @@ bool drawlist_build(struct drawlist *list, const struct frame *frame, const stru
     merge_entries(list, &builder);
     for (size_t i = 0; i < builder.count; i++)
         write_instance(&instances[i], frame, &builder.entries[i]);
-    if (!occlusion_cull(list, instances))
-        return false;
+    list->instances = instances;
     find_phases(list);
-    return instance_buffers_init(&list->instances, instances, builder.count, &easel->buffers) ||
+    return frame->deferred ||
+           instance_buffers_init(&list->buffers, instances, builder.count, &easel->buffers) ||
            problem_out_of_memory(easel->problem);
 }

@@ -22,20 +22,24 @@ static void set_blending(const struct surface *surface) {
                         blends[surface->blend].source_alpha, blends[surface->blend].destination_alpha);
 }
 
-static void use_surface(const struct drawlist *list, const struct draw *draw) {
-    const struct surface *surface = draw->surface;
+void drawlist_bind(const struct drawlist *list, const struct frame *frame) {
+    frame_bind(frame);
+    gpu_set_block(&frame->easel->gpu, BLOCK_LIGHTING, &list->lighting->block, sizeof list->lighting->block);
+}
+
+void drawlist_use_surface(const struct drawlist *list, const struct surface *surface,
+                          const struct program *program) {
     int first_unit = variant_first_unit(&surface->variant, list->lighting);
-    glUseProgram(draw->program->name);
+    glUseProgram(program->name);
     gpu_set_block(&list->frame->easel->gpu, BLOCK_MATERIAL, &surface->block, sizeof surface->block);
     for (int i = 0; i < first_unit; i++)
         texture_bind(i, GL_TEXTURE_2D, list->lighting->bindings[i]);
     for (int i = 0; i < surface->binding_count; i++)
         texture_bind(first_unit + i, GL_TEXTURE_2D, surface->bindings[i]);
     if (surface->user)
-        program_set_user_uniforms(draw->program, surface->user);
+        program_set_user_uniforms(program, surface->user);
     if (surface->line_width > 0)
         glLineWidth(surface->line_width);
-    set_blending(surface);
 }
 
 static void draw_side(const struct drawlist *list, const struct draw *draw, enum side side) {
@@ -45,19 +49,20 @@ static void draw_side(const struct drawlist *list, const struct draw *draw, enum
         glEnable(GL_CULL_FACE);
         glCullFace(side == SIDE_FRONT ? GL_BACK : GL_FRONT);
     }
-    geometry_draw(draw->geometry, &list->instances, draw->first_instance, draw->instance_count);
+    geometry_draw(draw->geometry, &list->buffers, draw->first_instance, draw->instance_count);
 }
 
 void drawlist_submit(const struct drawlist *list, size_t first, size_t end) {
     for (size_t i = first; i < end; i++) {
         const struct draw *draw = &list->draws[i];
         const struct surface *surface = draw->surface;
-        if (i == first || surface != draw[-1].surface)
-            use_surface(list, draw);
+        if (i == first || surface != draw[-1].surface) {
+            drawlist_use_surface(list, surface, draw->program);
+            set_blending(surface);
+        }
         /* The picture is upside down, which is one mirroring already. */
         glFrontFace(draw->mirrored ? GL_CCW : GL_CW);
-        if (surface->sorted && surface->side == SIDE_BOTH &&
-            draw->geometry->mesh->topology == TOPOLOGY_TRIANGLES) {
+        if (draw_has_two_passes(draw)) {
             draw_side(list, draw, SIDE_BACK);
             draw_side(list, draw, SIDE_FRONT);
         } else {

@@ -8,6 +8,8 @@
 /* A shadow map has no degrees, so a blended surface casts a full shadow where it is this opaque. */
 #define SHADOW_ALPHA 0.3f
 
+#define GLOSSY_ROUGHNESS 0.3f
+
 static bool is_black(const float color[3]) {
     return color[0] <= 0 && color[1] <= 0 && color[2] <= 0;
 }
@@ -20,6 +22,10 @@ static void set_feature(struct surface *surface, enum feature feature, bool on) 
 bool surface_transmits(const struct material *material) {
     return material->type == MATERIAL_PBR && material->transmission > 0 &&
            material->shading != SHADING_GOURAUD;
+}
+
+bool surface_is_glossy(const struct material *material) {
+    return material->roughness < GLOSSY_ROUGHNESS || material->clearcoat > 0 || material->reflectivity > 0;
 }
 
 static bool has_any_alpha(const struct frame *frame, const struct item *item) {
@@ -103,6 +109,7 @@ static void add_map(struct surface *surface, const struct frame *frame, const st
         (struct variant_map){.present = true, .uv_set = map->uv_set, .binding = index};
     if (memcmp(map->transform, identity, sizeof identity) != 0)
         set_transform(surface, material, slot);
+    surface->even = false;
     if (slot == MAP_OPACITY)
         set_feature(surface, FEATURE_OPACITY_IN_ALPHA, texture->has_alpha);
 }
@@ -227,9 +234,7 @@ static void set_lit(struct surface *surface, const struct frame *frame, const st
     surface->block.normal_scale = material->normal_scale;
     surface->block.occlusion_strength = material->occlusion_strength;
 
-    const struct variant *variant = &surface->variant;
-    bool oriented = variant->maps[MAP_NORMAL].present || variant->maps[MAP_CLEARCOAT_NORMAL].present ||
-                    variant_has(variant, FEATURE_ANISOTROPY);
+    bool oriented = variant_is_oriented(&surface->variant);
     set_feature(surface, FEATURE_TANGENTS, oriented && item->mesh->tangents && item->mesh->normals);
 }
 
@@ -240,6 +245,7 @@ static void set_color(struct surface *surface, const struct frame *frame, const 
     bool blended = is_blended(frame, item), glass = surface_transmits(material) && !bare;
     surface->variant.type = bare && material->type < MATERIAL_UNLIT ? MATERIAL_UNLIT : material->type;
     surface->blend = material->blend;
+    surface->even = frame_settings(frame)->shortcuts;
     surface->sorted = blended || glass;
     /* A user's shader may well be opaque, and must then hide its own far side. */
     surface->writes_depth = !blended || (material->type == MATERIAL_SHADER &&
@@ -260,6 +266,8 @@ static void set_color(struct surface *surface, const struct frame *frame, const 
     if (!variant_is_lit(&surface->variant))
         return;
     set_normals(surface, item);
+    surface->even =
+        surface->even && variant_has(&surface->variant, FEATURE_NORMALS) && !surface_is_glossy(material);
     surface->block.curved = item->round || item->mesh->index_count >= FINE_MESH_INDICES;
     set_feature(surface, FEATURE_RECEIVES_SHADOWS, item->receive_shadow);
     if (material->type != MATERIAL_SHADOW)

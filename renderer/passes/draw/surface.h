@@ -4,7 +4,7 @@
 
 #include "renderer/passes/draw/variant.h"
 
-/* A mesh with this many is "fine": worth simplifying, and culling triangle by triangle. */
+/* A mesh with this many is "fine": worth simplifying. */
 #define FINE_MESH_INDICES (3 * 128)
 
 struct surface {
@@ -17,6 +17,7 @@ struct surface {
     float line_width;
     bool sorted; /* drawn after the opaque things, from far to near */
     bool writes_depth;
+    bool even; /* smooth, matte and without maps: one shading will do where its triangles meet in a pixel */
     const struct scene_shader *user;
 };
 
@@ -27,6 +28,9 @@ bool surface_is_drawn(const struct frame *frame, const struct item *item);
 bool surface_is_see_through(const struct frame *frame, const struct item *item);
 
 bool surface_transmits(const struct material *material);
+
+/* Whether it has sharp reflections, which magnify every error. */
+bool surface_is_glossy(const struct material *material);
 
 /* Sets every byte, so that surfaces can be compared as memory. `backdrop` is what glass shows. */
 void surface_init(struct surface *surface, const struct frame *frame, const struct item *item,

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#define COMMON "surface "
+#define COMMON "varyings deferred surface "
 #define LIGHTING "lights shadow octahedron environment "
 #define FRAGMENT COMMON "color normal "
 #define CLASSIC LIGHTING "classic "
@@ -71,21 +71,63 @@ unsigned variant_attributes(const struct variant *variant) {
     return attributes;
 }
 
+/* The texel that has a map's UVs, or the first after the layout's end. */
+static int texel_of(const struct fragment_layout *layout, const struct variant *variant, int slot) {
+    const struct variant_map *map = &variant->maps[slot];
+    int texel = layout->first_uv;
+    while (texel < layout->texels && (variant->maps[layout->maps[texel]].uv_set != map->uv_set ||
+                                      variant->maps[layout->maps[texel]].transform != map->transform))
+        texel++;
+    return texel;
+}
+
+struct fragment_layout variant_layout(const struct variant *variant) {
+    struct fragment_layout layout = {.orienting_map = variant->maps[MAP_NORMAL].present ? MAP_NORMAL
+                                                      : variant->maps[MAP_CLEARCOAT_NORMAL].present
+                                                          ? MAP_CLEARCOAT_NORMAL
+                                                          : MAP_ANISOTROPY,
+                                     .oriented = variant_is_oriented(variant)};
+    layout.texels = layout.first_uv = FRAGMENT_TANGENT + layout.oriented;
+    for (int slot = 0; slot < MAP_SLOT_COUNT; slot++)
+        if (variant->maps[slot].present && texel_of(&layout, variant, slot) == layout.texels)
+            layout.maps[layout.texels++] = (uint8_t)slot;
+    return layout;
+}
+
+/* The list has a normal and a tangent for every fragment, on the side that is seen, and its finished colour.
+ * So surfaces that differ only in how they come by those share a program. */
+static struct variant deferred_variant(const struct variant *variant) {
+    struct variant deferred = *variant;
+    deferred.features |= 1U << FEATURE_NORMALS | 1U << FEATURE_TANGENTS | 1U << FEATURE_DEFERRED;
+    deferred.features &= ~(1U << FEATURE_BACK_FACES | 1U << FEATURE_VERTEX_COLORS);
+    return deferred;
+}
+
 /* Defines HAS_X_MAP, X_UV and X_TEXEL for each map X. */
 static void write_maps(const struct variant *variant, int first_unit, struct buffer *prelude) {
+    struct fragment_layout layout = variant_layout(variant);
+    bool deferred = variant_has(variant, FEATURE_DEFERRED);
     uint32_t declared = 0;
     for (int slot = 0; slot < MAP_SLOT_COUNT; slot++) {
         const struct variant_map *map = &variant->maps[slot];
         const char *name = map_names[slot];
         int unit = first_unit + map->binding;
         buffer_printf(prelude, "#define HAS_%s_MAP %d\n", name, map->present);
-        buffer_printf(prelude, map->transform ? "#define %s_UV v_transformed%d\n" : "#define %s_UV v_uv%d\n",
-                      name, map->transform ? map->transform - 1 : map->uv_set);
+        if (deferred)
+            buffer_printf(prelude, "#define %s_UV vec2(0.0)\n", name);
+        else
+            buffer_printf(prelude,
+                          map->transform ? "#define %s_UV v_transformed%d\n" : "#define %s_UV v_uv%d\n", name,
+                          map->transform ? map->transform - 1 : map->uv_set);
         if (!map->present) {
             buffer_printf(prelude, "#define %s_TEXEL vec4(1.0)\n", name);
             continue;
         }
-        buffer_printf(prelude, "#define %s_TEXEL texture(u_texture%d, %s_UV)\n", name, unit, name);
+        if (deferred)
+            buffer_printf(prelude, "#define %s_TEXEL listed_texel(u_texture%d, %d)\n", name, unit,
+                          texel_of(&layout, variant, slot));
+        else
+            buffer_printf(prelude, "#define %s_TEXEL texture(u_texture%d, %s_UV)\n", name, unit, name);
         if (!(declared >> map->binding & 1))
             buffer_printf(prelude, "uniform sampler2D u_texture%d;\n", unit);
         declared |= 1U << map->binding;
@@ -105,6 +147,12 @@ static void write_transforms(const struct variant *variant, struct buffer *prelu
     buffer_printf(prelude, "\n");
 }
 
+static void write_list(const struct variant *variant, struct buffer *prelude) {
+    buffer_printf(prelude,
+                  "#define FRAGMENTS u_texture%d\n#define FRAGMENT_COLUMNS %d\n#define FRAGMENT_TEXELS %d\n",
+                  FRAGMENT_UNIT, FRAGMENT_COLUMNS, variant_layout(variant).texels);
+}
+
 static void choose_files(const struct recipe *recipe, struct program_source *source) {
     const struct variant *variant = recipe->variant;
     source->vertex = COMMON "surface.vert";
@@ -113,6 +161,9 @@ static void choose_files(const struct recipe *recipe, struct program_source *sou
     if (!output_is_color(recipe->frame->output)) {
         source->fragment = recipe->user ? FRAGMENT "user data.frag" : COMMON "normal base data.frag";
         buffer_printf(&source->prelude, "#define DATA %s\n", data_functions[recipe->frame->output]);
+    } else if (variant_has(variant, FEATURE_DEFERRED)) {
+        source->vertex = "screen.vert";
+        source->es_3_2 = true;
     } else if (variant_has(variant, FEATURE_GOURAUD)) {
         source->vertex = variant->type == MATERIAL_PBR ? COMMON "color " PBR "surface.vert"
                                                        : COMMON CLASSIC "surface.vert";
@@ -138,7 +189,7 @@ static void describe(const void *context, struct program_source *source) {
         buffer_printf(prelude, "#define %s %d\n", feature_names[feature], variant_has(variant, feature));
     buffer_printf(prelude, "#define VERTEX_TINT %d\n", output_is_color(recipe->frame->output));
     write_maps(variant, first_unit, prelude);
-    write_transforms(variant, prelude);
+    (variant_has(variant, FEATURE_DEFERRED) ? write_list : write_transforms)(variant, prelude);
     if (variant_has(variant, FEATURE_TRANSMISSION))
         buffer_printf(prelude, "uniform sampler2D u_texture%d;\n#define BACKDROP u_texture%d\n", first_unit,
                       first_unit);
@@ -168,7 +219,8 @@ static struct digest key_of(const struct recipe *recipe) {
 
 const struct program *variant_program(const struct frame *frame, const struct variant *variant,
                                       const struct lighting *lighting, const struct scene_shader *user) {
-    struct recipe recipe = {frame, variant, lighting, user};
+    struct variant deferred = deferred_variant(variant);
+    struct recipe recipe = {frame, frame->deferred ? &deferred : variant, lighting, user};
     struct digest key = key_of(&recipe);
     return program_get(&frame->easel->gpu, &key, describe, &recipe, frame->easel->problem);
 }

@@ -10,7 +10,7 @@
     use(VERTEX_COLORS) use(NORMALS) use(TANGENTS) use(LINES) use(POINTS) use(BACK_FACES) use(CUT_OUT)        \
         use(BLENDED) use(GOURAUD) use(PHONG) use(BLINN_PHONG) use(REFLECTIVE) use(SPECULAR_GLOSSINESS)       \
             use(CLEARCOAT) use(SHEEN) use(TRANSMISSION) use(IRIDESCENCE) use(ANISOTROPY)                     \
-                use(RECEIVES_SHADOWS) use(OPACITY_IN_ALPHA)
+                use(RECEIVES_SHADOWS) use(OPACITY_IN_ALPHA) use(DEFERRED)
 
 #define AS_ENUMERATOR(name) FEATURE_##name,
 enum feature { EACH_FEATURE(AS_ENUMERATOR) FEATURE_COUNT };
@@ -32,6 +32,7 @@ enum feature { EACH_FEATURE(AS_ENUMERATOR) FEATURE_COUNT };
     field(float, iridescence)        field(float, iridescence_ior)                        \
     field(vec2, iridescence_thickness)                                                    \
     field(vec2, anisotropy_direction) field(float, anisotropy)                            \
+    field(float, first_texel) /* in a deferred frame, of what would be slot 0 */          \
     field(float, curved) /* 1 if shadow maps may hold the mesh in other detail, else 0 */
 // clang-format on
 
@@ -61,11 +62,33 @@ static inline bool variant_is_lit(const struct variant *variant) {
     return variant->type != MATERIAL_UNLIT && variant->type != MATERIAL_SHADER;
 }
 
+/* Whether it needs a tangent. */
+static inline bool variant_is_oriented(const struct variant *variant) {
+    return variant->maps[MAP_NORMAL].present || variant->maps[MAP_CLEARCOAT_NORMAL].present ||
+           variant_has(variant, FEATURE_ANISOTROPY);
+}
+
 /* The texture unit of a surface's first own texture. With transmission, that one is the backdrop. */
 int variant_first_unit(const struct variant *variant, const struct lighting *lighting);
 
 /* A bit for each attribute that the program reads. */
 unsigned variant_attributes(const struct variant *variant);
+
+/* In a deferred frame, a fragment's inputs are a few texels of a list: its position, and its normal, each
+ * with half of its colour; then its tangent, if it is oriented; then each of its UVs, with their steps. */
+enum { FRAGMENT_POSITION, FRAGMENT_NORMAL, FRAGMENT_TANGENT };
+#define FRAGMENT_MOST_TEXELS (FRAGMENT_TANGENT + 1 + MAP_SLOT_COUNT)
+#define FRAGMENT_UNIT 31     /* the list's, above any that a surface can take */
+#define FRAGMENT_COLUMNS 256 /* of the target in which they are shaded */
+
+struct fragment_layout {
+    bool oriented;
+    uint8_t orienting_map; /* whose UVs a tangent follows, where the mesh has none */
+    uint8_t first_uv, texels;
+    uint8_t maps[FRAGMENT_MOST_TEXELS]; /* for a texel of UVs, a map that reads it */
+};
+
+struct fragment_layout variant_layout(const struct variant *variant);
 
 /* `lighting` may be NULL unless the variant is lit, and `user` unless it is a user's shader. */
 const struct program *variant_program(const struct frame *frame, const struct variant *variant,

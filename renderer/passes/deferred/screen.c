@@ -1,0 +1,96 @@
+#include "renderer/passes/deferred/screen.h"
+
+#include "protocol/limits.h"
+
+#define PLANES 5
+
+_Static_assert(LIMIT_PICTURE_SIDE / 2 < GUARD, "the picture must lie within the guard band");
+
+void screen_init(struct screen *screen, const struct frame *frame) {
+    float to_clip[16];
+    frame_to_clip(frame, to_clip);
+    /* Any factor gives the same pixels. This one keeps products in range in a scene of any size. */
+    float factor =
+        frame_is_perspective(frame) ? (float)exp2(-round(log2(frame->view.near * frame->view.far) / 2)) : 1;
+    for (size_t i = 0; i < 4; i++) {
+        floats column = floats_load4(&to_clip[4 * i]) * factor;
+        screen->to_pixels[i] =
+            (floats){(column[0] + column[3]) * (frame->width / 2.0f),
+                     (column[1] + column[3]) * (frame->height / 2.0f), column[2], column[3]};
+    }
+    screen->box = (struct box){0, 0, frame->width, frame->height};
+}
+
+/* How far inside each plane a point is. The first is the near one. */
+static void measure(const struct screen *screen, const double point[4], double distances[PLANES]) {
+    double x = point[0] - screen->box.right / 2.0 * point[3],
+           y = point[1] - screen->box.bottom / 2.0 * point[3];
+    double guard = GUARD * point[3];
+    memcpy(distances, (double[PLANES]){point[3] - point[2], guard - x, guard + x, guard - y, guard + y},
+           sizeof(double[PLANES]));
+}
+
+static int32_t snap(double pixels) {
+    /* Truncation rounds down only what is positive. Rounding can take a clipped vertex past the guard. */
+    const double most = 2 * GUARD, scale = 1 << SUBPIXEL_BITS;
+    double bounded = pixels < most ? (pixels > -most ? pixels : -most) : most;
+    return (int32_t)((bounded + most) * scale + 0.5) - (int32_t)(most * scale);
+}
+
+static inline struct vertex vertex_at(const double point[4]) {
+    double nearness = 1 / point[3];
+    return (struct vertex){snap(point[0] * nearness), snap(point[1] * nearness), (float)(point[2] * nearness),
+                           0};
+}
+
+struct vertex screen_vertex(const struct screen *screen, floats position) {
+    floats projected = screen_project(screen, position);
+    float x = screen->box.right / 2.0f, y = screen->box.bottom / 2.0f, w = projected[3];
+    floats sides = __builtin_shufflevector(projected, -projected, 4, 0, 5, 1) +
+                   (floats){GUARD + x, GUARD - x, GUARD + y, GUARD - y} * w;
+    uint32_t outside = (~mask_bits(sides > 0) & 15) << 1 | !(projected[2] <= w);
+    if (outside)
+        return (struct vertex){.outside = outside};
+    return vertex_at((double[4]){projected[0], projected[1], projected[2], w});
+}
+
+/* A new vertex is always found from the inner end of its edge, so two triangles that share one agree. */
+static int clip_to_plane(const struct screen *screen, int plane, double points[POLYGON_MOST][4], int count) {
+    double kept[POLYGON_MOST][4], distances[POLYGON_MOST][PLANES];
+    int kept_count = 0;
+    for (int i = 0; i < count; i++)
+        measure(screen, points[i], distances[i]);
+    for (int i = 0; i < count; i++) {
+        int next = (i + 1) % count;
+        bool inside = distances[i][plane] >= 0;
+        if (inside && kept_count < POLYGON_MOST)
+            memcpy(kept[kept_count++], points[i], sizeof *kept);
+        if (inside == (distances[next][plane] >= 0) || kept_count == POLYGON_MOST)
+            continue;
+        int from = inside ? i : next, to = inside ? next : i;
+        double along = distances[from][plane] / (distances[from][plane] - distances[to][plane]);
+        for (int k = 0; k < 4; k++)
+            kept[kept_count][k] = points[from][k] + along * (points[to][k] - points[from][k]);
+        kept_count++;
+    }
+    memcpy(points, kept, (size_t)kept_count * sizeof *kept);
+    return kept_count;
+}
+
+int screen_clip(const struct screen *screen, const floats corners[3], struct vertex polygon[POLYGON_MOST]) {
+    double points[POLYGON_MOST][4];
+    int count = 3;
+    for (int i = 0; i < count; i++) {
+        floats projected = screen_project(screen, corners[i]);
+        for (int k = 0; k < 4; k++)
+            points[i][k] = projected[k];
+    }
+    for (int plane = 0; plane < PLANES; plane++)
+        count = clip_to_plane(screen, plane, points, count);
+    for (int i = 0; i < count; i++) {
+        if (!(points[i][3] > 0) || !isfinite(points[i][0] + points[i][1] + points[i][2] + points[i][3]))
+            return 0;
+        polygon[i] = vertex_at(points[i]);
+    }
+    return count < 3 ? 0 : count;
+}

@@ -1,0 +1,96 @@
+// On llvmpipe we rasterise antialiased triangles ourselves. The reference here is GL's own multisampling: Mesa can
+// be told to report another name, which sends it down the paths that are meant for a GPU.
+import assert from 'node:assert/strict';
+import { describe, it } from 'node:test';
+
+import { MATTE, floor, overhead } from '../support/formulas.js';
+import { sheet } from '../support/meshes.js';
+import { assertPixel, colorsOf, countPixels, psnr, srgb } from '../support/pixels.js';
+import { pngDataUri } from '../support/png.js';
+import { useServer } from '../support/server.js';
+
+const SUN = { type: 'directional', direction: [-1, -2, -1] };
+const UNLIT = { type: 'unlit' };
+const output = { width: 201, height: 150, shortcuts: false };
+
+/** Rings that pass through each other, mirrored or not. */
+function tangle(material) {
+  const instances = Array.from({ length: 12 }, (_, i) => ({
+    position: [Math.sin(i) / 2, Math.cos(2 * i) / 3, i / 20], rotation: [40 * i, 25 * i, 0],
+    scale: [i % 2 ? -1 : 1, 1, 0.7], color: [1, i / 12, 0.3],
+  }));
+  return { geometry: { type: 'torus', segments: [24, 10] }, instances, material };
+}
+
+const wave = (at) => 128 + 90 * Math.sin((at * Math.PI) / 8);
+const BUMPS = pngDataUri(16, 16, (x, y) => [wave(x), wave(y), 230]);
+const PATCHES = pngDataUri(16, 16, (x, y) => [wave(x), wave(y), wave(x + y)]);
+
+describe('our rasteriser', () => {
+  const args = ['--workers', '1', '--device', 'cpu'];
+  const ours = useServer({ args });
+  const gl = useServer({ args, env: { force_gl_renderer: 'Pretend GPU' } });
+  const both = (scene) => Promise.all([ours, gl].map((server) => server.picture({ lights: [SUN], output, ...scene })));
+
+  it('is compared with the paths for a GPU, which give the same depth', async () => {
+    assert.match(JSON.stringify(await gl.json('/v1/info')), /Pretend GPU/);
+    const scene = { nodes: [floor(), tangle(MATTE)], output: { ...output, pass: 'depth' } };
+    assert.deepEqual(await gl.renderBytes(scene), await ours.renderBytes(scene));
+  });
+
+  for (const [name, side, camera] of [
+    ['front faces', 'front', {}],
+    ['back faces', 'back', {}],
+    ['parallel rays', 'front', { projection: 'orthographic' }],
+    ['what both clip planes cut', 'both', { distance: 1, near: 0.5, far: 1.5 }],
+    ['triangles far larger than the picture', 'both', { distance: 2, fov: 12 }],
+  ]) {
+    it(`covers the same samples: ${name}`, async () => {
+      const ground = floor({ ...UNLIT, color: 'navy' }, { position: [0, -0.3, 0], scale: camera.distance ? 1000 : 0.2 });
+      const [a, b] = await both({ camera, nodes: [ground, tangle({ ...UNLIT, side })] });
+      // A sample that changed hands is a quarter of a pixel's contrast; rounding is a level or two.
+      const changed = a.data.filter((value, i) => Math.abs(value - b.data[i]) > 4).length;
+      assert.ok(countPixels(b) > 3000 && changed < 60, `${changed} values differ`);
+    });
+  }
+
+  const holes = pngDataUri(16, 1, (x) => [255, 255, 255, x < 8 ? 255 : 0]);
+  const painted = sheet(6, (u, v) => ({ colors: [u, v, 0.5, u], positions: [2 * u - 1, u * v, 2 * v - 1] }));
+  for (const [name, nodes] of Object.entries({
+    'smooth faces under a shadow': [floor(MATTE, { position: [0, -1, 0], scale: 0.3 }), tangle({ roughness: 0.4 })],
+    'flat faces from behind': [tangle({ ...MATTE, shading: 'flat', side: 'back' })],
+    'a normal map': [tangle({ normalMap: BUMPS })],
+    'a normal map from behind': [tangle({ normalMap: { file: BUMPS, repeat: [-1, 1] }, side: 'back' })],
+    'maps with transforms of their own': [tangle({ map: { file: PATCHES, offset: [0.3, 0] }, occlusionMap: PATCHES })],
+    'see-through vertex colours': [tangle(MATTE), { geometry: painted, material: { ...UNLIT, side: 'both' } }],
+    'see-through things with two sides': [tangle({ ...MATTE, opacity: 0.4, side: 'both' })],
+    'blend modes': ['add', 'subtract', 'multiply'].map((blend, i) => (
+      { geometry: 'sphere', position: [i / 3, 0, i / 9], material: { ...UNLIT, color: [0.2, 0.3, 0.1 * i, 0.8], blend } }
+    )),
+    'cut-outs before and behind what is blended': [
+      { geometry: 'sphere', rotation: [0, 100, 0], material: { ...UNLIT, map: holes, alphaCutoff: 0.5, side: 'both' } },
+      { geometry: 'plane', scale: 1.5, material: { ...UNLIT, color: [1, 0, 0, 0.5] } },
+    ],
+  })) {
+    it(`shades alike: ${name}`, async () => {
+      const scene = { background: { gradient: ['gray', 'white'] }, lights: [{ ...SUN, shadow: /shadow/.test(name) }], nodes };
+      const agreement = psnr(...await both(scene));
+      assert.ok(agreement > 40 && agreement < Infinity, `${agreement} dB`);
+    });
+  }
+
+  it('blends each sample once, even where edges run through samples', async () => {
+    // The cells are 1 1/8 pixels across, so that the edges meet every eighth of a pixel.
+    const node = { geometry: sheet(64), scale: 72 / 64, material: { ...UNLIT, color: [1, 1, 1, 0.25] } };
+    const picture = await ours.picture(overhead({ background: 'black', nodes: [node], output: { width: 64, height: 64 } }));
+    assert.equal(colorsOf(picture).size, 1);
+    assertPixel(picture, 9, 9, Array(3).fill(srgb(0.25)), 1);
+  });
+
+  it('leaves hundreds of layers to GL', async () => {
+    const instances = Array.from({ length: 300 }, (_, i) => ({ position: [0, i / 300, 0] }));
+    const nodes = [floor({ ...UNLIT, color: [1 / 512, 0, 0], blend: 'add' }, { instances })];
+    const picture = await ours.picture(overhead({ background: 'black', nodes, output: { width: 64, height: 64 } }));
+    assertPixel(picture, 32, 32, [srgb(300 / 512), 0, 0], 1);
+  });
+});
