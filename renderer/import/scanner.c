@@ -1,11 +1,20 @@
 #include "renderer/import/scanner.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-static bool is_space(uint8_t byte) {
-    return byte <= ' ';
+/* Text that was copied from a web page has no-break spaces. */
+static bool is_no_break_space(const uint8_t *at, size_t left) {
+    return at[0] == 0xC2 && left > 1 && at[1] == 0xA0;
+}
+
+/* The bytes of the blank at that place; 0 if there is none. */
+static size_t blank_size(struct span text, size_t at) {
+    if (at == text.size)
+        return 0;
+    return text.data[at] <= ' ' ? 1 : is_no_break_space(text.data + at, text.size - at) ? 2 : 0;
 }
 
 static struct span take(struct span *rest, size_t size) {
@@ -14,11 +23,20 @@ static struct span take(struct span *rest, size_t size) {
     return taken;
 }
 
+static void skip_blanks(struct span *rest) {
+    for (size_t size; (size = blank_size(*rest, 0));)
+        take(rest, size);
+}
+
 struct span scan_trim(struct span text) {
-    while (text.size && is_space(text.data[0]))
-        take(&text, 1);
-    while (text.size && is_space(text.data[text.size - 1]))
-        text.size--;
+    skip_blanks(&text);
+    while (text.size) {
+        size_t size =
+            text.size > 1 && blank_size(text, text.size - 2) == 2 ? 2 : blank_size(text, text.size - 1);
+        if (!size)
+            break;
+        text.size -= size;
+    }
     return text;
 }
 
@@ -35,11 +53,9 @@ bool scan_line(struct span *rest, struct span *line) {
 }
 
 struct span scan_word(struct span *rest) {
+    skip_blanks(rest);
     size_t size = 0;
-    while (size < rest->size && is_space(rest->data[size]))
-        size++;
-    take(rest, size);
-    for (size = 0; size < rest->size && !is_space(rest->data[size]);)
+    while (size < rest->size && !blank_size(*rest, size))
         size++;
     return take(rest, size);
 }
@@ -68,6 +84,17 @@ static bool parse_short_decimal(struct span word, double *number) {
     return count > 0;
 }
 
+/* As C libraries print them: "inf", "-nan(ind)", "1.#QNAN0". */
+bool word_is_not_finite(struct span word) {
+    static const char *const spellings[] = {"nan", "nan(ind)", "nan(snan)", "inf", "infinity"};
+    if (word.size && (word.data[0] == '-' || word.data[0] == '+'))
+        take(&word, 1);
+    for (size_t i = 0; word.size && i < COUNT_OF(spellings); i++)
+        if (word_is(word, spellings[i]))
+            return true;
+    return word.size > 3 && memcmp(word.data, "1.#", 3) == 0;
+}
+
 bool scan_number(struct span *rest, double *number) {
     struct span word = scan_word(rest);
     char text[128];
@@ -80,7 +107,10 @@ bool scan_number(struct span *rest, double *number) {
     text[word.size] = '\0';
     char *end;
     *number = strtod(text, &end);
-    return *end == '\0';
+    if (*end == '\0')
+        return true;
+    *number = NAN;
+    return word_is_not_finite(word);
 }
 
 bool word_is(struct span word, const char *text) {

@@ -15,6 +15,8 @@ bool scan_number(struct span *rest, double *number);
 
 struct span scan_trim(struct span text);
 
+bool word_is_not_finite(struct span word);
+
 /* In any letter case. */
 bool word_is(struct span word, const char *text);
 

@@ -28,7 +28,7 @@ static void zero_non_finite(float *values, size_t count) {
 }
 
 /* Scanners write NaN where they saw nothing. */
-static void drop_non_finite(struct mesh *mesh) {
+static void drop_non_finite(struct import *import, struct mesh *mesh) {
     uint32_t kept = 0;
     for (size_t first = 0; first < mesh->index_count; first += mesh->topology) {
         bool finite = true;
@@ -40,6 +40,9 @@ static void drop_non_finite(struct mesh *mesh) {
         }
         kept += finite ? mesh->topology : 0;
     }
+    if (kept < mesh->index_count && mesh->topology != TOPOLOGY_POINTS)
+        warnings_add(&import->model->warnings,
+                     "faces and lines with a vertex that is NaN or infinite are left out");
     mesh->index_count = kept;
     zero_non_finite(mesh->positions, 3 * (size_t)mesh->vertex_count);
     zero_non_finite(mesh->normals, 3 * (size_t)mesh->vertex_count);
@@ -86,7 +89,7 @@ static void follow_normals(struct mesh *mesh) {
 
 bool tidy_mesh(struct import *import, struct mesh *mesh, struct arena *temporary) {
     struct arena *arena = &import->model->arena;
-    drop_non_finite(mesh);
+    drop_non_finite(import, mesh);
     if (mesh->index_count == 0)
         return true;
     if (tidy_colors_are_blank(mesh))

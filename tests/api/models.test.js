@@ -191,6 +191,44 @@ describe('models', () => {
     });
   }
 
+  it('reads no-break spaces as spaces', async () => {
+    for (const format of ['obj', 'stl', 'ply']) {
+      const clean = CUBES[format](CORNERS);
+      const pasted = clean.replace(/(?<=^(?:f|4|property|vertex)\b.*) /gm, '\u00A0');
+      assert.deepEqual(await server.renderBytes(pasted, SMALL), await server.renderBytes(clean, SMALL), format);
+    }
+  });
+
+  it('reads an OBJ vertex with spare numbers, a comment or a continued line', async () => {
+    const clean = CUBES.obj(CORNERS);
+    for (const vertex of ['v 1 0 0 1', 'v 1 0 0 5 5', 'v 1 0 0#1', 'v 1 \\\n0 0', 'vt 1\nvn -1.#IND00 0 0\nv 1 0 0']) {
+      const bytes = await server.renderBytes(clean.replace('v 1 0 0', vertex), SMALL);
+      assert.deepEqual(bytes, await server.renderBytes(clean, SMALL), vertex);
+    }
+  });
+
+  it('refuses a damaged vertex by its line, where skipping it would shift the rest', async () => {
+    const cases = [
+      [`${CUBES.obj(CORNERS)}v 2 2 2\n`, 'v 1 0 0', 'v 1 0', /line 2 has too few numbers/],
+      [`${CUBES.obj(CORNERS)}v 2 2 2\n`, 'v 0 1 0', 'v 0 N/A 0', /line 3 has "N\/A" in place of a number/],
+      [CUBES.stl(CORNERS), 'vertex 0 1 0', 'vertex 0 1', /line 5 has too few numbers/],
+      [CUBES.stl(CORNERS), 'vertex 0 1 0', 'vertex 0 1mm 0', /line 5 has "1mm"/],
+      [CUBES.ply(CORNERS), 'vertex_indices', 'corners', /"face" elements need .*"vertex_indices"/],
+    ];
+    for (const [text, good, bad, detail] of cases)
+      await expectProblem(server.render(text.replace(good, bad), SMALL), 422, detail);
+  });
+
+  it('warns of the faces and surfaces that it leaves out', async () => {
+    for (const format of ['obj', 'stl', 'ply']) {
+      for (const unknown of ['nan', '-1.#IND00']) {
+        const { warning } = await drawWithWarning(CUBES[format]([...CORNERS.slice(0, 7), [1, unknown, 1]]), SMALL);
+        assert.match(warning, /NaN/, format);
+      }
+    }
+    assert.match((await drawWithWarning(`${CUBES.obj(CORNERS)}surf 0 1 0 1 1 2 3 4\n`, SMALL)).warning, /free-form/);
+  });
+
   it('stands a Z-up model upright once, whether the file or the request says so', async () => {
     const tall = CORNERS.map(([x, y, z]) => [x, y, 3 * z]);
     for (const [stated, up] of [

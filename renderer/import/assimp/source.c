@@ -44,23 +44,55 @@ static bool find_far_origin(struct span text, const char *keyword, double origin
     return seen > 0;
 }
 
-static void append_moved_point(struct assimp_source *source, struct span *line) {
-    struct span rest = *line;
-    double point[3];
-    if (!scan_point(&rest, point))
-        return;
-    for (int axis = 0; axis < 3; axis++)
-        buffer_printf(&source->rewritten, " %.9g", point[axis] - source->origin[axis]);
-    *line = rest;
+/* Looser than scan_number, and quicker: Assimp has the last word on what these characters spell. */
+static bool looks_numeric(struct span word) {
+    bool has_digit = false;
+    for (size_t i = 0; i < word.size; i++) {
+        uint8_t byte = word.data[i];
+        if (byte >= '0' && byte <= '9')
+            has_digit = true;
+        else if (byte != '.' && byte != '-' && byte != '+' && byte != ',' && (byte | 0x20) != 'e')
+            return false;
+    }
+    return has_digit && (word.data[0] | 0x20) != 'e';
 }
 
-/* Assimp skips a vertex with a number such as ".5", or with more than a position and three colour channels.
- */
-static void append_numbers(struct buffer *out, struct span line, size_t most) {
-    for (struct span word = scan_word(&line); word.size && most--; word = scan_word(&line)) {
-        buffer_append(out, " 0", word.data[0] == '.' || word.data[0] == ',' ? 2 : 1);
-        buffer_append(out, word.data, word.size);
+/* Moves up to `most` numbers from the text, and returns how many. Assimp skips a vertex with one such as
+ * ".5". */
+static size_t append_numbers(struct buffer *out, struct span *text, size_t most) {
+    for (size_t count = 0; count < most; count++) {
+        struct span rest = *text;
+        struct span word = scan_word(&rest);
+        if (looks_numeric(word)) {
+            buffer_append(out, " 0", word.data[0] == '.' || word.data[0] == ',' ? 2 : 1);
+            buffer_append(out, word.data, word.size);
+        } else if (word_is_not_finite(word)) {
+            buffer_printf(out, " nan");
+        } else {
+            return count;
+        }
+        *text = rest;
     }
+    return most;
+}
+
+static bool append_point(struct assimp_source *source, struct span *text, bool far) {
+    struct span rest = *text;
+    double point[3];
+    if (!far || !scan_point(&rest, point))
+        return append_numbers(&source->rewritten, text, 3) == 3;
+    for (int axis = 0; axis < 3; axis++)
+        buffer_printf(&source->rewritten, " %.9g", point[axis] - source->origin[axis]);
+    *text = rest;
+    return true;
+}
+
+/* `rest` starts where the number should have been. */
+static bool refuse_number(struct import *import, size_t line, struct span rest) {
+    struct span word = scan_word(&rest);
+    return word.size
+               ? import_fail(import, "line %zu has \"%.*s\" in place of a number", line, WORD_ARGS(word))
+               : import_fail(import, "line %zu has too few numbers", line);
 }
 
 static bool append_library(struct assimp_source *source, struct import *import, const char *name) {
@@ -99,29 +131,91 @@ struct obj_tally {
     bool far;
 };
 
+/* Assimp skips a vertex of any other length than these, and the faces then join the wrong ones. */
+static bool append_obj_vertex(struct assimp_source *source, struct span *line, bool far) {
+    struct buffer *out = &source->rewritten;
+    if (!append_point(source, line, far))
+        return false;
+    size_t size = out->size;
+    if (append_numbers(out, line, 3) == 2) /* neither a weight nor a colour */
+        out->size = size;
+    return true;
+}
+
+static bool append_obj_uv(struct buffer *out, struct span *line) {
+    size_t count = append_numbers(out, line, 3);
+    if (count == 1)
+        buffer_printf(out, " 0");
+    return count > 1 || (count == 1 && !line->size);
+}
+
+static void append_words(struct buffer *out, struct span line) {
+    if (!memchr(line.data, 0xC2, line.size)) { /* and so no no-break space */
+        buffer_append(out, line.data, line.size);
+        return;
+    }
+    for (struct span word = scan_word(&line); word.size; word = scan_word(&line)) {
+        buffer_append(out, " ", 1);
+        buffer_append(out, word.data, word.size);
+    }
+}
+
+/* The '#' of a number such as "1.#IND" starts no comment. */
+static struct span without_comment(struct span line) {
+    for (const uint8_t *at = line.data, *end = at + line.size; (at = memchr(at, '#', (size_t)(end - at)));
+         at++)
+        if (at - line.data < 2 || memcmp(at - 2, "1.", 2) != 0)
+            return scan_trim((struct span){line.data, (size_t)(at - line.data)});
+    return line;
+}
+
 static bool rewrite_obj_line(struct assimp_source *source, struct import *import, struct span line,
                              struct obj_tally *tally) {
     struct buffer *out = &source->rewritten;
-    struct span keyword = scan_word(&line);
-    bool is_uv = word_is(keyword, "vt");
-    bool is_vertex = word_is(keyword, "v");
-    bool is_element = word_is(keyword, "f") || word_is(keyword, "l") || word_is(keyword, "p");
-    bool is_numbers = is_vertex || is_uv || word_is(keyword, "vn");
-    const uint8_t *comment = is_numbers || is_element ? memchr(line.data, '#', line.size) : NULL;
-    if (comment)
-        line.size = (size_t)(comment - line.data);
-    tally->uvs += is_uv;
-    tally->elements += is_element;
+    struct span statement = without_comment(line);
+    struct span keyword = scan_word(&statement);
+    bool complete = true;
     buffer_append(out, keyword.data, keyword.size);
-    if (word_is(keyword, "mtllib"))
-        append_libraries(source, import, line);
-    if (is_vertex && tally->far)
-        append_moved_point(source, &line);
-    if (is_numbers)
-        append_numbers(out, line, is_vertex && !tally->far ? 6 : 3);
-    else
-        buffer_append(out, line.data, line.size);
+    if (word_is(keyword, "v")) {
+        complete = append_obj_vertex(source, &statement, tally->far);
+    } else if (word_is(keyword, "vn")) {
+        complete = append_numbers(out, &statement, 3) == 3;
+    } else if (word_is(keyword, "vt")) {
+        complete = append_obj_uv(out, &statement);
+        tally->uvs++;
+    } else if (word_is(keyword, "f") || word_is(keyword, "l") || word_is(keyword, "p")) {
+        append_words(out, statement);
+        tally->elements++;
+    } else { /* a name, which may hold anything */
+        struct span name = scan_trim((struct span){line.data + keyword.size, line.size - keyword.size});
+        buffer_append(out, " ", name.size > 0);
+        buffer_append(out, name.data, name.size);
+        if (word_is(keyword, "mtllib"))
+            append_libraries(source, import, name);
+        if (word_is(keyword, "surf") || word_is(keyword, "curv"))
+            warnings_add(
+                &import->model->warnings,
+                "the OBJ file's free-form surfaces and curves are left out; export them as polygons");
+    }
+    if (!complete)
+        return refuse_number(import, tally->lines, statement);
     return buffer_append(out, "\n", 1) || import_out_of_memory(import);
+}
+
+/* Joins the lines that a backslash continues, in `joined`. */
+static bool scan_statement(struct span *text, struct span *line, struct buffer *joined, size_t *lines) {
+    if (!scan_line(text, line))
+        return false;
+    ++*lines;
+    joined->size = 0;
+    while (line->size && line->data[0] != '#' && line->data[line->size - 1] == '\\' && text->size) {
+        buffer_append(joined, line->data, line->size - 1);
+        buffer_append(joined, " ", 1);
+        *lines += scan_line(text, line);
+    }
+    if (joined->size && buffer_append(joined, line->data, line->size))
+        *line = scan_trim((struct span){joined->data, joined->size});
+    return true;
 }
 
 static size_t count_slashes(struct span word) {
@@ -151,20 +245,43 @@ static bool prepare_obj(struct assimp_source *source, struct import *import) {
     struct span text = source->model;
     struct obj_tally tally = {.far = find_far_origin(text, "v", source->origin)};
     bool ends_line = text.size && (text.data[text.size - 1] == '\n' || text.data[text.size - 1] == '\r');
-    struct span line = {0};
+    struct buffer joined = {0};
     if (!buffer_reserve(&source->rewritten, text.size + 1))
         return import_out_of_memory(import);
-    for (; scan_line(&text, &line); tally.lines++)
-        if (line.size && line.data[0] != '#' && !rewrite_obj_line(source, import, line, &tally))
-            return false;
-    if (!ends_line && is_unfinished(line))
-        return import_fail(import, "it is truncated: line %zu is unfinished", tally.lines);
+    for (struct span line; !import->failed && scan_statement(&text, &line, &joined, &tally.lines);) {
+        if (!text.size && !ends_line && is_unfinished(line))
+            import_fail(import, "it is truncated: line %zu is unfinished", tally.lines);
+        else if (line.size && line.data[0] != '#')
+            rewrite_obj_line(source, import, line, &tally);
+    }
+    if (joined.failed)
+        import_out_of_memory(import);
+    buffer_destroy(&joined);
+    if (import->failed)
+        return false;
     if (tally.elements == 0 && tally.uvs > 0)
         return import_fail(import, "it is truncated: it ends before its first face");
     if (tally.elements == 0 && !ends_line)
         warnings_add(&import->model->warnings,
                      "the OBJ file has no faces, and may be truncated; its vertices are drawn");
     return use_rewritten(source, import);
+}
+
+static size_t line_of(struct span text, const uint8_t *place) {
+    size_t count = 0;
+    for (struct span line; text.data < place && scan_line(&text, &line);)
+        count++;
+    return count;
+}
+
+#define STL_TRUNCATED "it is truncated: it ends without \"endsolid\""
+
+static bool refuse_stl_vertex(const struct assimp_source *source, struct import *import, struct span keyword,
+                              struct span rest) {
+    struct span line = {0};
+    scan_line(&rest, &line);
+    return rest.size ? refuse_number(import, line_of(source->model, keyword.data + 1), line)
+                     : import_fail(import, STL_TRUNCATED);
 }
 
 static bool prepare_text_stl(struct assimp_source *source, struct import *import) {
@@ -182,15 +299,13 @@ static bool prepare_text_stl(struct assimp_source *source, struct import *import
             buffer_printf(out, "facet normal 0 0 0\n"); /* normals are computed anyway */
         } else if (word_is(word, "vertex")) {
             buffer_append(out, "vertex", strlen("vertex"));
-            if (far)
-                append_moved_point(source, &text);
-            for (int axis = 0; axis < 3 && !far; axis++)
-                append_numbers(out, scan_word(&text), 1);
+            if (!append_point(source, &text, far))
+                return refuse_stl_vertex(source, import, word, text);
             buffer_append(out, "\n", 1);
         }
     }
     if (!closed)
-        return import_fail(import, "it is truncated: it ends without \"endsolid\"");
+        return import_fail(import, STL_TRUNCATED);
     buffer_printf(out, "endsolid\n");
     return use_rewritten(source, import);
 }

@@ -181,6 +181,10 @@ static bool read_element(struct ply *ply, struct ply_element *element) {
         find_columns(element, color_names, faces && tidy_colors_are_blank(&ply->mesh) ? 3 : 0);
     struct columns ends = find_columns(element, edge_names, 2);
     bool strips = indices && word_is(element->name, "tristrips");
+    if (element->count && !indices && (word_is(element->name, "face") || word_is(element->name, "tristrips")))
+        return import_fail(ply->import,
+                           "its \"%.*s\" elements need a list property called \"vertex_indices\"",
+                           WORD_ARGS(element->name));
     bool ok = true;
     for (size_t i = 0; ok && element->property_count && i < element->count; i++) {
         ok = ply_read_row(&ply->table, element);
