@@ -283,6 +283,27 @@ describe('models', () => {
     assert.match(untextured.warning, /lost\.png/);
   });
 
+  it('names a material that no library defines, and is silent if none is asked for', async () => {
+    const obj = `usemtl skin\n${CUBES.obj(CORNERS)}`;
+    for (const body of [obj, form({ 'a.obj': `mtllib a.mtl\n${obj}`, 'a.mtl': 'newmtl bone\n' })])
+      assert.match((await drawWithWarning(body, SMALL)).warning, /"skin" is missing/);
+    for (const start of ['', 'usemtl (null)\n'])
+      assert.equal((await drawWithWarning(start + CUBES.obj(CORNERS), SMALL)).warning, null);
+  });
+
+  it("reads an MTL's texture at uv × -s + -o", async () => {
+    const tiles = encodePng(64, 64, (x, y) => (x < 32 === y < 32 ? [0, 255, 0] : [255, 0, 0]));
+    const mtl = 'newmtl other\nmap_Kd a.png\nnewmtl skin\nmap_Kd -o 0.5 0 0 -s 2 1 1 a.png\n';
+    const picture = await server.picture(form({ 'a.obj': `mtllib a.mtl\n${TEXTURED_OBJ}`, 'a.mtl': mtl, 'a.png': tiles }), FRONT);
+    const { left, top, width, height } = boundsOf(picture);
+    for (const u of [1 / 8, 3 / 8, 5 / 8, 7 / 8]) {
+      for (const v of [1 / 4, 3 / 4]) {
+        const [red, green] = picture.at(left + u * width, top + (1 - v) * height);
+        assert.equal(green > red, (2 * u + 0.5) % 1 < 0.5 === v > 0.5, `at (${u}, ${v})`);
+      }
+    }
+  });
+
   for (const absurd of [
     'Kd 0 0 0',
     'Kd 0.8 0.8 0.8\nd 0',

@@ -58,7 +58,7 @@ static enum aiReturn on_seek(struct aiFile *file, size_t offset, enum aiOrigin o
 static struct aiFile *on_open(struct aiFileIO *io, const char *path, const char *mode) {
     const struct file_system *system = (const struct file_system *)io;
     const struct assimp_source *source = system->source;
-    struct span materials = {source->materials.data, source->materials.size};
+    struct span materials = {source->mtl.text.data, source->mtl.text.size};
     struct span bytes = strcmp(path, system->name) == 0 ? source->model : materials;
     struct memory_file *memory = bytes.size && mode[0] == 'r' ? malloc(sizeof *memory) : NULL;
     if (!memory)
@@ -95,14 +95,13 @@ static const struct aiScene *run_assimp(struct import *import, const struct assi
 
 bool assimp_read(struct import *import) {
     struct assimp_source source;
-    struct conversion conversion = {.import = import, .origin = source.origin};
+    struct conversion conversion = {.import = import, .origin = source.origin, .mtl = &source.mtl};
     if (assimp_source_prepare(&source, import))
         conversion.scene = run_assimp(import, &source);
     assimp_source_destroy(&source);
-    if (!conversion.scene)
-        return false;
-    bool ok = convert_nodes(&conversion) && convert_begin_materials(&conversion) &&
+    bool ok = conversion.scene && convert_nodes(&conversion) && convert_begin_materials(&conversion) &&
               convert_begin_skin(&conversion) && convert_meshes(&conversion) && convert_clips(&conversion);
     aiReleaseImport(conversion.scene);
+    mtl_destroy(&source.mtl);
     return ok;
 }

@@ -4,7 +4,7 @@
 
 #include <assimp/scene.h>
 
-#include "renderer/import/import.h"
+#include "renderer/import/assimp/mtl.h"
 
 struct named_node {
     const char *name;
@@ -15,6 +15,7 @@ struct conversion {
     struct import *import;
     const struct aiScene *scene;
     const double *origin;
+    const struct mtl *mtl;         /* empty but for an OBJ file */
     const struct aiNode **sources; /* of each of the model's nodes */
     struct named_node *names;      /* sorted */
     struct model_skin *skin;       /* the bones of every mesh, one mesh after another */

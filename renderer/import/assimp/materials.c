@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "renderer/import/assimp/convert.h"
 #include "renderer/import/tidy.h"
@@ -42,6 +43,12 @@ static struct aiColor4D color_of(const struct aiMaterial *from, const char *key,
         return (struct aiColor4D){fallback, fallback, fallback, 1};
     float scale = fmaxf(color.r, fmaxf(color.g, color.b)) > 10 ? 255 : 1;
     return (struct aiColor4D){color.r / scale, color.g / scale, color.b / scale, color.a};
+}
+
+static struct aiString name_of(const struct aiMaterial *from) {
+    struct aiString name = {0};
+    aiGetMaterialString(from, AI_MATKEY_NAME, &name);
+    return name;
 }
 
 static bool is_black(struct aiColor4D color) {
@@ -115,10 +122,10 @@ static void read_map(struct conversion *conversion, const struct aiMaterial *fro
     map->wrap_u = wrap_of(modes[0]);
     map->wrap_v = wrap_of(modes[1]);
 
-    float t[5]; /* offset, scale and rotation, with v running up */
-    if (aiGetMaterialFloatArray(from, AI_MATKEY_UVTRANSFORM(type, 0), t, &(unsigned){5}) ==
-            aiReturn_SUCCESS &&
-        isnormal(t[2] * t[3]) && isfinite(t[0] + t[1]))
+    float t[5] = {0, 0, 1, 1}; /* offset, scale and rotation, with v running up */
+    if (aiGetMaterialFloatArray(from, AI_MATKEY_UVTRANSFORM(type, 0), t, &(unsigned){5}) != aiReturn_SUCCESS)
+        mtl_read_placement(conversion->mtl, name_of(from).data, path.data, &t[0], &t[2]);
+    if (isnormal(t[2] * t[3]) && isfinite(t[0] + t[1]))
         memcpy(map->transform, (float[]){t[2], 0, 0, t[3], t[0], 1 - t[3] - t[1]}, sizeof map->transform);
 }
 
@@ -180,6 +187,23 @@ static void read_opacity(const struct aiMaterial *from, struct material *materia
     }
 }
 
+/* Assimp makes up a grey material for a name that no library has. */
+static void warn_if_undefined(const struct conversion *conversion, const struct aiMaterial *from) {
+    static const char *const placeholders[] = {AI_DEFAULT_MATERIAL_NAME, "", "(null)", "none", "default"};
+    struct import *import = conversion->import;
+    struct aiString name = name_of(from);
+    if (import->model->format != KIND_OBJ || conversion->mtl->incomplete ||
+        mtl_defines(conversion->mtl, name.data))
+        return;
+    for (size_t i = 0; i < COUNT_OF(placeholders); i++)
+        if (strcasecmp(name.data, placeholders[i]) == 0)
+            return;
+    warnings_add(&import->model->warnings, "the material \"%.160s\" is missing: %s",
+                 import_name(import, name.data),
+                 conversion->mtl->text.size ? "no MTL file defines it"
+                                            : "the OBJ file has no \"mtllib\" that defines it");
+}
+
 const struct material *convert_material(struct conversion *conversion, unsigned index, bool vertex_colors) {
     index = index < conversion->scene->mNumMaterials ? index : conversion->scene->mNumMaterials;
     struct material **slot = &conversion->materials[2 * (size_t)index + vertex_colors];
@@ -191,6 +215,7 @@ const struct material *convert_material(struct conversion *conversion, unsigned 
     tidy_default_material(material);
     if (index < conversion->scene->mNumMaterials) {
         const struct aiMaterial *from = conversion->scene->mMaterials[index];
+        warn_if_undefined(conversion, from);
         for (size_t i = 0; i < COUNT_OF(maps); i++)
             read_map(conversion, from, maps[i].type, &material->maps[maps[i].slot]);
         read_color(conversion, from, material);

@@ -14,8 +14,7 @@ enum { STL_HEADER_BYTES = 84, STL_FACET_BYTES = 50 };
 
 static bool use_rewritten(struct assimp_source *source, struct import *import) {
     source->model = (struct span){source->rewritten.data, source->rewritten.size};
-    return source->rewritten.failed || source->materials.failed ? import_out_of_memory(import)
-                                                                : !import->failed;
+    return source->rewritten.failed ? import_out_of_memory(import) : !import->failed;
 }
 
 static bool scan_point(struct span *line, double point[3]) {
@@ -95,37 +94,6 @@ static bool refuse_number(struct import *import, size_t line, struct span rest) 
                : import_fail(import, "line %zu has too few numbers", line);
 }
 
-static bool append_library(struct assimp_source *source, struct import *import, const char *name) {
-    size_t known = import->model->side_file_count;
-    const struct pack_entry *entry = import_side_file(import, import->file->name, name);
-    if (!entry || import->model->side_file_count == known)
-        return entry;
-    struct buffer storage = {0};
-    struct span text = {0};
-    import_text(import, entry->bytes, &storage, &text);
-    for (struct span line; !import->failed && scan_line(&text, &line);) {
-        buffer_append(&source->materials, line.data, line.size);
-        buffer_append(&source->materials, "\n", 1);
-    }
-    buffer_destroy(&storage);
-    return true;
-}
-
-/* The line is one name with spaces in it, or several names. */
-static void append_libraries(struct assimp_source *source, struct import *import, struct span line) {
-    const char *names = import_string(import, scan_trim(line));
-    if (append_library(source, import, names))
-        return;
-    bool any = false;
-    for (struct span rest = line, word = scan_word(&rest); word.size; word = scan_word(&rest))
-        any |= append_library(source, import, import_string(import, word));
-    for (struct span word = scan_word(&line); any && word.size; word = scan_word(&line))
-        if (!append_library(source, import, import_string(import, word)))
-            import_warn_missing(import, "material library", import_string(import, word));
-    if (!any)
-        import_warn_missing(import, "material library", names);
-}
-
 struct obj_tally {
     size_t lines, uvs, elements;
     bool far;
@@ -191,7 +159,7 @@ static bool rewrite_obj_line(struct assimp_source *source, struct import *import
         buffer_append(out, " ", name.size > 0);
         buffer_append(out, name.data, name.size);
         if (word_is(keyword, "mtllib"))
-            append_libraries(source, import, name);
+            mtl_add_libraries(&source->mtl, import, name);
         if (word_is(keyword, "surf") || word_is(keyword, "curv"))
             warnings_add(
                 &import->model->warnings,
@@ -381,7 +349,7 @@ bool assimp_source_prepare(struct assimp_source *source, struct import *import) 
     *source = (struct assimp_source){.model = import->file->bytes};
     switch (import->model->format) {
     case KIND_OBJ:
-        return decode(source, import) && prepare_obj(source, import);
+        return decode(source, import) && prepare_obj(source, import) && mtl_index(&source->mtl, import);
     case KIND_STL:
         if (is_text_stl(source->model))
             return decode(source, import) && prepare_text_stl(source, import);
@@ -396,7 +364,6 @@ bool assimp_source_prepare(struct assimp_source *source, struct import *import) 
 }
 
 void assimp_source_destroy(struct assimp_source *source) {
-    buffer_destroy(&source->materials);
     buffer_destroy(&source->decoded);
     buffer_destroy(&source->rewritten);
 }

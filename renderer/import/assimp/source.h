@@ -2,12 +2,12 @@
  * truncated file for a whole one. */
 #pragma once
 
-#include "renderer/import/import.h"
+#include "renderer/import/assimp/mtl.h"
 
 struct assimp_source {
     struct span model;
-    struct buffer materials; /* all of an OBJ's material libraries as one */
-    double origin[3];        /* has been subtracted from every vertex */
+    struct mtl mtl;   /* outlives the rest, and is destroyed on its own */
+    double origin[3]; /* has been subtracted from every vertex */
     struct buffer decoded, rewritten;
 };
 
