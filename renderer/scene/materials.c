@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "renderer/scene/shader.h"
+
 /* The source is compared as bytes: the reader leaves its padding zero. */
 struct known_material {
     struct scene_material source;
@@ -76,7 +78,6 @@ static void convert(struct material *material, const struct scene_material *sour
     material->clearcoat = source->clearcoat;
     material->shininess = source->shininess;
     material->reflectivity = source->reflectivity;
-    material->shader = source->type == MATERIAL_SHADER ? &source->shader : NULL;
 }
 
 const struct material *materials_get(struct materials *materials, const struct scene_material *source,
@@ -87,10 +88,18 @@ const struct material *materials_get(struct materials *materials, const struct s
         problem_out_of_memory(problem);
         return NULL;
     }
-    if (added)
-        convert(&known->material, source);
-    return !added || load_maps(known->material.maps, source, materials->library, problem) ? &known->material
-                                                                                          : NULL;
+    struct material *material = &known->material;
+    if (!added)
+        return material;
+    convert(material, source);
+    if (source->type == MATERIAL_SHADER) {
+        material->shader = shader_without_declarations(&source->shader, materials->known.arena);
+        if (!material->shader) {
+            problem_out_of_memory(problem);
+            return NULL;
+        }
+    }
+    return load_maps(material->maps, source, materials->library, problem) ? material : NULL;
 }
 
 const struct material *materials_plain(const float color[4], float line_width, struct arena *arena) {

@@ -226,6 +226,18 @@ describe('materials', () => {
     assertFloor(picture, ([x, , z]) => scale([x / SPAN + 0.5, 0.5 * (z / SPAN + 0.5), 0.3, 1], 255));
   });
 
+  it('a shader may declare the time and its uniforms itself', async () => {
+    const declarations = '#version 300 es\nuniform highp float iTime,\n  pace;\nuniform vec2 gain; uniform float gain2;\n';
+    const declaring = (body) => {
+      const material = shader(body, { uniforms: { gain: [1, 0.5], pace: 0.1 } });
+      return { ...material, fragment: declarations + material.fragment };
+    };
+    const picture = await draw(declaring('color = vec4(gain + gain2, iTime * pace, 1.0);'), { output: { time: 3 } });
+    assertFloor(picture, () => scale([1, 0.5, 0.3, 1], 255));
+    const broken = overhead({ nodes: [floor(declaring('color = vec4(heat);'))] });
+    assert.equal((await expectProblem(server.render(broken), 422, /heat/)).line, 4 + 3);
+  });
+
   it('a shader that does not compile is refused with the line as its author counts it', async () => {
     const scene = overhead({ nodes: { fire: floor(shader('color = vec4(heat);')) } });
     const problem = await expectProblem(server.render(scene), 422, /heat/);
