@@ -200,11 +200,23 @@ static bool make_way_in_entries(const struct type *type, cJSON *target, cJSON *p
     return made;
 }
 
+/* A shorthand that is stored as one has no key that a client could set to null, so another form replaces it.
+ */
+static bool replaces_shorthand(const struct type *type, const cJSON *target, const cJSON *patch) {
+    if (!type->stays_short || cJSON_IsObject(target))
+        return false;
+    for (const char *const *form = type->forms; form && *form; form++)
+        if (states(patch, *form))
+            return true;
+    return false;
+}
+
 /* Readies a target and a patch for a plain merge: where they meet, both get their long forms, and the target
  * loses what a change of type displaces. False without memory. */
 static bool make_way(const struct type *type, cJSON *target, cJSON *patch) {
     type = cJSON_IsObject(patch) ? type_resolve(type, target) : NULL;
-    if (!type || (type->kind != TYPE_OBJECT && type->kind != TYPE_NAMED))
+    if (!type || (type->kind != TYPE_OBJECT && type->kind != TYPE_NAMED) ||
+        replaces_shorthand(type, target, patch))
         return true;
     if (!expand(type, target) || !expand(type, patch))
         return false;
