@@ -188,8 +188,10 @@ static bool refuse_contents(const struct submission *submission, const char *wan
                         : submission->kinds[0] == KIND_SCENE      ? "JSON that is not glTF"
                         : first.size > 1 && first.data[0] == 0x1F ? "compressed with gzip"
                                                                   : "of no kind that is known here";
-    return problem_set(problem, 415, "the body is %s; send %s, alone or in a ZIP or a multipart form", found,
-                       wanted);
+    /* That is what "curl -d" makes of a text model, and of a file's name without its "@". */
+    bool one_line = submission->kinds[0] == KIND_UNKNOWN && !memchr(first.data, '\n', first.size);
+    return problem_set(problem, 415, "the body is %s; send %s, alone or in a ZIP or a multipart form%s",
+                       found, wanted, one_line ? " (with curl, use --data-binary @FILE)" : "");
 }
 
 /* Takes the scene out of the files, so that they keep their digest, and renderers their models, when only the

@@ -140,6 +140,17 @@ bool refuse_value(struct reader *reader, const struct type *type, const cJSON *j
     return refuse(reader, NULL, "%s", phrase.text);
 }
 
+static void say_types_with(struct phrase *phrase, const struct type *object, const char *key) {
+    const char *const *types = type_selector(object)->type->words;
+    const char *joint = "; it goes with the type ";
+    for (unsigned i = 0; types[i]; i++) {
+        if (type_field(object, BIT(i), key)) {
+            say(phrase, "%s\"%s\"", joint, types[i]);
+            joint = " or ";
+        }
+    }
+}
+
 bool refuse_key(struct reader *reader, const struct type *object, unsigned variant, const char *key) {
     struct nearest nearest = {.typed = key};
     struct phrase known = {""}, phrase = {"unknown key"};
@@ -156,6 +167,8 @@ bool refuse_key(struct reader *reader, const struct type *object, unsigned varia
         say(&phrase, "; did you mean \"%s\"?", nearest.close);
     else
         say(&phrase, " (the nearest is \"%s\"); expected one of %s", nearest.best, known.text);
+    if (of_another_type)
+        say_types_with(&phrase, object, key);
     return refuse(reader, key, "%s", phrase.text);
 }
 

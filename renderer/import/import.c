@@ -9,6 +9,15 @@
 #include "protocol/limits.h"
 #include "protocol/text.h"
 
+/* What "curl -d" leaves of a format that is written in lines. */
+static bool has_lost_line_ends(const struct import *import) {
+    enum file_kind format = import->model->format;
+    struct span bytes = import->file->bytes;
+    return (format == KIND_OBJ || format == KIND_STL || format == KIND_PLY) && bytes.size &&
+           !memchr(bytes.data, '\n', bytes.size) && !memchr(bytes.data, '\r', bytes.size) &&
+           !memchr(bytes.data, 0, bytes.size);
+}
+
 bool import_fail(struct import *import, const char *format, ...) {
     if (import->failed)
         return false;
@@ -18,6 +27,9 @@ bool import_fail(struct import *import, const char *format, ...) {
     va_start(args, format);
     vsnprintf(cause, sizeof cause, format, args);
     va_end(args);
+    if (has_lost_line_ends(import))
+        snprintf(cause + strlen(cause), sizeof cause - strlen(cause),
+                 "; it has no line ends (with curl, use --data-binary @FILE)");
 
     char kind[16];
     snprintf(kind, sizeof kind, "%s", kind_name(import->model->format));

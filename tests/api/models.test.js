@@ -219,6 +219,12 @@ describe('models', () => {
       await expectProblem(server.render(text.replace(good, bad), SMALL), 422, detail);
   });
 
+  it('tells what to do about a text model that "curl -d" has put on one line', async () => {
+    for (const format of ['obj', 'stl'])
+      await expectProblem(server.render(CUBES[format](CORNERS).replaceAll('\n', '')), 422, /--data-binary/);
+    await expectProblem(server.render(`# a cube${CUBES.obj(CORNERS).replaceAll('\n', '')}`), 415, /--data-binary/);
+  });
+
   it('warns of the faces and surfaces that it leaves out', async () => {
     for (const format of ['obj', 'stl', 'ply']) {
       for (const unknown of ['nan', '-1.#IND00']) {

@@ -188,6 +188,8 @@ Test(scene, errors_give_the_place_and_what_was_expected) {
         {NODE("'geometry': {'radius': 1}"), "/nodes/n/geometry", "\"type\" is missing"},
         {NODE("'geometry': {'type': 'box', 'radius': 1}"), "/nodes/n/geometry/radius",
          "for the type \"box\""},
+        {NODE("'material': {'shininess': 9}"), "/nodes/n/material/shininess",
+         "goes with the type \"blinnPhong\" or \"phong\""},
         {NODE("'geometry': {'type': 'disc', 'radius': -1}"), "/nodes/n/geometry/radius",
          "a number above 0, not -1"},
         {NODE("'geometry': {'type': 'ring', 'radius': 0.2}"), "/nodes/n/geometry/radius", "less than radius"},

@@ -227,6 +227,8 @@ static bool prepare_obj(struct assimp_source *source, struct import *import) {
     buffer_destroy(&joined);
     if (import->failed)
         return false;
+    if (source->rewritten.size == 0)
+        return import_fail(import, "it has no mesh to draw, only comments");
     if (tally.elements == 0 && tally.uvs > 0)
         return import_fail(import, "it is truncated: it ends before its first face");
     if (tally.elements == 0 && !ends_line)
