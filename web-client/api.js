@@ -22,6 +22,12 @@ export class Problem extends Error {
   }
 }
 
+/** The scene as one colour PNG, whatever else its `output` asks for. @param {Record<string, any>} scene */
+export function asStill(scene) {
+  const { passes: _passes, views: _views, ...output } = scene.output ?? {};
+  return { ...scene, output: { ...output, format: 'png', pass: 'color', frames: 1, turntable: false } };
+}
+
 export function needsToken() {
   return sessionStorage.getItem(TOKEN_KEY) !== null;
 }

@@ -1,5 +1,5 @@
 // The stored scenes, as cards with thumbnails.
-import { request, scenePath, unusedId } from './api.js';
+import { asStill, request, scenePath, unusedId } from './api.js';
 import { byId, create, describe, onClick } from './dom.js';
 
 /** @typedef {{id: string, bytes: number, frame: HTMLElement, heading: HTMLElement, note: HTMLElement}} Card */
@@ -48,14 +48,23 @@ function fillCaption({ heading, note }, { extras }) {
   if (typeof extras?.description === 'string') note.textContent = note.title = extras.description;
 }
 
+/** @param {string} id @param {Record<string, any>} scene */
+function requestThumbnail(id, scene) {
+  // Intrinsics are in pixels, so they frame the scene only at its own size.
+  const size = scene.camera?.intrinsics ? '' : THUMBNAIL;
+  // No option undoes `views`, whose reply is a ZIP.
+  if (scene.output?.views)
+    return request(`v1/render?${size}`, { method: 'POST', body: JSON.stringify(asStill(scene)) });
+  return request(`${scenePath(id)}/image.png?pass=color&frames=1&${size}`);
+}
+
 /** The picture is fetched, and not left to an <img>, which could not send the token. @param {Card} card */
 async function loadThumbnail(card) {
   const { id, bytes, frame } = card;
   try {
     const scene = bytes <= MAX_CAPTIONED_BYTES ? await (await request(scenePath(id))).json() : {};
     fillCaption(card, scene);
-    // Intrinsics are in pixels, so they frame the scene only at its own size.
-    const response = await request(`${scenePath(id)}/image.png?${scene.camera?.intrinsics ? '' : THUMBNAIL}`);
+    const response = await requestThumbnail(id, scene);
     const image = create('img', { alt: '', src: URL.createObjectURL(await response.blob()) });
     await image.decode().finally(() => URL.revokeObjectURL(image.src));
     frame.replaceChildren(image);

@@ -227,7 +227,8 @@ describe('materials', () => {
   });
 
   it('a shader may declare the time and its uniforms itself', async () => {
-    const declarations = '#version 300 es\nuniform highp float iTime,\n  pace;\nuniform vec2 gain; uniform float gain2;\n';
+    const declarations =
+      '#version 300 es\nuniform highp float iTime,\n  pace;\nuniform vec2 gain; uniform float gain2;\n';
     const declaring = (body) => {
       const material = shader(body, { uniforms: { gain: [1, 0.5], pace: 0.1 } });
       return { ...material, fragment: declarations + material.fragment };

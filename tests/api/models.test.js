@@ -300,7 +300,8 @@ describe('models', () => {
   it("reads an MTL's texture at uv × -s + -o", async () => {
     const tiles = encodePng(64, 64, (x, y) => (x < 32 === y < 32 ? [0, 255, 0] : [255, 0, 0]));
     const mtl = 'newmtl other\nmap_Kd a.png\nnewmtl skin\nmap_Kd -o 0.5 0 0 -s 2 1 1 a.png\n';
-    const picture = await server.picture(form({ 'a.obj': `mtllib a.mtl\n${TEXTURED_OBJ}`, 'a.mtl': mtl, 'a.png': tiles }), FRONT);
+    const files = { 'a.obj': `mtllib a.mtl\n${TEXTURED_OBJ}`, 'a.mtl': mtl, 'a.png': tiles };
+    const picture = await server.picture(form(files), FRONT);
     const { left, top, width, height } = boundsOf(picture);
     for (const u of [1 / 8, 3 / 8, 5 / 8, 7 / 8]) {
       for (const v of [1 / 4, 3 / 4]) {

@@ -51,6 +51,26 @@ describe('the page', () => {
     await page.locator('#latency', { hasText: /\d ms/ }).waitFor();
   });
 
+  it('shows a colour thumbnail of a scene that asks for data passes or views', async () => {
+    const outputs = { depth: { pass: 'depth' }, passes: { passes: ['id'] }, views: { views: [{ azimuth: 9 }] } };
+    for (const [id, output] of Object.entries(outputs))
+      await server.put(`/v1/scenes/0-${id}`, { background: '#f80', output });
+    const page = await signIn();
+    for (const id of Object.keys(outputs)) {
+      const thumbnail = page.getByRole('link', { name: `0-${id}` }).locator('img');
+      assertPixel(decodePng(await thumbnail.screenshot()), 40, 40, [255, 136, 0]);
+      await server.delete(`/v1/scenes/0-${id}`);
+    }
+  });
+
+  it('keeps the colour of a main button under the pointer', async () => {
+    const button = (await signIn()).locator('button.primary:visible').first();
+    const background = () => button.evaluate((element) => getComputedStyle(element).backgroundColor);
+    const atRest = await background();
+    await button.hover();
+    assert.equal(await background(), atRest);
+  });
+
   it('applies edits as they are typed, and marks errors where they are', async () => {
     const id = await server.createScene(BOXES);
     const page = await signIn(id);
