@@ -71,7 +71,16 @@ void gpu_set_block(const struct gpu *gpu, enum block block, const void *data, si
 void gpu_fill_screen(void) {
     geometry_unbind();
     glDisable(GL_CULL_FACE);
+    /* Without blending or a depth test, llvmpipe compiles a second copy of the shader, for whole blocks. */
+    bool plain = !glIsEnabled(GL_BLEND) && !glIsEnabled(GL_DEPTH_TEST);
+    if (plain) {
+        glEnable(GL_BLEND);
+        glBlendEquation(GL_FUNC_ADD);
+        glBlendFunc(GL_ONE, GL_ZERO);
+    }
     glDrawArrays(GL_TRIANGLES, 0, 3);
+    if (plain)
+        glDisable(GL_BLEND);
 }
 
 bool gpu_check(struct problem *problem) {

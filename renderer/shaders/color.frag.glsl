@@ -7,7 +7,7 @@ void main() {
     vec4 base = base_color();
     vec4 color = shade(base.rgb);
     bool cut = bool(CUT_OUT) && base.a < u_material.alpha_cutoff;
-    float opacity = bool(BLENDED) ? min(base.a, 1.0) : 1.0;
+    float opacity = bool(BLENDED) ? clamp(base.a, u_material.least_opacity, 1.0) : 1.0;
 #if DEFERRED
     // Here alpha stays apart, since the CPU will blend in linear light.
     out_color = vec4(encoded(color.rgb), cut ? 0.0 : coded_opacity(clamp(color.a * opacity, 0.0, 1.0)));

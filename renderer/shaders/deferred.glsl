@@ -1,8 +1,6 @@
 // Reads from a list what the vertex stage would have passed on. variant.h describes the list, and slots.h
 // the order of the fragments.
 #if DEFERRED
-uniform highp usamplerBuffer FRAGMENTS;
-
 vec3 v_position, v_normal;
 vec4 v_tangent, v_color;
 float v_pixel_size;

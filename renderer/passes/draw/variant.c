@@ -95,10 +95,10 @@ struct fragment_layout variant_layout(const struct variant *variant) {
 }
 
 /* The list has a normal and a tangent for every fragment, on the side that is seen, and its finished colour.
- * So surfaces that differ only in how they come by those share a program. */
+ * So surfaces that differ only in how they come by those share a program, as do all uses of alpha. */
 static struct variant deferred_variant(const struct variant *variant) {
     struct variant deferred = *variant;
-    deferred.features |= 1U << FEATURE_NORMALS | 1U << FEATURE_TANGENTS | 1U << FEATURE_DEFERRED;
+    deferred.features |= 1U << FEATURE_NORMALS | 1U << FEATURE_TANGENTS | 1U << FEATURE_DEFERRED | 1U << FEATURE_CUT_OUT | 1U << FEATURE_BLENDED;
     deferred.features &= ~(1U << FEATURE_BACK_FACES | 1U << FEATURE_VERTEX_COLORS);
     return deferred;
 }
@@ -147,10 +147,12 @@ static void write_transforms(const struct variant *variant, struct buffer *prelu
     buffer_printf(prelude, "\n");
 }
 
+/* Mesa binds no sampler for a buffer, and compiles anew when the one left in its place changes. Declared first,
+ * it has the same place in every program. */
 static void write_list(const struct variant *variant, struct buffer *prelude) {
-    buffer_printf(prelude,
-                  "#define FRAGMENTS u_texture%d\n#define FRAGMENT_COLUMNS %d\n#define FRAGMENT_TEXELS %d\n",
-                  FRAGMENT_UNIT, FRAGMENT_COLUMNS, variant_layout(variant).texels);
+    buffer_printf(prelude, "#define FRAGMENTS u_texture%d\nuniform highp usamplerBuffer FRAGMENTS;\n", FRAGMENT_UNIT);
+    buffer_printf(prelude, "#define FRAGMENT_COLUMNS %d\n#define FRAGMENT_TEXELS %d\n", FRAGMENT_COLUMNS,
+                  variant_layout(variant).texels);
 }
 
 static void choose_files(const struct recipe *recipe, struct program_source *source) {
@@ -188,8 +190,8 @@ static void describe(const void *context, struct program_source *source) {
     for (int feature = 0; feature < FEATURE_COUNT; feature++)
         buffer_printf(prelude, "#define %s %d\n", feature_names[feature], variant_has(variant, feature));
     buffer_printf(prelude, "#define VERTEX_TINT %d\n", output_is_color(recipe->frame->output));
-    write_maps(variant, first_unit, prelude);
     (variant_has(variant, FEATURE_DEFERRED) ? write_list : write_transforms)(variant, prelude);
+    write_maps(variant, first_unit, prelude);
     if (variant_has(variant, FEATURE_TRANSMISSION))
         buffer_printf(prelude, "uniform sampler2D u_texture%d;\n#define BACKDROP u_texture%d\n", first_unit,
                       first_unit);

@@ -33,6 +33,7 @@ enum feature { EACH_FEATURE(AS_ENUMERATOR) FEATURE_COUNT };
     field(vec2, iridescence_thickness)                                                    \
     field(vec2, anisotropy_direction) field(float, anisotropy)                            \
     field(float, first_texel) /* in a deferred frame, of what would be slot 0 */          \
+    field(float, least_opacity) /* 1 unless it is blended */                              \
     field(float, curved) /* 1 if shadow maps may hold the mesh in other detail, else 0 */
 // clang-format on
 
