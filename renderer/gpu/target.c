@@ -117,6 +117,15 @@ void target_resolve(const struct target *from, const struct target *to, struct r
                       GL_NEAREST);
 }
 
+void target_write_depth(const struct target *target, struct region region, const float *depths,
+                        size_t stride) {
+    glBindTexture(GL_TEXTURE_2D, target->depth);
+    glPixelStorei(GL_UNPACK_ROW_LENGTH, (GLint)stride);
+    glTexSubImage2D(GL_TEXTURE_2D, 0, region.x, region.y, region.width, region.height, GL_DEPTH_COMPONENT,
+                    GL_FLOAT, depths);
+    glPixelStorei(GL_UNPACK_ROW_LENGTH, 0);
+}
+
 /* A GPU writes to a pixel buffer directly, and the fence lets this thread sleep meanwhile. */
 static bool read_through_buffer(const struct gpu *gpu, struct region region, GLenum type, size_t pixel_size,
                                 uint8_t *pixels, size_t stride) {

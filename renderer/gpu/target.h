@@ -50,6 +50,10 @@ void target_fill_region(struct region region);
 /* Copies a region of colour, averaging its samples, and leaves `to` bound. */
 void target_resolve(const struct target *from, const struct target *to, struct region region);
 
+/* Replaces a region of the depth of a target that is not multisampled. Rows of `depths` are `stride` long. */
+void target_write_depth(const struct target *target, struct region region, const float *depths,
+                        size_t stride);
+
 /* Reads a region of RGBA values, of `type` GL_UNSIGNED_BYTE or GL_FLOAT, to the same place in `pixels`,
  * whose rows are as long as the target's. */
 void target_read(const struct gpu *gpu, const struct target *target, struct region region, GLenum type,

@@ -54,6 +54,15 @@ describe('our rasteriser', () => {
     });
   }
 
+  const spokes = Array.from({ length: 12 }, (_, i) => [0, 0, 0, Math.sin(i), i / 12 - 0.5, Math.cos(i)]).flat();
+  for (const [mode, camera] of [['lines', { distance: 0.8 }], ['lines', { projection: 'orthographic' }], ['points', {}]]) {
+    it(`draws ${mode} as wide, through the camera ${JSON.stringify(camera)}`, async () => {
+      const geometry = { type: 'mesh', mode, positions: spokes, colors: spokes.map(Math.abs) };
+      const [a, b] = await both({ background: 'white', camera, nodes: [{ geometry, material: { lineWidth: 3, pointSize: 9 } }] });
+      assert.ok(colorsOf(b).size > 12 && psnr(a, b) > 40, `${psnr(a, b)} dB`);
+    });
+  }
+
   const holes = pngDataUri(16, 1, (x) => [255, 255, 255, x < 8 ? 255 : 0]);
   const painted = sheet(6, (u, v) => ({ colors: [u, v, 0.5, u], positions: [2 * u - 1, u * v, 2 * v - 1] }));
   for (const [name, nodes] of Object.entries({

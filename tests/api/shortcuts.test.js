@@ -50,9 +50,9 @@ describe('shortcuts', () => {
     assert.deepEqual(await server.renderBytes(scene(0, 9)), first);
   });
 
-  // Lines keep a frame on GL's own rasteriser, whose bands are larger.
-  for (const [name, extra] of [['triangles', []], ['lines', [{ geometry: 'axes', position: [0, -1, 0], scale: 0.01 }]]]) {
-    it(`a large picture of ${name} has no seam between its bands`, async () => {
+  // Gouraud shading keeps a frame on GL's own rasteriser, whose bands are larger.
+  for (const [name, extra] of [['our', []], ['GL\'s', [{ geometry: 'box', position: [0, -1, 0], scale: 0.01, material: { shading: 'gouraud' } }]]]) {
+    it(`${name} bands of a large picture have no seam`, async () => {
       const stripe = floor({ type: 'unlit', color: 'red' }, { scale: [0.1, 1, 2], rotation: [0, 10, 0] });
       const picture = await server.picture(overhead({
         background: { gradient: ['black', 'white'] }, nodes: [stripe, ...extra], output: { width: 1500, height: 2000 },
@@ -71,6 +71,12 @@ describe('shortcuts', () => {
     const balls = { geometry: { type: 'sphere', segments: [64, 32] }, instances, material: { type: 'unlit', color: 'white' } };
     const loss = psnr(...await withAndWithout(overhead({ background: 'black', nodes: [balls], output })));
     assert.ok(loss > 40, `${loss} dB`);
+  });
+
+  it('the ground fades before the border', async () => {
+    const picture = await server.picture({ nodes: [{ geometry: 'sphere' }] }, { width: 100, height: 100, ground: true });
+    assert.ok(picture.at(25, 88)[3] > 10);
+    for (let x = 0; x < 100; x++) assert.ok(picture.at(x, 99)[3] <= 1);
   });
 
   it('the ground is darkest beside a model, and clear far from it', async () => {

@@ -42,17 +42,7 @@ static void set_weights(struct patch *patch, const struct screen *screen, int to
     patch->down = with_sum(floats_cross(w, x));
     enum winding culled = patch->subject->culled;
     bool negative = culled == WINDING_NONE ? floats_sum3(patch->weights * w) < 0 : culled == WINDING_POSITIVE;
-    patch->side = negative != patch->subject->draw->mirrored ? 1 : -1;
-}
-
-/* Brings a vector to about unit length, whatever the size of the mesh. */
-static floats direction_of(floats vector) {
-    float largest = MAX(MAX(fabsf(vector[0]), fabsf(vector[1])), fabsf(vector[2]));
-    return largest > 0 ? vector / largest : vector;
-}
-
-static floats unit_or_zero(floats vector) {
-    return vector / sqrtf(floats_sum3(vector * vector) + 1e-30f);
+    patch->side = negative != patch->subject->mirrored ? 1 : -1;
 }
 
 static void own_edges(const struct patch *patch, floats edges[2]) {
@@ -66,9 +56,8 @@ static void own_edges(const struct patch *patch, floats edges[2]) {
 static void load_normals(const struct patch *patch, floats normals[3]) {
     const struct subject *subject = patch->subject;
     if (variant_has(&subject->draw->surface->variant, FEATURE_NORMALS)) {
-
         for (int i = 0; i < 3; i++)
-            normals[i] = unit_or_zero(floats_combine(
+            normals[i] = floats_unit(floats_combine(
                              subject->to_normals,
                              floats_load3(&subject->mesh->normals[(size_t)3 * patch->corners[i]]))) *
                          patch->side;
@@ -76,9 +65,9 @@ static void load_normals(const struct patch *patch, floats normals[3]) {
     }
     floats edges[2];
     own_edges(patch, edges);
-    floats normal = floats_cross(direction_of(edges[0]), direction_of(edges[1]));
+    floats normal = floats_cross(floats_scaled(edges[0]), floats_scaled(edges[1]));
     normals[0] = normals[1] = normals[2] =
-        direction_of(floats_combine(subject->to_normals, normal)) * patch->side;
+        floats_scaled(floats_combine(subject->to_normals, normal)) * patch->side;
 }
 
 static void load_uvs(const struct patch *patch, enum map_slot slot, floats uvs[3]) {
@@ -105,8 +94,8 @@ static floats derive_tangent(const struct patch *patch, enum map_slot slot, cons
         edges[i] = floats_combine(patch->subject->to_world, edges[i]);
     floats first = uvs[1] - uvs[0], second = uvs[2] - uvs[0];
     float area = first[0] * second[1] - first[1] * second[0];
-    floats tangent = direction_of(edges[0] * second[1] - edges[1] * first[1]) * (area < 0 ? -1.0f : 1.0f);
-    floats facing = floats_cross(direction_of(edges[0]), direction_of(edges[1]));
+    floats tangent = floats_scaled(edges[0] * second[1] - edges[1] * first[1]) * (area < 0 ? -1.0f : 1.0f);
+    floats facing = floats_cross(floats_scaled(edges[0]), floats_scaled(edges[1]));
     float agreement = floats_sum3(facing * (normals[0] + normals[1] + normals[2])) * patch->side;
     tangent[3] = agreement * area > 0 ? -1 : 1;
     return tangent;
@@ -116,14 +105,14 @@ static floats derive_tangent(const struct patch *patch, enum map_slot slot, cons
 static void load_tangents(const struct patch *patch, enum map_slot slot, const floats normals[3],
                           floats tangents[3]) {
     const struct subject *subject = patch->subject;
-    if (!variant_has(&subject->draw->surface->variant, FEATURE_TANGENTS)) {
+    if (!variant_has(&subject->draw->surface->variant, FEATURE_TANGENTS) || !subject->mesh->tangents) {
         tangents[0] = tangents[1] = tangents[2] = derive_tangent(patch, slot, normals) * patch->side;
         return;
     }
     for (int i = 0; i < 3; i++) {
         floats own = floats_load4(&subject->mesh->tangents[(size_t)4 * patch->corners[i]]);
         tangents[i] = floats_combine(subject->to_world, own);
-        tangents[i][3] = subject->draw->mirrored ? -own[3] : own[3];
+        tangents[i][3] = subject->mirrored ? -own[3] : own[3];
         tangents[i] *= patch->side;
     }
 }

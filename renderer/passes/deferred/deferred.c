@@ -35,16 +35,15 @@ struct band {
 };
 
 static bool suits(const struct frame *frame, const struct lighting *lighting) {
-    const struct gpu *gpu = &frame->easel->gpu;
-    if (!gpu->software || !gpu->multisampling || !gpu->es_3_2 || !gpu->depth_from_zero || !frame->antialias)
+    if (!deferred_suits(&frame->easel->gpu) || !frame->antialias)
         return false;
     for (int i = 0; i < lighting->layout.count; i++)
         if (lighting->layout.lights[i].map_unit)
             return false;
     for (const struct item *item = frame->world->items; item < frame->world->items + frame->world->item_count;
          item++)
-        if (item->mesh->topology != TOPOLOGY_TRIANGLES || item->material->type == MATERIAL_SHADER ||
-            item->material->shading == SHADING_GOURAUD || surface_transmits(item->material))
+        if (item->material->type == MATERIAL_SHADER || item->material->shading == SHADING_GOURAUD ||
+            surface_transmits(item->material))
             return false;
     return true;
 }

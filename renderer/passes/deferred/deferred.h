@@ -10,6 +10,11 @@
 
 enum deferral { DEFERRAL_DRAWN, DEFERRAL_DECLINED, DEFERRAL_FAILED };
 
-/* Declines on a GPU, and for points, lines, glass, Gouraud shading, projected maps, users' shaders and very
+/* Whether the driver is llvmpipe. */
+static inline bool deferred_suits(const struct gpu *gpu) {
+    return gpu->software && gpu->multisampling && gpu->es_3_2 && gpu->depth_from_zero;
+}
+
+/* Declines on a GPU, and for glass, Gouraud shading, projected maps, users' shaders and very
  * large or deep frames. That depends on the frame alone, unless memory runs out. Failure sets the problem. */
 enum deferral deferred_draw(const struct frame *frame, const struct lighting *lighting, uint8_t *rgba);

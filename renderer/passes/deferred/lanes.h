@@ -1,8 +1,10 @@
 /* Four values at once: the samples of a pixel, the corners of a triangle, or the parts of a vector. */
 #pragma once
 
+#include <math.h>
 #include <stdint.h>
 #include <string.h>
+#include <sys/param.h>
 
 typedef float floats __attribute__((vector_size(16)));
 typedef int32_t ints __attribute__((vector_size(16)));
@@ -62,4 +64,15 @@ static inline floats floats_cross(floats a, floats b) {
     floats turned =
         a * __builtin_shufflevector(b, b, 1, 2, 0, 3) - __builtin_shufflevector(a, a, 1, 2, 0, 3) * b;
     return __builtin_shufflevector(turned, turned, 1, 2, 0, 3);
+}
+
+/* Brings a vector of any size to about unit length, so that its square is in range. */
+static inline floats floats_scaled(floats vector) {
+    float largest = MAX(MAX(fabsf(vector[0]), fabsf(vector[1])), fabsf(vector[2]));
+    return largest > 0 ? vector / largest : vector;
+}
+
+/* Zero stays zero. */
+static inline floats floats_unit(floats vector) {
+    return vector / sqrtf(floats_sum3(vector * vector) + 1e-30f);
 }

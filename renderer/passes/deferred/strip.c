@@ -17,7 +17,8 @@ struct scan {
     struct box box; /* the pixels that are held; each row has one more, for the end of an odd pair */
     size_t stride;
     floats *depths;
-    ints *owners; /* one more than the triangle's place in the strip's list; 0 for none */
+    ints *owners;      /* one more than the triangle's place in the strip's list; 0 for none */
+    uint32_t triangle; /* the one being scanned */
 };
 
 static size_t pixel_at(const struct scan *scan, int x, int y) {
@@ -45,12 +46,13 @@ static struct run *add_run(const struct scan *scan, uint32_t triangle, int x, in
 }
 
 /* Floats that are not negative compare as their bits do, so a sample loses if any of five signs is set. */
-static void scan_opaque(const struct scan *scan, const struct sweep *sweep, uint32_t triangle) {
+static inline void scan_opaque(void *context, const struct sweep *sweep) {
+    const struct scan *scan = context;
     const struct edge ab = sweep->edges[0], bc = sweep->edges[1], ca = sweep->edges[2];
     const struct box box = sweep->box;
     const size_t stride = scan->stride;
     const float depth_across = sweep->depth_across, depth_down = sweep->depth_down;
-    const pair_ints owner = (pair_ints){0} + (int32_t)(triangle + 1);
+    const pair_ints owner = (pair_ints){0} + (int32_t)(scan->triangle + 1);
     pair_ints top_a = PAIR(ab.at, ab.at + ab.across), top_b = PAIR(bc.at, bc.at + bc.across),
               top_c = PAIR(ca.at, ca.at + ca.across);
     pair_floats top_depth = PAIR(sweep->depth, sweep->depth + depth_across);
@@ -75,7 +77,8 @@ static void scan_opaque(const struct scan *scan, const struct sweep *sweep, uint
     }
 }
 
-static void scan_layer(const struct scan *scan, const struct sweep *sweep, uint32_t triangle) {
+static inline void scan_layer(void *context, const struct sweep *sweep) {
+    const struct scan *scan = context;
     for (int y = sweep->box.top; y < sweep->box.bottom; y++) {
         int down = y - sweep->box.top;
         floats row_depth = sweep->depth + sweep->depth_down * (float)down;
@@ -91,34 +94,12 @@ static void scan_layer(const struct scan *scan, const struct sweep *sweep, uint3
                 whole->length++;
                 continue;
             }
-            struct run *run = samples ? add_run(scan, triangle, x, y, samples, 1) : NULL;
+            struct run *run = samples ? add_run(scan, scan->triangle, x, y, samples, 1) : NULL;
             if (run) {
                 run->depth = depth[__builtin_ctz(samples)];
                 run->depth_across = sweep->depth_across;
             }
             whole = samples == ALL_SAMPLES ? run : NULL;
-        }
-    }
-}
-
-static void scan_triangle(const struct scan *scan, uint32_t triangle) {
-    const struct subject *subject = subject_of(scan, triangle);
-    struct vertex polygon[POLYGON_MOST];
-    int count = subjects_polygon(scan->subjects, &scan->strip->triangles[triangle], polygon);
-    for (int last = 2; last < count; last++) {
-        const struct vertex corners[3] = {polygon[0], polygon[last - 1], polygon[last]};
-        if (!triangle_is_drawn(corners, subject->culled))
-            continue;
-        struct box box = box_intersection(polygon_box(corners, 3), scan->box);
-        for (int left = box.left; left < box.right; left += BLOCK_COLUMNS) {
-            struct sweep sweep;
-            sweep.box = (struct box){left, box.top, MIN(left + BLOCK_COLUMNS, box.right), box.bottom};
-            if (!triangle_sweep(corners, &sweep))
-                continue;
-            if (subject->layered)
-                scan_layer(scan, &sweep, triangle);
-            else
-                scan_opaque(scan, &sweep, triangle);
         }
     }
 }
@@ -191,26 +172,26 @@ static bool join_bins(struct scan *scan, const struct bin bins[SUBJECT_PARTS]) {
     return end != NULL;
 }
 
-WITH_AVX2 static void find_runs(const struct scan *scan) {
+WITH_AVX2 static void find_runs(struct scan *scan) {
     struct strip *strip = scan->strip;
     for (int x = 0; x < strip->box.right; x += BLOCK_COLUMNS)
         strip->covered[x / BLOCK_COLUMNS] =
             x >= scan->box.left && MIN(x + BLOCK_COLUMNS, strip->box.right) <= scan->box.right;
-    for (uint32_t i = 0; i < strip->triangle_count; i++)
-        if (!subject_of(scan, i)->layered)
-            scan_triangle(scan, i);
+    for (scan->triangle = 0; scan->triangle < strip->triangle_count; scan->triangle++)
+        if (!subject_of(scan, scan->triangle)->layered)
+            subjects_sweep(scan->subjects, &strip->triangles[scan->triangle], scan->box, FOUR_SAMPLES,
+                           scan_opaque, scan);
     for (int y = scan->box.top; y < scan->box.bottom; y++)
         gather_row(scan, y);
     strip->opaque_runs = strip_run_count(strip);
-    for (uint32_t i = 0; i < strip->triangle_count && !strip->runs.failed; i++)
-        if (subject_of(scan, i)->layered)
-            scan_triangle(scan, i);
+    for (scan->triangle = 0; scan->triangle < strip->triangle_count && !strip->runs.failed; scan->triangle++)
+        if (subject_of(scan, scan->triangle)->layered)
+            subjects_sweep(scan->subjects, &strip->triangles[scan->triangle], scan->box, FOUR_SAMPLES,
+                           scan_layer, scan);
 }
 
 void strip_rasterize(struct strip *strip, const struct subjects *subjects, int number) {
-    struct box rows = {0, number * STRIP_ROWS, LIMIT_PICTURE_SIDE, (number + 1) * STRIP_ROWS};
-    *strip =
-        (struct strip){.box = box_intersection(rows, subjects->screen.box), .fragments = strip->fragments};
+    *strip = (struct strip){.box = subjects_strip_box(subjects, number), .fragments = strip->fragments};
     strip->runs.ceiling = sizeof(struct run) * MAX_RUNS_A_PIXEL * STRIP_ROWS * strip->box.right;
     struct scan scan = {.strip = strip, .subjects = subjects, .box = strip->box};
     strip->failed = !join_bins(&scan, subjects->bins[number]);

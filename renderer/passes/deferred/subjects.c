@@ -4,11 +4,13 @@
 #include <sys/param.h>
 
 #include "renderer/parallel.h"
+#include "renderer/passes/deferred/ribbon.h"
 
-/* Each takes 12 to 16 bytes here, and a subject 160. GL needs no such memory. */
+/* A vertex or a triangle takes 16 bytes here, and a subject 176. GL needs no such memory. */
 #define MAX_VERTICES 8000000
 #define MAX_TRIANGLES 8000000
 #define MAX_SUBJECTS 500000
+#define MAX_RIBBON_VERTICES 1000000
 
 /* As surface.vert.glsl has it: the cofactors, which hold under shear and where an axis is scaled to nothing.
  */
@@ -24,8 +26,8 @@ static void set_matrices(struct subject *subject, const struct instance *instanc
             (subject->draw->mirrored ? -1.0f : 1.0f);
 }
 
-static void add_subject(struct subjects *subjects, const struct draw *draw, const struct instance *instance,
-                        enum side side) {
+static bool add_subject(struct subjects *subjects, const struct frame *frame, const struct draw *draw,
+                        const struct instance *instance, enum side side) {
     const struct variant *variant = &draw->surface->variant;
     /* The picture is upside down, so the front of a mesh that is not mirrored has a negative area. */
     bool positive = (side == SIDE_FRONT) != draw->mirrored;
@@ -34,6 +36,9 @@ static void add_subject(struct subjects *subjects, const struct draw *draw, cons
         .color = floats_load4(instance->color),
         .draw = draw,
         .mesh = draw->geometry->detail.mesh,
+        .indices = draw->geometry->detail.indices,
+        .triangle_count = draw->geometry->detail.index_count / 3,
+        .mirrored = draw->mirrored,
         .first_vertex = (uint32_t)subjects->vertex_count,
         .first_triangle = (uint32_t)subjects->triangle_count,
         .culled = side == SIDE_BOTH ? WINDING_NONE
@@ -43,27 +48,44 @@ static void add_subject(struct subjects *subjects, const struct draw *draw, cons
         .merges = draw->surface->even,
     };
     set_matrices(subject, instance);
+    if (subject->mesh->topology != TOPOLOGY_TRIANGLES && !ribbon_replace(subject, frame))
+        return false;
     subjects->vertex_count += subject->mesh->vertex_count;
-    subjects->triangle_count += draw->geometry->detail.index_count / 3;
+    subjects->triangle_count += subject->triangle_count;
+    return true;
+}
+
+/* One more than there will be, or 0 if they would be too many or too large. */
+static size_t count_subjects(const struct drawlist *list) {
+    size_t count = 1, vertices = 0, triangles = 0, ribbons = 0;
+    for (const struct draw *draw = list->draws; draw < list->draws + list->count; draw++) {
+        const struct detail *detail = &draw->geometry->detail;
+        size_t copies = (size_t)draw->instance_count * (draw_has_two_passes(draw) ? 2 : 1);
+        count += copies;
+        vertices += copies * detail->mesh->vertex_count;
+        triangles += copies * (detail->index_count / 3);
+        ribbons += detail->mesh->topology == TOPOLOGY_TRIANGLES ? 0 : copies * ribbon_vertex_count(detail);
+    }
+    return count <= MAX_SUBJECTS && vertices <= MAX_VERTICES && triangles <= MAX_TRIANGLES &&
+                   ribbons <= MAX_RIBBON_VERTICES
+               ? count
+               : 0;
 }
 
 static bool list_subjects(struct subjects *subjects, const struct drawlist *list) {
-    size_t count = 0;
-    for (const struct draw *draw = list->draws; draw < list->draws + list->count; draw++)
-        count += (size_t)draw->instance_count * (draw_has_two_passes(draw) ? 2 : 1);
-    subjects->items = count <= MAX_SUBJECTS ? malloc((count + 1) * sizeof *subjects->items) : NULL;
-    if (!subjects->items)
-        return false;
+    size_t room = count_subjects(list);
+    subjects->items = room ? malloc(room * sizeof *subjects->items) : NULL;
+    bool listed = subjects->items != NULL;
     for (const struct draw *draw = list->draws; draw < list->draws + list->count; draw++) {
-        for (uint32_t i = 0; i < draw->instance_count; i++) {
+        for (uint32_t i = 0; listed && i < draw->instance_count; i++) {
             const struct instance *instance = &list->instances[draw->first_instance + i];
-            if (draw_has_two_passes(draw))
-                add_subject(subjects, draw, instance, SIDE_BACK);
-            add_subject(subjects, draw, instance,
-                        draw_has_two_passes(draw) ? SIDE_FRONT : draw->surface->side);
+            listed = draw_has_two_passes(draw)
+                         ? add_subject(subjects, list->frame, draw, instance, SIDE_BACK) &&
+                               add_subject(subjects, list->frame, draw, instance, SIDE_FRONT)
+                         : add_subject(subjects, list->frame, draw, instance, draw->surface->side);
         }
     }
-    return subjects->vertex_count <= MAX_VERTICES && subjects->triangle_count <= MAX_TRIANGLES;
+    return listed;
 }
 
 /* Those of a subject's `count` vertices or triangles that fall to one part of the `total`. */
@@ -111,11 +133,10 @@ static void bin_part(void *context, size_t part) {
     const struct subjects *subjects = context;
     for (uint32_t number = 0; number < subjects->count; number++) {
         const struct subject *subject = &subjects->items[number];
-        const struct detail *detail = &subject->draw->geometry->detail;
         struct share share =
-            share_of(part, subjects->triangle_count, subject->first_triangle, detail->index_count / 3);
+            share_of(part, subjects->triangle_count, subject->first_triangle, subject->triangle_count);
         for (int64_t i = share.first; i < share.end; i++) {
-            const uint32_t *corners = &detail->indices[3 * i];
+            const uint32_t *corners = &subject->indices[3 * i];
             bin_triangle(subjects, part, &(struct binned){number, {corners[0], corners[1], corners[2]}});
         }
     }

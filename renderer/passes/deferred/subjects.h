@@ -15,8 +15,11 @@ struct subject {
     floats color;
     const struct draw *draw;
     const struct mesh *mesh;
+    const uint32_t *indices;
+    uint32_t triangle_count;
     uint32_t first_vertex, first_triangle; /* among those of all subjects */
     enum winding culled;
+    bool mirrored;
     bool layered; /* whether it hides what is behind it is known only once it is shaded */
     bool merges;  /* triangles that share a vertex may share a fragment */
 };
@@ -63,4 +66,29 @@ static inline int subjects_polygon(const struct subjects *subjects, const struct
     for (int i = 0; i < 3; i++)
         corners[i] = subject_position(subject, triangle->corners[i]);
     return screen_clip(&subjects->screen, corners, polygon);
+}
+
+static inline struct box subjects_strip_box(const struct subjects *subjects, int strip) {
+    struct box box = subjects->screen.box;
+    return (struct box){0, strip * STRIP_ROWS, box.right, MIN((strip + 1) * STRIP_ROWS, box.bottom)};
+}
+
+/* Calls `visit` for each block of `within`, a part of one strip, that the triangle may cover. */
+static inline void subjects_sweep(const struct subjects *subjects, const struct binned *triangle,
+                                  struct box within, struct pattern pattern,
+                                  void (*visit)(void *context, const struct sweep *sweep), void *context) {
+    struct vertex polygon[POLYGON_MOST];
+    int count = subjects_polygon(subjects, triangle, polygon);
+    for (int last = 2; last < count; last++) {
+        const struct vertex corners[3] = {polygon[0], polygon[last - 1], polygon[last]};
+        if (!triangle_is_drawn(corners, subjects->items[triangle->subject].culled))
+            continue;
+        struct box box = box_intersection(polygon_box(corners, 3), within);
+        for (int left = box.left; left < box.right; left += BLOCK_COLUMNS) {
+            struct sweep sweep;
+            sweep.box = (struct box){left, box.top, MIN(left + BLOCK_COLUMNS, box.right), box.bottom};
+            if (triangle_sweep(corners, pattern, &sweep))
+                visit(context, &sweep);
+        }
+    }
 }

@@ -141,7 +141,8 @@ static bool add_item(struct builder *builder, const struct item *item) {
     if (builder->count == before)
         return true;
     builder->region = region_union(builder->region, frame_region_of(frame, &item->bounds, margin));
-    return known->program || compile(builder, known, item);
+    bool shaded = !frame->deferred || output_is_color(frame->output);
+    return !shaded || known->program || compile(builder, known, item);
 }
 
 static int order_of(double a, double b) {

@@ -253,6 +253,7 @@ static void set_color(struct surface *surface, const struct frame *frame, const 
     if (blended && surface->writes_depth)
         surface->block.alpha_cutoff = fmaxf(surface->block.alpha_cutoff, 1 / 255.0f);
     set_feature(surface, FEATURE_BLENDED, blended);
+    set_feature(surface, FEATURE_UNDERLAY, item->underlay);
     surface->block.least_opacity = !blended;
 
     if (glass)

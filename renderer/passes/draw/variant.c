@@ -98,8 +98,9 @@ struct fragment_layout variant_layout(const struct variant *variant) {
  * So surfaces that differ only in how they come by those share a program, as do all uses of alpha. */
 static struct variant deferred_variant(const struct variant *variant) {
     struct variant deferred = *variant;
-    deferred.features |= 1U << FEATURE_NORMALS | 1U << FEATURE_TANGENTS | 1U << FEATURE_DEFERRED | 1U << FEATURE_CUT_OUT | 1U << FEATURE_BLENDED;
-    deferred.features &= ~(1U << FEATURE_BACK_FACES | 1U << FEATURE_VERTEX_COLORS);
+    deferred.features |= 1U << FEATURE_NORMALS | 1U << FEATURE_TANGENTS | 1U << FEATURE_DEFERRED |
+                         1U << FEATURE_CUT_OUT | 1U << FEATURE_BLENDED;
+    deferred.features &= ~(1U << FEATURE_BACK_FACES | 1U << FEATURE_VERTEX_COLORS | 1U << FEATURE_LINES);
     return deferred;
 }
 
@@ -147,10 +148,11 @@ static void write_transforms(const struct variant *variant, struct buffer *prelu
     buffer_printf(prelude, "\n");
 }
 
-/* Mesa binds no sampler for a buffer, and compiles anew when the one left in its place changes. Declared first,
- * it has the same place in every program. */
+/* Mesa binds no sampler for a buffer, and compiles anew when the one left in its place changes. Declared
+ * first, it has the same place in every program. */
 static void write_list(const struct variant *variant, struct buffer *prelude) {
-    buffer_printf(prelude, "#define FRAGMENTS u_texture%d\nuniform highp usamplerBuffer FRAGMENTS;\n", FRAGMENT_UNIT);
+    buffer_printf(prelude, "#define FRAGMENTS u_texture%d\nuniform highp usamplerBuffer FRAGMENTS;\n",
+                  FRAGMENT_UNIT);
     buffer_printf(prelude, "#define FRAGMENT_COLUMNS %d\n#define FRAGMENT_TEXELS %d\n", FRAGMENT_COLUMNS,
                   variant_layout(variant).texels);
 }

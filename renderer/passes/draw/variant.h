@@ -10,7 +10,7 @@
     use(VERTEX_COLORS) use(NORMALS) use(TANGENTS) use(LINES) use(POINTS) use(BACK_FACES) use(CUT_OUT)        \
         use(BLENDED) use(GOURAUD) use(PHONG) use(BLINN_PHONG) use(REFLECTIVE) use(SPECULAR_GLOSSINESS)       \
             use(CLEARCOAT) use(SHEEN) use(TRANSMISSION) use(IRIDESCENCE) use(ANISOTROPY)                     \
-                use(RECEIVES_SHADOWS) use(OPACITY_IN_ALPHA) use(DEFERRED)
+                use(RECEIVES_SHADOWS) use(OPACITY_IN_ALPHA) use(UNDERLAY) use(DEFERRED)
 
 #define AS_ENUMERATOR(name) FEATURE_##name,
 enum feature { EACH_FEATURE(AS_ENUMERATOR) FEATURE_COUNT };

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "protocol/limits.h"
+#include "renderer/passes/deferred/depth.h"
 #include "renderer/passes/draw/drawlist.h"
 #include "renderer/passes/light/shadow_fit.h"
 #include "renderer/passes/light/silhouette.h"
@@ -14,6 +15,7 @@ _Static_assert(TARGET_POOL_SIZE >= LIMIT_SHADOW_LIGHTS, "a frame's shadow maps m
 
 #define SMALL_TEXEL 1.6 /* in pixels */
 #define MIN_SIDE 32
+#define LINE_SIDE 128 /* lines and points cast shadows as wide as they would be in a picture of this size */
 #define MAX_FACE_SIDE 2048
 
 /* Returns the length of the map's longer side. */
@@ -61,23 +63,31 @@ static struct digest content_of(const struct frame *from_light) {
     return hasher_finish(&hasher);
 }
 
-static bool draw_map(const struct frame *from_light, const struct target *target, bool all_round) {
+static bool draw_face(const struct frame *frame, const struct target *target, int x, int y) {
+    enum deferral deferral = deferred_draw_depth(frame, target, x, y);
+    if (deferral != DEFERRAL_DECLINED)
+        return deferral == DEFERRAL_DRAWN;
+    struct drawlist list;
+    if (!drawlist_build(&list, frame, NULL, 0))
+        return false;
+    /* This keeps the clear to one face, and wide lines and points too, which the viewport does not clip. */
+    glScissor(x, y, frame->width, frame->height);
+    glEnable(GL_SCISSOR_TEST);
     target_begin(target, NULL);
+    glViewport(x, y, frame->width, frame->height);
+    frame_bind(frame);
+    drawlist_submit(&list, 0, list.count);
+    glDisable(GL_SCISSOR_TEST);
+    return true;
+}
+
+static bool draw_map(const struct frame *from_light, const struct target *target, bool all_round) {
     for (int face = 0; face < (all_round ? 6 : 1); face++) {
         struct frame frame = *from_light;
         if (all_round)
             face_view(&frame.view, face % 3, face < 3 ? 1 : -1);
-        struct drawlist list;
-        if (!drawlist_build(&list, &frame, NULL, 0))
+        if (!draw_face(&frame, target, face % 3 * frame.width, face / 3 * frame.height))
             return false;
-        glViewport(face % 3 * frame.width, face / 3 * frame.height, frame.width, frame.height);
-        /* Wide lines and points are not clipped to the viewport. */
-        glScissor(face % 3 * frame.width, face / 3 * frame.height, frame.width, frame.height);
-        if (all_round)
-            glEnable(GL_SCISSOR_TEST);
-        frame_bind(&frame);
-        drawlist_submit(&list, 0, list.count);
-        glDisable(GL_SCISSOR_TEST);
     }
     return gpu_check(from_light->easel->problem);
 }
@@ -161,6 +171,7 @@ bool shadow_prepare(struct shadow *shadow, const struct frame *frame, const stru
         side = side < MAX_FACE_SIDE ? side : MAX_FACE_SIDE;
     }
     size_window(&from_light, side);
+    from_light.pixel_scale = fmaxf((float)side / LINE_SIDE, 1);
     if (shadow->filter == SHADOW_SMOOTH && frame_settings(frame)->shortcuts && fit.caster_count &&
         texels_are_small(&from_light, frame, &fit.bounds))
         shadow->filter = SHADOW_HARD;
