@@ -1,6 +1,5 @@
 // Our side. Like each peer it has start, load, draw (which gives {ms, png}), processes and stop.
 import { Agent, request } from 'node:http';
-import { buffer } from 'node:stream/consumers';
 
 import { family } from '../load/processes.js';
 import { form, startServer } from '../support/server.js';
@@ -9,6 +8,15 @@ function stageTimes(header) {
   return Object.fromEntries(
     [...header.matchAll(/(\w+);[^,]*dur=([\d.]+)/g)].map(([, stage, ms]) => [stage, Number(ms)]),
   );
+}
+
+// node:stream/consumers goes by way of a Blob, which takes longer than the transfer.
+function bodyOf(response) {
+  const chunks = [];
+  return new Promise((resolve, reject) => {
+    response.on('data', (chunk) => chunks.push(chunk)).on('error', reject);
+    response.on('end', () => resolve(Buffer.concat(chunks)));
+  });
 }
 
 export class Porthole {
@@ -43,7 +51,7 @@ export class Porthole {
       const headers = { 'cache-control': 'no-cache' };
       request(url, { method: 'POST', agent: this.#agent, headers }, resolve).on('error', reject).end(this.body);
     });
-    const png = await buffer(response);
+    const png = await bodyOf(response);
     const ms = performance.now() - start;
     if (response.statusCode !== 200) throw new Error(`Porthole answered ${response.statusCode}: ${png}`);
     return { ms, png, stages: stageTimes(response.headers['server-timing']) };

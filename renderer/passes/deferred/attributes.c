@@ -4,6 +4,8 @@
  * may be extrapolated by this share of the triangle's size. */
 #define MAX_OVERHANG 0.5f
 
+#define LONG_RUN 8
+
 /* The middle of each set of samples, from gpu_sample_positions. */
 #define COUNT(bits) ((bits) ? ((bits)&1) + ((bits) >> 1 & 1) + ((bits) >> 2 & 1) + ((bits) >> 3) : 1)
 #define MEAN(bits, a, b, c, d)                                                                               \
@@ -146,14 +148,43 @@ static floats uv_texel(const struct patch *patch, const floats uvs[3], floats sh
     return __builtin_shufflevector(uv, (floats)((across & 0xFFFF0000) | down >> 16), 0, 1, 4, 5);
 }
 
-static void write_run(const struct patch *patch, const struct fragment_layout layout, const struct run *run,
-                      floats color, floats *restrict out) {
-    floats weights = patch->weights +
-                     patch->across * ((float)(run->x - patch->x) + centroids[run->samples][0]) +
-                     patch->down * ((float)(run->y - patch->y) + centroids[run->samples][1]);
-    const bool painted = patch->subject->mesh->colors;
+static floats weights_at(const struct patch *patch, const struct run *run) {
+    return patch->weights + patch->across * ((float)(run->x - patch->x) + centroids[run->samples][0]) +
+           patch->down * ((float)(run->y - patch->y) + centroids[run->samples][1]);
+}
+
+static void write_point(floats position, floats normal, floats color, floats *out) {
+    out[FRAGMENT_POSITION] = __builtin_shufflevector(position, color, 0, 1, 2, 4);
+    out[FRAGMENT_NORMAL] = __builtin_shufflevector(normal, color, 0, 1, 2, 5);
+}
+
+/* The same as write_run, for the long runs of floors and walls, which have no maps and overhang nothing. */
+static void write_plain_run(const struct patch *patch, const struct run *run, floats color,
+                            floats *restrict out) {
+    const floats weights = weights_at(patch, run), across = patch->across;
+    const floats position = floats_combine(patch->values[FRAGMENT_POSITION], weights),
+                 position_step = floats_combine(patch->values[FRAGMENT_POSITION], across);
+    const floats normal = floats_combine(patch->values[FRAGMENT_NORMAL], weights),
+                 normal_step = floats_combine(patch->values[FRAGMENT_NORMAL], across);
+    const floats sum = (floats){0} + weights[3], sum_step = (floats){0} + across[3];
     floats steps = {0};
-    for (int left = run->length; left; left--, steps += 1, out += layout.texels) {
+    for (int left = run->length; left; left--, steps += 1, out += FRAGMENT_TANGENT) {
+        floats scale = 1 / (sum + sum_step * steps);
+        write_point((position + position_step * steps) * scale, (normal + normal_step * steps) * scale, color,
+                    out);
+    }
+}
+
+static void write_run(const struct patch *patch, const struct fragment_layout *layout, const struct run *run,
+                      floats color, floats *restrict out) {
+    const floats weights = weights_at(patch, run);
+    const bool painted = patch->subject->mesh->colors;
+    if (run->length >= LONG_RUN && layout->texels == FRAGMENT_TANGENT && !painted) {
+        write_plain_run(patch, run, color, out);
+        return;
+    }
+    floats steps = {0};
+    for (int left = run->length; left; left--, steps += 1, out += layout->texels) {
         floats here = weights + patch->across * steps;
         float scale = 1 / here[3];
         floats shares = here * scale;
@@ -163,15 +194,12 @@ static void write_run(const struct patch *patch, const struct fragment_layout la
             shares /= floats_sum3(shares);
             scale = isfinite(scale) ? scale : 0;
         }
-        if (painted)
-            color = pack_color(floats_combine(patch->colors, shares));
-        out[FRAGMENT_POSITION] = __builtin_shufflevector(
-            floats_combine(patch->values[FRAGMENT_POSITION], shares), color, 0, 1, 2, 4);
-        out[FRAGMENT_NORMAL] = __builtin_shufflevector(floats_combine(patch->values[FRAGMENT_NORMAL], shares),
-                                                       color, 0, 1, 2, 5);
-        if (layout.oriented)
+        write_point(floats_combine(patch->values[FRAGMENT_POSITION], shares),
+                    floats_combine(patch->values[FRAGMENT_NORMAL], shares),
+                    painted ? pack_color(floats_combine(patch->colors, shares)) : color, out);
+        if (layout->oriented)
             out[FRAGMENT_TANGENT] = floats_combine(patch->values[FRAGMENT_TANGENT], shares);
-        for (int texel = layout.first_uv; texel < layout.texels; texel++)
+        for (int texel = layout->first_uv; texel < layout->texels; texel++)
             out[texel] = uv_texel(patch, patch->values[texel], shares, scale);
     }
 }
@@ -201,7 +229,7 @@ WITH_AVX2 static void write_strip(struct strip *strip, const struct subjects *su
             struct run *run = &runs[number - 1];
             run->slot = *slot;
             *slot += run->length;
-            write_run(&patch, shelf->layout, run, color,
+            write_run(&patch, &shelf->layout, run, color,
                       texels + shelf->first_texel +
                           (size_t)(run->slot - shelf->first_slot) * shelf->layout.texels);
         }

@@ -162,6 +162,8 @@ static bool shade_fragments(struct band *band) {
         return problem_out_of_memory(easel->problem);
     target_read(&easel->gpu, target, (struct region){0, 0, FRAGMENT_COLUMNS, rows}, GL_UNSIGNED_BYTE,
                 band->shaded);
+    for (int row = 0; row < rows; row += SLOT_BLOCK_SIDE)
+        slots_straighten(band->shaded + (size_t)row * FRAGMENT_COLUMNS * 4);
     return true;
 }
 

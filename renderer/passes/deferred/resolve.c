@@ -3,7 +3,6 @@
 #include <pthread.h>
 #include <stdlib.h>
 
-#include "renderer/passes/deferred/slots.h"
 #include "renderer/srgb.h"
 
 #define ROOT_STEPS 4095
@@ -80,13 +79,12 @@ static floats blend(enum blend mode, floats over, floats under) {
 
 static void put_opaque(struct resolver *resolver, const struct run *run, uint32_t pixel) {
     if (run->samples == ALL_SAMPLES) {
-        for (uint32_t i = 0; i < run->length; i++)
-            memcpy(resolver->rows + (size_t)4 * (pixel + i), resolver->shaded + 4 * slot_pixel(run->slot + i),
-                   4);
+        memcpy(resolver->rows + (size_t)4 * pixel, resolver->shaded + (size_t)4 * run->slot,
+               (size_t)4 * run->length);
         return;
     }
     struct mixture *mixture = mixture_at(resolver, pixel);
-    floats color = decode(resolver, resolver->shaded + 4 * slot_pixel(run->slot), 1);
+    floats color = decode(resolver, resolver->shaded + (size_t)4 * run->slot, 1);
     for (int i = 0; mixture && i < 4; i++)
         mixture->samples[i] = floats_select((ints){0} - (run->samples >> i & 1), color, mixture->samples[i]);
 }
@@ -94,7 +92,7 @@ static void put_opaque(struct resolver *resolver, const struct run *run, uint32_
 static void put_layer(struct resolver *resolver, const struct run *run, uint32_t pixel,
                       const struct surface *surface) {
     for (uint32_t step = 0; step < run->length; step++) {
-        const uint8_t *bytes = resolver->shaded + 4 * slot_pixel(run->slot + step);
+        const uint8_t *bytes = resolver->shaded + (size_t)4 * (run->slot + step);
         struct mixture *mixture = bytes[3] ? mixture_at(resolver, pixel + step) : NULL;
         if (!mixture)
             continue;
@@ -110,10 +108,8 @@ static void put_layer(struct resolver *resolver, const struct run *run, uint32_t
     }
 }
 
-bool resolve_strip(const struct strip *strip, const struct subjects *subjects, const uint8_t *shaded,
-                   bool linear, uint8_t *rows) {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, fill_tables);
+WITH_AVX2 static bool resolve_runs(const struct strip *strip, const struct subjects *subjects,
+                                   const uint8_t *shaded, bool linear, uint8_t *rows) {
     const uint32_t width = (uint32_t)strip->box.right;
     struct resolver resolver = {shaded, rows, linear, .numbers = calloc(width, sizeof(uint32_t[STRIP_ROWS]))};
     for (size_t i = 0; resolver.numbers && i < strip_run_count(strip); i++) {
@@ -134,4 +130,11 @@ bool resolve_strip(const struct strip *strip, const struct subjects *subjects, c
     free(resolver.numbers);
     buffer_destroy(&resolver.mixtures);
     return resolved;
+}
+
+bool resolve_strip(const struct strip *strip, const struct subjects *subjects, const uint8_t *shaded,
+                   bool linear, uint8_t *rows) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, fill_tables);
+    return !strip->runs.size || resolve_runs(strip, subjects, shaded, linear, rows);
 }

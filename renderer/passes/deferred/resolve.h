@@ -3,7 +3,7 @@
 
 #include "renderer/passes/deferred/strip.h"
 
-/* `shaded` is the target of slots.h. `rows` are the strip's own in the picture, and hold the background. With
- * `linear` colours are mixed as light, else as sRGB values. False without memory. */
+/* `shaded` has four bytes for each slot. `rows` are the strip's own in the picture, and hold the background.
+ * With `linear` colours are mixed as light, else as sRGB values. False without memory. */
 bool resolve_strip(const struct strip *strip, const struct subjects *subjects, const uint8_t *shaded,
                    bool linear, uint8_t *rows);

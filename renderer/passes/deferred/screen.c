@@ -1,7 +1,5 @@
 #include "renderer/passes/deferred/screen.h"
 
-#include "protocol/limits.h"
-
 #define PLANES 5
 
 _Static_assert(LIMIT_PICTURE_SIDE / 2 < GUARD, "the picture must lie within the guard band");
@@ -32,9 +30,9 @@ static void measure(const struct screen *screen, const double point[4], double d
 
 static int32_t snap(double pixels) {
     /* Truncation rounds down only what is positive. Rounding can take a clipped vertex past the guard. */
-    const double most = 2 * GUARD, scale = 1 << SUBPIXEL_BITS;
-    double bounded = pixels < most ? (pixels > -most ? pixels : -most) : most;
-    return (int32_t)((bounded + most) * scale + 0.5) - (int32_t)(most * scale);
+    const int scale = 1 << SUBPIXEL_BITS;
+    double bounded = pixels < SCREEN_MOST ? (pixels > SCREEN_LEAST ? pixels : SCREEN_LEAST) : SCREEN_MOST;
+    return (int32_t)((bounded - SCREEN_LEAST) * scale + 0.5) + SCREEN_LEAST * scale;
 }
 
 static inline struct vertex vertex_at(const double point[4]) {

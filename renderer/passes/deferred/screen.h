@@ -3,13 +3,18 @@
 
 #include <sys/param.h>
 
+#include "protocol/limits.h"
 #include "renderer/passes/deferred/lanes.h"
 #include "renderer/passes/frame.h"
 
 #define SUBPIXEL_BITS 8
 
 /* Triangles are clipped to this many pixels on each side of the picture's centre. */
-#define GUARD 6000
+#define GUARD 5000
+
+/* So every vertex lies between these, on both axes. */
+#define SCREEN_LEAST (-GUARD)
+#define SCREEN_MOST (LIMIT_PICTURE_SIDE / 2 + GUARD)
 
 /* A triangle, with one more vertex for each plane that clips it. */
 #define POLYGON_MOST 8

@@ -3,8 +3,8 @@
  * sum backwards. */
 #pragma once
 
-#include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "renderer/passes/draw/variant.h"
 
@@ -12,9 +12,12 @@
 #define SLOTS_IN_BLOCK (SLOT_BLOCK_SIDE * SLOT_BLOCK_SIDE)
 #define SLOTS_IN_ROW (SLOT_BLOCK_SIDE * FRAGMENT_COLUMNS) /* of blocks */
 
-/* Four slots in a row make a square, for which llvmpipe chooses one mipmap. */
-static inline size_t slot_pixel(uint32_t slot) {
-    uint32_t x = slot % SLOTS_IN_ROW / 8 * 2 + slot % 2;
-    uint32_t y = slot / SLOTS_IN_ROW * SLOT_BLOCK_SIDE + slot / 2 % SLOT_BLOCK_SIDE;
-    return (size_t)y * FRAGMENT_COLUMNS + x;
+/* Puts one row of blocks in the order of the slots. Four slots in a row make a square of pixels, for which
+ * llvmpipe chooses one mipmap. */
+static inline void slots_straighten(uint8_t *pixels) {
+    uint64_t pairs[SLOT_BLOCK_SIDE][FRAGMENT_COLUMNS / 2];
+    memcpy(pairs, pixels, sizeof pairs);
+    for (int x = 0; x < FRAGMENT_COLUMNS / 2; x++)
+        for (int y = 0; y < SLOT_BLOCK_SIDE; y++, pixels += sizeof **pairs)
+            memcpy(pixels, &pairs[y][x], sizeof **pairs);
 }

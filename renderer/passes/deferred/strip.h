@@ -2,7 +2,6 @@
  * covers, and is shaded once. */
 #pragma once
 
-#include "protocol/limits.h"
 #include "renderer/passes/deferred/subjects.h"
 
 #define ALL_SAMPLES 15

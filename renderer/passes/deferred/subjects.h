@@ -84,7 +84,7 @@ static inline void subjects_sweep(const struct subjects *subjects, const struct 
         if (!triangle_is_drawn(corners, subjects->items[triangle->subject].culled))
             continue;
         struct box box = box_intersection(polygon_box(corners, 3), within);
-        for (int left = box.left; left < box.right; left += BLOCK_COLUMNS) {
+        for (int left = box.left; left < box.right && box.top < box.bottom; left += BLOCK_COLUMNS) {
             struct sweep sweep;
             sweep.box = (struct box){left, box.top, MIN(left + BLOCK_COLUMNS, box.right), box.bottom};
             if (triangle_sweep(corners, pattern, &sweep))

@@ -11,7 +11,9 @@
 /* An edge function changes by less than this over a block, so a larger one keeps its sign there. */
 #define EDGE_MOST (1 << 30)
 
-_Static_assert(((int64_t)(2 * GUARD) << SUBPIXEL_BITS) * 8 * (BLOCK_COLUMNS + STRIP_ROWS + 4) < EDGE_MOST,
+_Static_assert(((int64_t)(SCREEN_MOST - SCREEN_LEAST) << SUBPIXEL_BITS) * 8 *
+                       (BLOCK_COLUMNS + STRIP_ROWS + 4) <
+                   EDGE_MOST,
                "edge functions must not overflow");
 
 /* Where the four lanes are, in eighths of a pixel from a pixel's corner. */
