@@ -35,6 +35,7 @@ static void sweep_texels(void *context, const struct sweep *sweep) {
 WITH_AVX2 static void draw_strip(void *context, size_t strip) {
     struct depth_map *map = context;
     struct box box = subjects_strip_box(&map->subjects, (int)strip);
+    memset(map->depths + box.top * map->stride, 0, (box.bottom - box.top) * map->stride * sizeof *map->depths);
     for (int part = 0; part < SUBJECT_PARTS; part++) {
         const struct buffer *bin = &map->subjects.bins[strip][part].triangles;
         for (size_t at = 0; at < bin->size; at += sizeof(struct binned))
@@ -62,7 +63,7 @@ enum deferral deferred_draw_depth(const struct frame *request, const struct targ
         return DEFERRAL_DECLINED;
 
     struct depth_map map = {.stride = (size_t)frame.width + 3};
-    map.depths = calloc(map.stride * frame.height, sizeof *map.depths);
+    map.depths = malloc(map.stride * frame.height * sizeof *map.depths);
     bool drawn = subjects_init(&map.subjects, &list) && map.depths;
     if (drawn) {
         parallel_for((size_t)map.subjects.strip_count, draw_strip, &map);
