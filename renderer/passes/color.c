@@ -24,6 +24,7 @@ static bool draw_camera_map(const struct frame *frame, struct table *maps, const
                            .height = source->height,
                            .pixel_scale = 1,
                            .antialias = frame->antialias,
+                           .hasty = frame->hasty,
                            .nested = true};
     if (!view_resolve(&nested.view, source->camera, frame->world, nested.width, nested.height, problem))
         return false;

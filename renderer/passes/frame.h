@@ -45,9 +45,9 @@ struct frame {
     struct view view;
     int width, height;
     float pixel_scale;
-    bool antialias;
-    bool deferred;   /* see deferred.h */
-    float jitter[2]; /* moves the picture, in pixels */
+    bool antialias, hasty; /* as in painter.h */
+    bool deferred;         /* see deferred.h */
+    float jitter[2];       /* moves the picture, in pixels */
     enum output output;
     const struct table *maps; /* see maps.h */
     bool nested;              /* seen through a material's camera, and so shows no other camera's picture */

@@ -107,6 +107,7 @@ bool painter_draw(struct painter *painter, const struct paint_request *request, 
         .height = request->height,
         .pixel_scale = request->pixel_scale > 0 ? request->pixel_scale : 1,
         .antialias = request->antialias,
+        .hasty = request->hasty,
         .output = pass_outputs[request->pass],
     };
     *picture = (struct picture){.width = request->width, .height = request->height, .opaque = true};

@@ -15,6 +15,7 @@ struct paint_request {
     float pixel_scale;
     enum pass pass;
     bool antialias;
+    bool hasty; /* without `antialias`: it was given up only for speed, and may be kept where it is free */
     const float *matte; /* NULL, or linear RGB that shows where a colour picture is transparent */
 };
 

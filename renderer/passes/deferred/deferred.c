@@ -35,7 +35,7 @@ struct band {
 };
 
 static bool suits(const struct frame *frame, const struct lighting *lighting) {
-    if (!deferred_suits(&frame->easel->gpu) || !frame->antialias)
+    if (!deferred_suits(&frame->easel->gpu) || !(frame->antialias || frame->hasty))
         return false;
     for (int i = 0; i < lighting->layout.count; i++)
         if (lighting->layout.lights[i].map_unit)

@@ -35,7 +35,8 @@ static void sweep_texels(void *context, const struct sweep *sweep) {
 WITH_AVX2 static void draw_strip(void *context, size_t strip) {
     struct depth_map *map = context;
     struct box box = subjects_strip_box(&map->subjects, (int)strip);
-    memset(map->depths + box.top * map->stride, 0, (box.bottom - box.top) * map->stride * sizeof *map->depths);
+    memset(map->depths + box.top * map->stride, 0,
+           (box.bottom - box.top) * map->stride * sizeof *map->depths);
     for (int part = 0; part < SUBJECT_PARTS; part++) {
         const struct buffer *bin = &map->subjects.bins[strip][part].triangles;
         for (size_t at = 0; at < bin->size; at += sizeof(struct binned))

@@ -16,40 +16,16 @@ void screen_init(struct screen *screen, const struct frame *frame) {
             (floats){(column[0] + column[3]) * (frame->width / 2.0f),
                      (column[1] + column[3]) * (frame->height / 2.0f), column[2], column[3]};
     }
+    float x = frame->width / 2.0f, y = frame->height / 2.0f;
+    screen->guards = GUARD + (floats){x, -x, y, -y};
     screen->box = (struct box){0, 0, frame->width, frame->height};
 }
 
 /* How far inside each plane a point is. The first is the near one. */
 static void measure(const struct screen *screen, const double point[4], double distances[PLANES]) {
-    double x = point[0] - screen->box.right / 2.0 * point[3],
-           y = point[1] - screen->box.bottom / 2.0 * point[3];
-    double guard = GUARD * point[3];
-    memcpy(distances, (double[PLANES]){point[3] - point[2], guard - x, guard + x, guard - y, guard + y},
-           sizeof(double[PLANES]));
-}
-
-static int32_t snap(double pixels) {
-    /* Truncation rounds down only what is positive. Rounding can take a clipped vertex past the guard. */
-    const int scale = 1 << SUBPIXEL_BITS;
-    double bounded = pixels < SCREEN_MOST ? (pixels > SCREEN_LEAST ? pixels : SCREEN_LEAST) : SCREEN_MOST;
-    return (int32_t)((bounded - SCREEN_LEAST) * scale + 0.5) + SCREEN_LEAST * scale;
-}
-
-static inline struct vertex vertex_at(const double point[4]) {
-    double nearness = 1 / point[3];
-    return (struct vertex){snap(point[0] * nearness), snap(point[1] * nearness), (float)(point[2] * nearness),
-                           0};
-}
-
-struct vertex screen_vertex(const struct screen *screen, floats position) {
-    floats projected = screen_project(screen, position);
-    float x = screen->box.right / 2.0f, y = screen->box.bottom / 2.0f, w = projected[3];
-    floats sides = __builtin_shufflevector(projected, -projected, 4, 0, 5, 1) +
-                   (floats){GUARD + x, GUARD - x, GUARD + y, GUARD - y} * w;
-    uint32_t outside = (~mask_bits(sides > 0) & 15) << 1 | !(projected[2] <= w);
-    if (outside)
-        return (struct vertex){.outside = outside};
-    return vertex_at((double[4]){projected[0], projected[1], projected[2], w});
+    distances[0] = point[3] - point[2];
+    for (int i = 0; i < 4; i++)
+        distances[i + 1] = screen->guards[i] * point[3] + (i % 2 ? point[i / 2] : -point[i / 2]);
 }
 
 /* A new vertex is always found from the inner end of its edge, so two triangles that share one agree. */
@@ -88,7 +64,9 @@ int screen_clip(const struct screen *screen, const floats corners[3], struct ver
     for (int i = 0; i < count; i++) {
         if (!(points[i][3] > 0) || !isfinite(points[i][0] + points[i][1] + points[i][2] + points[i][3]))
             return 0;
-        polygon[i] = vertex_at(points[i]);
+        polygon[i] =
+            vertex_at((floats){(float)(points[i][0] / points[i][3]), (float)(points[i][1] / points[i][3]),
+                               (float)(points[i][2] / points[i][3])});
     }
     return count < 3 ? 0 : count;
 }

@@ -29,6 +29,7 @@ struct box {
 
 struct screen {
     floats to_pixels[4]; /* by columns, from the world to x, y and depth, each times the fourth */
+    floats guards;       /* how far the right, left, bottom and top planes are from pixel (0, 0) */
     struct box box;
 };
 
@@ -44,7 +45,23 @@ static inline floats screen_project(const struct screen *screen, floats position
     return floats_combine(screen->to_pixels, position) + screen->to_pixels[3];
 }
 
-struct vertex screen_vertex(const struct screen *screen, floats position);
+/* From x, y and depth. Rounding can take a clipped vertex past the guard, so it is bounded again. */
+static inline struct vertex vertex_at(floats point) {
+    const floats least = (floats){0} + SCREEN_LEAST, most = (floats){0} + SCREEN_MOST;
+    floats bounded = floats_select(point < most, floats_select(point > least, point, least), most);
+    /* Adding this leaves no room in a float for less than a subpixel. */
+    const floats rounder = (floats){0} + (3 << (22 - SUBPIXEL_BITS));
+    ints snapped = (ints)(bounded + rounder) - (ints)rounder;
+    return (struct vertex){snapped[0], snapped[1], point[2], 0};
+}
+
+static inline struct vertex screen_vertex(const struct screen *screen, floats position) {
+    floats projected = screen_project(screen, position);
+    float w = projected[3];
+    floats sides = __builtin_shufflevector(projected, -projected, 4, 0, 5, 1) + screen->guards * w;
+    uint32_t outside = (~mask_bits(sides > 0) & 15) << 1 | !(projected[2] <= w);
+    return outside ? (struct vertex){.outside = outside} : vertex_at(projected / w);
+}
 
 /* Cuts away what is before the near plane, or too far off the screen. Returns how many vertices are left. */
 int screen_clip(const struct screen *screen, const floats corners[3], struct vertex polygon[POLYGON_MOST]);

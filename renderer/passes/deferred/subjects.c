@@ -99,7 +99,7 @@ static struct share share_of(size_t part, size_t total, uint32_t before, uint32_
     return (struct share){MAX(first - before, 0), MIN(end - before, count)};
 }
 
-static void project_part(void *context, size_t part) {
+WITH_AVX2 static void project_part(void *context, size_t part) {
     const struct subjects *subjects = context;
     for (const struct subject *subject = subjects->items; subject < subjects->items + subjects->count;
          subject++) {
@@ -116,7 +116,9 @@ static void bin_triangle(const struct subjects *subjects, size_t part, const str
     int count = subjects_polygon(subjects, triangle, polygon);
     if (!count || (count == 3 && !triangle_is_drawn(polygon, subjects->items[triangle->subject].culled)))
         return;
-    struct box box = box_intersection(polygon_box(polygon, count), subjects->screen.box);
+    /* Said apart, the usual case is unrolled. */
+    struct box box = box_intersection(count == 3 ? polygon_box(polygon, 3) : polygon_box(polygon, count),
+                                      subjects->screen.box);
     if (box_is_empty(box))
         return;
     for (int strip = box.top / STRIP_ROWS; strip <= (box.bottom - 1) / STRIP_ROWS; strip++) {
@@ -129,7 +131,7 @@ static void bin_triangle(const struct subjects *subjects, size_t part, const str
     }
 }
 
-static void bin_part(void *context, size_t part) {
+WITH_AVX2 static void bin_part(void *context, size_t part) {
     const struct subjects *subjects = context;
     for (uint32_t number = 0; number < subjects->count; number++) {
         const struct subject *subject = &subjects->items[number];

@@ -10,6 +10,7 @@
  * from the exact one. */
 #define EXACT_ROUND_ERROR 0.02
 #define MAX_POSITION_DEVIATION 0.35
+#define SHADOW_DEVIATION 0.1 /* in texels, which are filtered */
 
 /* An outline that moves changes hands at a few samples, so the squared error grows with its length times the
  * distance. At full contrast, 40 dB allows the outlines together to sweep this share of the picture. */
@@ -148,6 +149,8 @@ static bool has_levels(const struct detail_chooser *chooser) {
 }
 
 double detail_tolerance(const struct frame *frame) {
+    if (frame->output == OUTPUT_SHADOW)
+        return SHADOW_DEVIATION;
     double outlines = 1, pixels = (double)frame->width * frame->height;
     for (const struct item *item = frame->world->items; item < frame->world->items + frame->world->item_count;
          item++) {
