@@ -19,7 +19,7 @@ RENDERER_LIBS := -lEGL -lGLESv2 -lpng -lisal -ljpeg -lwebp -lopenh264 -lyuv -lst
 BUILD_PACKAGES := gcc g++ libc6-dev libcjson-dev libssl-dev libmicrohttpd-dev libwebsockets-dev libsqlite3-dev \
 	libpq-dev libegl-dev libgles-dev libpng-dev libisal-dev libjpeg-dev libwebp-dev libopenh264-dev \
 	libyuv-dev libstb-dev libmeshoptimizer-dev libassimp-dev libzip-dev libseccomp-dev zlib1g-dev \
-	libdraco-dev libutf8proc-dev libegl-mesa0 libgl1-mesa-dri esbuild curl:curl
+	libdraco-dev libutf8proc-dev libegl-mesa0 libgl1-mesa-dri curl:curl
 NODE_PACKAGES := nodejs:node npm:npm ca-certificates
 TEST_PACKAGES := libcriterion-dev chromium:chromium $(if $(CORPUS),assimp-testmodels)
 LINT_PACKAGES := libcriterion-dev clang-format clang-tidy
@@ -81,8 +81,8 @@ $(BUILD)/%-files.o:
 	$(call show,EMBED,$@)packaging/embed.sh $(BUILD)/ $^ | $(CC) $(CPPFLAGS) $(CFLAGS) -x c -c - -o $@
 
 $(BUILD)/web-client/porthole-view.js: $(ELEMENT_SOURCES)
-	$(call show,JOIN,$@)esbuild web-client/element/view.js --bundle --target=es2022 --charset=utf8 \
-		--log-level=warning --outfile=$@
+	@mkdir -p $(@D)
+	$(call show,JOIN,$@)packaging/join.sh $^ >$@
 
 $(BUILD)/porthole: $(addprefix $(BUILD)/,server/main.o server-files.o libserver.a libprotocol.a)
 	$(call show,LINK,$@)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(SERVER_LIBS) -o $@

@@ -1,5 +1,5 @@
 // <porthole-view scene="…" token="…">: a live view of a scene that a Porthole server draws.
-// The build bundles this folder into porthole-view.js, so that one script tag is enough, classic or module.
+// The build joins this folder's files, this one last, into porthole-view.js: one script, classic or module.
 import { Channel } from './channel.js';
 import { Decoder } from './decoder.js';
 import { Gestures, calm } from './gestures.js';

@@ -17,4 +17,4 @@ static inline bool deferred_suits(const struct gpu *gpu) {
 
 /* Declines on a GPU, and for glass, Gouraud shading, projected maps, users' shaders and very
  * large or deep frames. That depends on the frame alone, unless memory runs out. Failure sets the problem. */
-enum deferral deferred_draw(const struct frame *frame, const struct lighting *lighting, uint8_t *rgba);
+enum deferral deferred_draw(const struct frame *request, const struct lighting *lighting, uint8_t *rgba);

@@ -5,4 +5,4 @@
 
 /* Writes the frame's depth to the target's, from the texel (x, y) on. Declines on a GPU, and for cut-outs and
  * very large frames. */
-enum deferral deferred_draw_depth(const struct frame *frame, const struct target *target, int x, int y);
+enum deferral deferred_draw_depth(const struct frame *request, const struct target *target, int x, int y);

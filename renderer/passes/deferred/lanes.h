@@ -11,8 +11,8 @@ typedef int32_t ints __attribute__((vector_size(16)));
 typedef uint32_t bits __attribute__((vector_size(16)));
 
 /* Compiles a function twice, and picks by the processor. Neither fuses a product with a sum, so the results
- * are the same. */
-#ifdef __x86_64__
+ * are the same. Clang cannot both do this and inline all that the function calls. */
+#if defined(__x86_64__) && !defined(__clang__)
 #define WITH_AVX2 __attribute__((flatten, target_clones("avx2", "default")))
 #else
 #define WITH_AVX2 __attribute__((flatten))

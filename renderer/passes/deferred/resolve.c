@@ -35,8 +35,10 @@ static void fill_tables(void) {
         tables.values[true][i] = linear_from_srgb(value);
         tables.opacities[i] = 0.5f + 0.5f * difference * sqrtf(2 - difference * difference);
     }
-    for (int i = 0; i <= ROOT_STEPS; i++)
-        tables.srgb_by_root[i] = byte_from_unit(srgb_from_linear((float)(i * i) / (ROOT_STEPS * ROOT_STEPS)));
+    for (int i = 0; i <= ROOT_STEPS; i++) {
+        float root = (i + 0.5f) / ROOT_STEPS;
+        tables.srgb_by_root[i] = byte_from_unit(srgb_from_linear(root * root));
+    }
 }
 
 static floats decode(const struct resolver *resolver, const uint8_t bytes[4], float alpha) {
@@ -48,11 +50,12 @@ static floats decode(const struct resolver *resolver, const uint8_t bytes[4], fl
 static void encode(const struct resolver *resolver, floats color, uint8_t bytes[4]) {
     color = floats_saturate(color);
     float alpha = MAX(MAX(color[0], color[1]), MAX(color[2], color[3]));
-    bytes[3] = (uint8_t)(alpha * 255 + 0.5f);
-    color = bytes[3] ? color / alpha : (floats){0};
-    for (int i = 0; i < 3; i++)
-        bytes[i] = resolver->linear ? tables.srgb_by_root[(int)(sqrtf(color[i]) * ROOT_STEPS + 0.5f)]
-                                    : (uint8_t)(color[i] * 255 + 0.5f);
+    color = alpha * 255 >= 0.5f ? color / alpha : (floats){0};
+    color[3] = alpha;
+    ints levels = __builtin_convertvector(color * 255 + 0.5f, ints);
+    for (int i = 0; i < 4; i++)
+        bytes[i] = resolver->linear && i < 3 ? tables.srgb_by_root[(int)(sqrtf(color[i]) * ROOT_STEPS)]
+                                             : (uint8_t)levels[i];
 }
 
 static struct mixture *mixture_at(struct resolver *resolver, uint32_t pixel) {

@@ -14,7 +14,7 @@
 
 /* So every vertex lies between these, on both axes. */
 #define SCREEN_LEAST (-GUARD)
-#define SCREEN_MOST (LIMIT_PICTURE_SIDE / 2 + GUARD)
+#define SCREEN_MOST ((LIMIT_PICTURE_SIDE >> 1) + GUARD)
 
 /* A triangle, with one more vertex for each plane that clips it. */
 #define POLYGON_MOST 8

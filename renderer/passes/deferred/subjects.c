@@ -10,10 +10,10 @@
 #define MAX_VERTICES 8000000
 #define MAX_TRIANGLES 8000000
 #define MAX_SUBJECTS 500000
+#define MAX_BINNED (2 * MAX_TRIANGLES / SUBJECT_PARTS) /* a tall triangle is in many bins */
 #define MAX_RIBBON_VERTICES 1000000
 
-/* As surface.vert.glsl has it: the cofactors, which hold under shear and where an axis is scaled to nothing.
- */
+/* Normals go through the cofactors, as in surface.vert.glsl. */
 static void set_matrices(struct subject *subject, const struct instance *instance) {
     float largest = 0;
     for (int i = 0; i < 4; i++)
@@ -28,7 +28,6 @@ static void set_matrices(struct subject *subject, const struct instance *instanc
 
 static bool add_subject(struct subjects *subjects, const struct frame *frame, const struct draw *draw,
                         const struct instance *instance, enum side side) {
-    const struct variant *variant = &draw->surface->variant;
     /* The picture is upside down, so the front of a mesh that is not mirrored has a negative area. */
     bool positive = (side == SIDE_FRONT) != draw->mirrored;
     struct subject *subject = &subjects->items[subjects->count++];
@@ -44,7 +43,7 @@ static bool add_subject(struct subjects *subjects, const struct frame *frame, co
         .culled = side == SIDE_BOTH ? WINDING_NONE
                   : positive        ? WINDING_POSITIVE
                                     : WINDING_NEGATIVE,
-        .layered = draw->surface->sorted || variant_has(variant, FEATURE_CUT_OUT),
+        .layered = draw->surface->sorted || variant_has(&draw->surface->variant, FEATURE_CUT_OUT),
         .merges = draw->surface->even,
     };
     set_matrices(subject, instance);
@@ -111,17 +110,19 @@ WITH_AVX2 static void project_part(void *context, size_t part) {
     }
 }
 
-static void bin_triangle(const struct subjects *subjects, size_t part, const struct binned *triangle) {
+/* Returns how many bins it went in. */
+static int bin_triangle(const struct subjects *subjects, size_t part, const struct binned *triangle) {
     struct vertex polygon[POLYGON_MOST];
     int count = subjects_polygon(subjects, triangle, polygon);
     if (!count || (count == 3 && !triangle_is_drawn(polygon, subjects->items[triangle->subject].culled)))
-        return;
+        return 0;
     /* Said apart, the usual case is unrolled. */
     struct box box = box_intersection(count == 3 ? polygon_box(polygon, 3) : polygon_box(polygon, count),
                                       subjects->screen.box);
     if (box_is_empty(box))
-        return;
-    for (int strip = box.top / STRIP_ROWS; strip <= (box.bottom - 1) / STRIP_ROWS; strip++) {
+        return 0;
+    int first = box.top / STRIP_ROWS, last = (box.bottom - 1) / STRIP_ROWS;
+    for (int strip = first; strip <= last; strip++) {
         struct bin *bin = &subjects->bins[strip][part];
         bin->left = bin->triangles.size ? MIN(bin->left, box.left) : box.left;
         bin->right = MAX(bin->right, box.right);
@@ -129,19 +130,23 @@ static void bin_triangle(const struct subjects *subjects, size_t part, const str
         if (added)
             *added = *triangle;
     }
+    return last - first + 1;
 }
 
 WITH_AVX2 static void bin_part(void *context, size_t part) {
     const struct subjects *subjects = context;
+    int binned = 0;
     for (uint32_t number = 0; number < subjects->count; number++) {
         const struct subject *subject = &subjects->items[number];
         struct share share =
             share_of(part, subjects->triangle_count, subject->first_triangle, subject->triangle_count);
-        for (int64_t i = share.first; i < share.end; i++) {
+        for (int64_t i = share.first; i < share.end && binned <= MAX_BINNED; i++) {
             const uint32_t *corners = &subject->indices[3 * i];
-            bin_triangle(subjects, part, &(struct binned){number, {corners[0], corners[1], corners[2]}});
+            binned +=
+                bin_triangle(subjects, part, &(struct binned){number, {corners[0], corners[1], corners[2]}});
         }
     }
+    subjects->bins[0][part].triangles.failed |= binned > MAX_BINNED;
 }
 
 bool subjects_init(struct subjects *subjects, const struct drawlist *list) {
