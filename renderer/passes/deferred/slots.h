@@ -12,8 +12,8 @@
 #define SLOTS_IN_BLOCK (SLOT_BLOCK_SIDE * SLOT_BLOCK_SIDE)
 #define SLOTS_IN_ROW (SLOT_BLOCK_SIDE * FRAGMENT_COLUMNS) /* of blocks */
 
-/* Puts one row of blocks in the order of the slots. Four slots in a row make a square of pixels, for which
- * llvmpipe chooses one mipmap. */
+/* Puts one row of blocks in the order of the slots. Four slots in a row make a square of pixels, in case the
+ * driver chooses one mipmap for each square. */
 static inline void slots_straighten(uint8_t *pixels) {
     uint64_t pairs[SLOT_BLOCK_SIDE][FRAGMENT_COLUMNS / 2];
     memcpy(pairs, pixels, sizeof pairs);
