@@ -31,7 +31,10 @@ struct band {
     uint32_t slot_count;
     size_t texel_count;
     floats *texels;
+    const struct target *slots;
     uint8_t *shaded;
+    const struct target *sky; /* NULL for a plain background */
+    struct region sky_region;
 };
 
 static bool suits(const struct frame *frame, const struct lighting *lighting) {
@@ -141,34 +144,43 @@ static void shade_shelf(const struct band *band, const struct shelf *shelf) {
     fill_slots(shelf->first_slot, shelf->first_slot + whole_blocks(shelf->slot_count));
 }
 
-static bool shade_fragments(struct band *band) {
+static int rows_of_slots(const struct band *band) {
+    return (int)(band->slot_count + SLOTS_IN_ROW - 1) / SLOTS_IN_ROW * SLOT_BLOCK_SIDE;
+}
+
+static bool start_shading(struct band *band) {
     struct easel *easel = band->frame->easel;
-    int rows = (int)(band->slot_count + SLOTS_IN_ROW - 1) / SLOTS_IN_ROW * SLOT_BLOCK_SIDE;
     /* Only a few sizes are used, so that the pool has one already. */
     struct target_shape shape = {.width = FRAGMENT_COLUMNS, .height = 2048, .color = GL_RGBA8};
-    while (shape.height < rows)
+    while (shape.height < rows_of_slots(band))
         shape.height *= 2;
-    const struct target *target = target_pool_get(&easel->targets, &shape, easel->problem);
-    if (!target || !list_fragments(band))
+    band->slots = target_pool_get(&easel->targets, &shape, easel->problem);
+    if (!band->slots || !list_fragments(band))
         return false;
-    target_bind(target);
+    target_bind(band->slots);
     drawlist_bind(band->list, band->frame);
     for (const struct shelf *shelf = band->shelves; shelf < band->shelves + band->list->surface_count;
          shelf++)
         if (shelf->slot_count)
             shade_shelf(band, shelf);
-    band->shaded = malloc((size_t)rows * FRAGMENT_COLUMNS * 4);
+    glFlush();
+    return true;
+}
+
+static bool read_shaded(struct band *band) {
+    struct region used = {0, 0, FRAGMENT_COLUMNS, rows_of_slots(band)};
+    band->shaded = malloc((size_t)used.height * FRAGMENT_COLUMNS * 4);
     if (!band->shaded)
-        return problem_out_of_memory(easel->problem);
-    target_read(&easel->gpu, target, (struct region){0, 0, FRAGMENT_COLUMNS, rows}, GL_UNSIGNED_BYTE,
-                band->shaded);
-    for (int row = 0; row < rows; row += SLOT_BLOCK_SIDE)
+        return false;
+    target_read(&band->frame->easel->gpu, band->slots, used, GL_UNSIGNED_BYTE, band->shaded);
+    for (int row = 0; row < used.height; row += SLOT_BLOCK_SIDE)
         slots_straighten(band->shaded + (size_t)row * FRAGMENT_COLUMNS * 4);
     return true;
 }
 
-/* Draws a sky or a gradient in the blocks where it shows. */
-static bool draw_background(const struct band *band) {
+/* Starts drawing a sky or a gradient in the blocks where it shows, which goes on while fragments are listed.
+ */
+static bool start_sky(struct band *band) {
     struct easel *easel = band->frame->easel;
     struct target_shape shape = {
         .width = band->part.width, .height = band->most_strips * STRIP_ROWS, .color = GL_RGBA8};
@@ -189,19 +201,27 @@ static bool draw_background(const struct band *band) {
             drawn = region_union(drawn, open);
         }
     }
-    target_read(&easel->gpu, target, drawn, GL_UNSIGNED_BYTE, band->part.rgba);
-    if (!background_is_opaque(band->frame->world))
-        pixels_straighten(&band->part, drawn);
+    glFlush();
+    band->sky = target;
+    band->sky_region = drawn;
     return true;
+}
+
+static void read_sky(const struct band *band) {
+    target_read(&band->frame->easel->gpu, band->sky, band->sky_region, GL_UNSIGNED_BYTE, band->part.rgba);
+    if (!background_is_opaque(band->frame->world))
+        pixels_straighten(&band->part, band->sky_region);
 }
 
 static enum deferral draw_band(struct band *band) {
     if (!all_succeed(band, rasterize) || !share_out_slots(band))
         return DEFERRAL_DECLINED;
-    bool drawn = (!band->slot_count || shade_fragments(band)) &&
-                 (!band->background->program || draw_background(band)) &&
-                 (all_succeed(band, resolve) || problem_out_of_memory(band->frame->easel->problem));
-    return drawn ? DEFERRAL_DRAWN : DEFERRAL_FAILED;
+    if ((band->background->program && !start_sky(band)) || (band->slot_count && !start_shading(band)))
+        return DEFERRAL_FAILED;
+    if (band->sky)
+        read_sky(band);
+    bool drawn = (!band->slot_count || read_shaded(band)) && all_succeed(band, resolve);
+    return drawn || problem_out_of_memory(band->frame->easel->problem) ? DEFERRAL_DRAWN : DEFERRAL_FAILED;
 }
 
 static enum deferral draw_bands(struct band *band, uint8_t *rgba) {
