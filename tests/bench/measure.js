@@ -1,7 +1,7 @@
 // Timing, and the tables that report it.
 
-const ROUNDS = 3;
-const WARM_UP_DRAWS = 3;
+const ROUNDS = 9;
+const WARM_UP_DRAWS = 20;
 
 export function median(numbers) {
   const sorted = [...numbers].sort((a, b) => a - b);

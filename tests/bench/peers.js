@@ -52,7 +52,7 @@ export function compareModels(bench) {
   });
 }
 
-/** The first of the three starts fills the disk's cache and the peers' shader caches; the median leaves it out. */
+/** The first start fills the disk's cache and the peers' shader caches; the median leaves it out. */
 export async function compareStart({ scene }) {
   await displayEnvironment();
   const timers = [Porthole, Three, Vtk].map((Kind) => (azimuth) => {
@@ -79,7 +79,7 @@ export async function compareCommand({ glb, out }) {
     ['f3d', [file, `--output=${picture('F3D')}`, '--resolution=800,600', '--dry-run', '--fxaa'], { env }],
   ];
   const timers = commands.map((command) => () => elapsed(() => run(...command)));
-  const [ours, f3d] = await inTurns(timers, 2);
+  const [ours, f3d] = await inTurns(timers, 1);
   const measure = `\`${glb.name}\` (${(glb.bytes.length / 1e6).toFixed(1)} MB) to a PNG, from a cold start`;
   return [row(measure, 'ms', ours, 'F3D', f3d, 1.5)];
 }

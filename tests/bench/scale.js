@@ -43,7 +43,7 @@ function measureStep(subject) {
     await porthole.load(subject);
     await porthole.draw(newAzimuth());
     const first = performance.now() - start;
-    const [warm] = await inTurns([async (azimuth) => (await porthole.draw(azimuth)).ms], 3);
+    const [warm] = await inTurns([async (azimuth) => (await porthole.draw(azimuth)).ms], 1);
     return { first, warm };
   });
 }

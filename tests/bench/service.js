@@ -11,6 +11,7 @@ import { plotLatency } from './plot.js';
 import { Porthole } from './porthole.js';
 
 const CLIENTS = [1, 2, 4, 8, 16, 32, 64];
+const SWEEPS = 5;
 
 /** A fall in throughput smaller than this is taken for noise. */
 const NOISE = 0.1;
@@ -25,11 +26,20 @@ function withWarmServer(subject, work) {
 
 export function measureClients({ scene, out }) {
   return withWarmServer(scene, async (porthole) => {
-    const points = [];
-    for (const clients of CLIENTS) {
-      points.push({ clients, ...(await drive(`${porthole.server.url}/`, porthole.body, { clients, seconds: 5 })) });
-      await porthole.draw(newAzimuth()); // waits out the jobs that wrk left
+    // Each count is visited several times, so that a slow spell of the machine does not pass for a trend.
+    const runs = CLIENTS.map(() => []);
+    for (let sweep = 0; sweep < SWEEPS; sweep++) {
+      for (const [i, clients] of CLIENTS.entries()) {
+        runs[i].push(await drive(`${porthole.server.url}/`, porthole.body, { clients, seconds: 3 }));
+        await porthole.draw(newAzimuth()); // waits out the jobs that wrk left
+      }
     }
+    const points = runs.map((results, i) => {
+      const all = (key) => results.map((result) => result[key]);
+      const [rate, p50, p99] = ['rate', 'p50', 'p99'].map((key) => median(all(key)));
+      const [refused, failed] = ['refused', 'failed'].map((key) => all(key).reduce((a, b) => a + b));
+      return { clients: CLIENTS[i], rate, p50, p99, refused, failed };
+    });
     writeFileSync(join(out, 'latency.svg'), plotLatency(points, `Latency against load: ${scene.name}`));
     const rows = points.map(({ clients, rate, p50, p99, refused, failed }) => {
       return [clients, figure(rate), `${figure(p50)} ms`, `${figure(p99)} ms`, refused + failed];
