@@ -251,10 +251,11 @@ static cJSON *take_from_slab(struct parser *parser) {
 
 static bool create_value(struct parser *parser, int type, cJSON **value) {
     *value = parser->arena ? take_from_slab(parser) : cJSON_CreateNull();
-    if (!*value)
-        return problem_out_of_memory(parser->problem);
-    (*value)->type = type;
-    return true;
+    if (*value)
+        (*value)->type = type;
+    else
+        problem_out_of_memory(parser->problem);
+    return *value != NULL;
 }
 
 /* Copies the latest string to where the tree lives. */
