@@ -44,9 +44,8 @@ static bool is_for_renderer(const char *variable) {
 
 /* Returns 0 or an error's number. */
 static int spawn_with_socket(char *const arguments[], int socket, pid_t *pid) {
-    /* A heap of huge pages saves a first picture its page faults, and later ones their misses in the TLB. */
-    char *variables[MAX_VARIABLES + 1] = {"GLIBC_TUNABLES=glibc.malloc.hugetlb=1"};
-    size_t count = 1;
+    char *variables[MAX_VARIABLES + 1] = {0};
+    size_t count = 0;
     for (char **variable = environ; *variable && count < MAX_VARIABLES; variable++)
         if (is_for_renderer(*variable))
             variables[count++] = *variable;
