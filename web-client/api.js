@@ -22,11 +22,8 @@ export class Problem extends Error {
   }
 }
 
-/** The scene as one colour PNG, whatever else its `output` asks for. @param {Record<string, any>} scene */
-export function asStill(scene) {
-  const { passes: _passes, views: _views, ...output } = scene.output ?? {};
-  return { ...scene, output: { ...output, format: 'png', pass: 'color', frames: 1, turntable: false } };
-}
+/** Options for one colour picture from the scene's own camera, whatever else its `output` asks for. */
+export const STILL = 'pass=color&frames=1&views=null';
 
 export function needsToken() {
   return sessionStorage.getItem(TOKEN_KEY) !== null;

@@ -1,5 +1,5 @@
 // The stored scenes, as cards with thumbnails.
-import { asStill, request, scenePath, unusedId } from './api.js';
+import { STILL, request, scenePath, unusedId } from './api.js';
 import { byId, create, describe, onClick } from './dom.js';
 
 /** @typedef {{id: string, bytes: number, frame: HTMLElement, heading: HTMLElement, note: HTMLElement}} Card */
@@ -52,10 +52,7 @@ function fillCaption({ heading, note }, { extras }) {
 function requestThumbnail(id, scene) {
   // Intrinsics are in pixels, so they frame the scene only at its own size.
   const size = scene.camera?.intrinsics ? '' : THUMBNAIL;
-  // No option undoes `views`, whose reply is a ZIP.
-  if (scene.output?.views)
-    return request(`v1/render?${size}`, { method: 'POST', body: JSON.stringify(asStill(scene)) });
-  return request(`${scenePath(id)}/image.png?pass=color&frames=1&${size}`);
+  return request(`${scenePath(id)}/image.png?${STILL}&${size}`);
 }
 
 /** The picture is fetched, and not left to an <img>, which could not send the token. @param {Card} card */

@@ -1,5 +1,5 @@
 // Ways to take a view away: as a PNG, a curl line or HTML.
-import { BASE, asStill, createLink, needsToken, request, scenePath } from './api.js';
+import { BASE, STILL, createLink, needsToken, request, scenePath } from './api.js';
 import { create, toast } from './dom.js';
 
 const EMBED_DAYS = 30;
@@ -40,8 +40,8 @@ function sizeAndTime(frame, view) {
 /** Drawn afresh and not copied from the view, so that a transparent background stays so.
  * @param {string} id @param {Record<string, any>} scene @param {PortholeFrame} frame @param {Element} view */
 export async function savePicture(id, scene, frame, view) {
-  const body = JSON.stringify({ ...asStill(scene), camera: frame.camera });
-  const response = await request(`v1/render?${sizeAndTime(frame, view)}`, { method: 'POST', body });
+  const body = JSON.stringify({ ...scene, camera: frame.camera });
+  const response = await request(`v1/render?format=png&${STILL}&${sizeAndTime(frame, view)}`, { method: 'POST', body });
   const href = URL.createObjectURL(await response.blob());
   create('a', { href, download: `${id}.png` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

@@ -51,7 +51,7 @@ function framesOf(bytes) {
 
 describe('data passes and many pictures', () => {
   const server = useServer();
-  const zipOf = async (scene) => unzip(await server.renderBytes(scene));
+  const zipOf = async (scene, query) => unzip(await server.renderBytes(scene, query));
 
   it('gives a sphere the depth, normal and id of its formula, under off-centre intrinsics', async () => {
     const centre = [0.2, -0.1, -4];
@@ -166,6 +166,35 @@ describe('data passes and many pictures', () => {
     const [nodes, camera] = [[{ geometry: 'torus' }], { azimuth: 100, elevation: 50 }];
     const files = await zipOf({ nodes, output: { ...size, views: [{ elevation: 0 }, camera] } });
     assert.deepEqual(files['1/color.png'], await server.renderBytes({ nodes, camera, output: size }));
+  });
+
+  it("takes views from the query, or leaves out the scene's", async () => {
+    const nodes = [{ geometry: 'torus' }];
+    const scene = { nodes, output: { ...size, views: { own: { elevation: 0 } } } };
+    const files = await zipOf(scene, { views: '{"top": {"elevation": 80}}' });
+    assert.deepEqual(Object.keys(files), ['top/color.png', 'top/frame.json']);
+    assert.deepEqual(files['top/color.png'], await server.renderBytes({ nodes, output: size }, { elevation: 80 }));
+    assert.deepEqual(await server.renderBytes(scene, { views: 'null' }), await server.renderBytes({ nodes, output: size }));
+    await expectProblem(server.render(scene, { views: '{"top": {"elevaton": 80}}' }), 422, /elevation/);
+    await expectProblem(server.render(scene, { views: 'top' }), 400, /the option views/);
+  });
+
+  it("applies the camera's options to every view, also in storing", async () => {
+    const nodes = [{ geometry: 'torus' }];
+    const views = { side: { position: [0, 0, 3], target: [0, 0, 0] }, back: { azimuth: 180 } };
+    const [scene, query] = [{ nodes, output: { ...size, views } }, { elevation: 40, fov: 30 }];
+    await expectStatus(server.put('/v1/scenes/tilted', scene, { query }), 201);
+    const plain = await zipOf(scene);
+    const zips = [
+      await zipOf(scene, query),
+      await zipOf({ nodes, output: size }, { ...query, views: JSON.stringify(views) }),
+      await zipOf(await server.json('/v1/scenes/tilted')),
+    ];
+    for (const [name, camera] of Object.entries(views)) {
+      const still = await server.renderBytes({ nodes, camera, output: size }, query);
+      for (const files of zips) assert.deepEqual(files[`${name}/color.png`], still);
+    }
+    assert.deepEqual(await zipOf(scene), plain);
   });
 
   it('animates a PNG whose frames are the stills at their times', async () => {

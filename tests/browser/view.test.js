@@ -204,7 +204,8 @@ describe('the view', () => {
     assert.ok(page.sent.every(({ type }) => type !== 'pick'));
   });
 
-  it('shows the still as a poster until the stream opens', async (t) => {
+  it('shows the still as a poster until the stream opens, even of a scene that asks for a ZIP', async (t) => {
+    await expectStatus(server.patch('/v1/scenes/boxes', { output: { passes: ['id'], views: { a: {} } } }), 200);
     const page = await embed(t, '', {
       prepare: () =>
         (window.WebSocket = class {

@@ -201,7 +201,7 @@ class PortholeView extends HTMLElement {
    * renderers at once, and both would come later. */
   #loadPoster() {
     this.#poster.style.background = this.getAttribute('background') ?? '';
-    this.#poster.src = this.#url('image.png', { ...this.#size, pass: 'color', frames: 1 }).href;
+    this.#poster.src = this.#url('image.png', { ...this.#size, pass: 'color', frames: 1, views: 'null' }).href;
     const shown = this.#poster.decode().then(() => (this.#poster.hidden = !this.#canvas.hidden));
     const patience = new Promise((resolve) => setTimeout(resolve, POSTER_WAIT_MS));
     this.#posterSettled = Promise.race([shown.catch(() => {}), patience]);
