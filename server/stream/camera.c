@@ -190,12 +190,26 @@ bool camera_patch(struct camera *camera, const cJSON *patch, struct problem *pro
     return true;
 }
 
+/* The pose is a renderer's word, so it is written down only if that leaves a valid camera. */
+static bool keep_fit(struct camera *camera, const struct pose *pose) {
+    cJSON *json = cJSON_Duplicate(camera->json, true);
+    bool written = json && write_fitted(json, pose);
+    struct arena arena = {0};
+    struct scene_camera read;
+    struct problem ignored;
+    if (written && scene_read_camera(json, "/camera", &arena, &read, &ignored))
+        json_swap(camera->json, json);
+    arena_destroy(&arena);
+    cJSON_Delete(json);
+    return written;
+}
+
 bool camera_settle(struct camera *camera, uint64_t generation, const struct job_result *frame,
                    struct problem *problem) {
     camera->scene_radius = frame->scene_radius;
     if (generation != camera->generation)
         return true;
-    if (!camera->has_pose && !write_fitted(camera->json, &frame->pose))
+    if (!camera->has_pose && !keep_fit(camera, &frame->pose))
         return problem_out_of_memory(problem);
     camera->pose = frame->pose;
     camera->has_pose = true;

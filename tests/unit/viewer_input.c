@@ -165,6 +165,15 @@ Test(camera, is_fitted_once_and_only_by_a_frame_of_its_own) {
     expect_point(camera.pose.position, 5, 2, 3);
 }
 
+Test(camera, stays_valid_if_a_renderer_aims_it_at_itself) {
+    apply("{'type':'camera','camera':{'position':[1,2,3]}}");
+    struct job_result frame = {
+        .pose = {.position = {0, 0, 9}, .target = {1, 2, 3}, .up = {0, 1, 0}, .fov = 45}};
+    cr_assert(camera_settle(&camera, camera.generation, &frame, &problem));
+    cr_expect_null(json_get(camera.json, "target"));
+    apply("{'type':'camera','camera':{'fov':30}}");
+}
+
 Test(camera, goes_back_when_a_renderer_refuses_it) {
     start_on_z_axis();
     apply("{'type':'camera','camera':{'from':'nowhere'}}");
