@@ -58,9 +58,10 @@ static inline bool set_edge(struct edge *edge, struct vertex from, struct vertex
 static inline bool triangle_sweep(const struct vertex v[3], struct pattern pattern, struct sweep *sweep) {
     int64_t area = triangle_area(v);
     int second = area > 0 ? 1 : 2, third = 3 - second;
-    if (!(set_edge(&sweep->edges[0], v[0], v[second], sweep->box, pattern) &
-          set_edge(&sweep->edges[1], v[second], v[third], sweep->box, pattern) &
-          set_edge(&sweep->edges[2], v[third], v[0], sweep->box, pattern)))
+    bool reaches = set_edge(&sweep->edges[0], v[0], v[second], sweep->box, pattern);
+    reaches &= set_edge(&sweep->edges[1], v[second], v[third], sweep->box, pattern);
+    reaches &= set_edge(&sweep->edges[2], v[third], v[0], sweep->box, pattern);
+    if (!reaches)
         return false;
 
     const double pixel = 1 << SUBPIXEL_BITS, scale = pixel / (double)area;
