@@ -93,6 +93,8 @@ $(BUILD)/porthole-renderer: $(addprefix $(BUILD)/,renderer/main.o renderer-files
 # V=1 prints whole commands.
 show = $(if $(V),,@printf '  %-5s %s\n' $(1) $(2);)
 
+# A folder that needs a library of its own names it, and its package, in a rules.mk.
+include $(call find,renderer,rules.mk)
 include tests/rules.mk $(wildcard tests/*/rules.mk) packaging/rules.mk
 -include $(call find,$(BUILD),*.d)
 

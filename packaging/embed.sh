@@ -1,11 +1,11 @@
 #!/bin/sh
-# Prints the C source of a table (protocol/embedded.h) that holds some files.
+# Prints the C source of a table (protocol/util/embedded.h) that holds some files.
 # usage: embed.sh PREFIX FILE...   A file whose path starts with PREFIX is named by the rest of it.
 set -eu
 prefix=$1
 shift
 
-echo '#include "protocol/embedded.h"'
+echo '#include "protocol/util/embedded.h"'
 n=0
 for file; do
     printf '__asm__(".pushsection .rodata\\nembedded_%d: .incbin \\"%s\\"\\n.byte 0\\n.popsection");\n' $n "$file"

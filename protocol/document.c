@@ -2,8 +2,8 @@
 
 #include <string.h>
 
+#include "protocol/json/patch.h"
 #include "protocol/language/grammar.h"
-#include "protocol/patch.h"
 
 static bool check_size(struct span text, struct problem *problem) {
     return text.size <= LIMIT_SCENE_BYTES || problem_set(problem, 413,

@@ -3,9 +3,9 @@
 
 #include <cjson/cJSON.h>
 
-#include "protocol/arena.h"
-#include "protocol/buffer.h"
 #include "protocol/problem.h"
+#include "protocol/util/arena.h"
+#include "protocol/util/buffer.h"
 
 /* json_parse, under the limit on a scene's size. The caller deletes the result. */
 cJSON *scene_parse(struct span text, struct problem *problem);

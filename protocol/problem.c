@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "protocol/text.h"
+#include "protocol/util/text.h"
 
 /* Messages quote users' files and are cut to fit, and either can break a character. */
 static void mend_utf8(char *text) {

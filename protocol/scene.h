@@ -4,10 +4,10 @@
 
 #include <cjson/cJSON.h>
 
-#include "protocol/arena.h"
-#include "protocol/buffer.h"
-#include "protocol/digest.h"
 #include "protocol/problem.h"
+#include "protocol/util/arena.h"
+#include "protocol/util/buffer.h"
+#include "protocol/util/digest.h"
 
 enum scene_file_kind { SCENE_FILE_NONE, SCENE_FILE_ASSET, SCENE_FILE_DATA, SCENE_FILE_NAME };
 

@@ -1,8 +1,8 @@
 /* Turns the files that a scene names into models and images, through the cache. One for each job. */
 #pragma once
 
-#include "renderer/cache.h"
 #include "renderer/import/model.h"
+#include "renderer/util/cache.h"
 
 struct library {
     struct cache *cache;

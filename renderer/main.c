@@ -10,13 +10,13 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "protocol/cores.h"
+#include "protocol/ipc/wire.h"
 #include "protocol/limits.h"
-#include "protocol/wire.h"
-#include "renderer/build_id.h"
+#include "protocol/util/cores.h"
 #include "renderer/gpu/device.h"
 #include "renderer/jobs/jobs.h"
 #include "renderer/sandbox/sandbox.h"
+#include "renderer/util/build_id.h"
 
 enum { MAX_DEVICES = 32, IDLE_MILLISECONDS = 1000 };
 

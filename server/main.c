@@ -2,13 +2,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "protocol/buffer.h"
-#include "protocol/nearest.h"
+#include "protocol/util/buffer.h"
+#include "protocol/util/nearest.h"
 #include "server/cli/devices.h"
 #include "server/cli/render.h"
-#include "server/flags.h"
-#include "server/serve.h"
+#include "server/cli/serve.h"
 #include "server/store/commands.h"
+#include "server/util/flags.h"
 
 struct command {
     const char *name;

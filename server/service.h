@@ -1,8 +1,8 @@
 /* The parts of a running server. Nothing here changes between its start and its stop. */
 #pragma once
 
-#include "protocol/digest.h"
-#include "server/flags.h"
+#include "protocol/util/digest.h"
+#include "server/util/flags.h"
 
 /* The flags of `porthole serve`, which says what each means. */
 struct settings {

@@ -5,8 +5,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "protocol/nearest.h"
-#include "protocol/text.h"
+#include "protocol/util/nearest.h"
+#include "protocol/util/text.h"
 
 const char color_pattern[] = "^#([0-9a-fA-F]{3,4}|[0-9a-fA-F]{6}|[0-9a-fA-F]{8})$|"
                              "^([rR][gG][bB][aA]?|[hH][sS][lL][aA]?|[hH][wW][bB])\\(.+\\)$";

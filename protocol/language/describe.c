@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "protocol/json.h"
+#include "protocol/json/json.h"
 #include "protocol/language/color.h"
 
 /* Once memory runs out `failed` stays set, and whatever is put in a NULL parent is dropped. */

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "protocol/json.h"
+#include "protocol/json/json.h"
 #include "protocol/language/reader.h"
 
 /* basics.c */

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "protocol/nearest.h"
+#include "protocol/util/nearest.h"
 
 /* A uniform's name is written into the shader's source. */
 static bool is_glsl_name(const char *name) {

@@ -5,9 +5,9 @@
 #include <string.h>
 #include <strings.h>
 
-#include "protocol/base64.h"
-#include "protocol/json.h"
+#include "protocol/json/json.h"
 #include "protocol/language/color.h"
+#include "protocol/util/base64.h"
 
 void *reader_alloc(struct reader *reader, size_t count, size_t size) {
     void *memory = arena_alloc(reader->arena, count, size);

@@ -8,7 +8,7 @@
 #include <strings.h>
 
 #include "protocol/language/color.h"
-#include "protocol/nearest.h"
+#include "protocol/util/nearest.h"
 
 /* Text that is cut short when it is full, so that making an error cannot fail. */
 struct phrase {

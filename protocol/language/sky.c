@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "protocol/language/color.h"
-#include "protocol/nearest.h"
+#include "protocol/util/nearest.h"
 
 #define FACE(key, place, axis)                                                                               \
     {                                                                                                        \

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "protocol/json.h"
+#include "protocol/json/json.h"
 
 int type_word(const struct type *type, const char *word) {
     for (const char *const *pair = type->synonyms; pair && *pair; pair += 2)

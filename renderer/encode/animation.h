@@ -2,7 +2,7 @@
  * into the animation, so only one frame is ever in memory. Functions fail only when memory runs out. */
 #pragma once
 
-#include "protocol/blob.h"
+#include "protocol/ipc/blob.h"
 #include "renderer/encode/encode.h"
 
 /* Set the first four and zero the rest. */

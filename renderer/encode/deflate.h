@@ -4,7 +4,7 @@
 
 #include <isa-l/igzip_lib.h>
 
-#include "protocol/buffer.h"
+#include "protocol/util/buffer.h"
 
 /* Scratch memory, which need not be cleared. */
 struct deflater {

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <wels/codec_api.h>
 
-#include "protocol/clock.h"
+#include "protocol/util/clock.h"
 
 /* Long enough to span the pause between two drags, each of which would otherwise start with a key frame. */
 #define IDLE_SECONDS 2.0

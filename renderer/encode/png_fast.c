@@ -9,7 +9,7 @@
 #include "renderer/encode/bytes.h"
 #include "renderer/encode/deflate.h"
 #include "renderer/encode/png_raster.h"
-#include "renderer/parallel.h"
+#include "renderer/util/parallel.h"
 
 enum {
     STRIP_BYTES = 128 << 10, /* stays in a core's cache between filtering and deflating */

@@ -1,7 +1,7 @@
 /* What the PNG writers share. */
 #pragma once
 
-#include "protocol/buffer.h"
+#include "protocol/util/buffer.h"
 
 /* A chunk is its length and type, its data, and a CRC. */
 enum { PNG_SIGNATURE_BYTES = 8, PNG_CHUNK_HEAD_BYTES = 8, PNG_CHUNK_EXTRA_BYTES = 12 };

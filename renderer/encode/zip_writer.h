@@ -3,7 +3,7 @@
  * wants every entry before it writes the first. Functions fail only when memory runs out. */
 #pragma once
 
-#include "protocol/blob.h"
+#include "protocol/ipc/blob.h"
 
 /* Set `out`, which is empty, and zero the rest. */
 struct zip_writer {

@@ -10,7 +10,7 @@
  * variables. */
 #pragma once
 
-#include "protocol/buffer.h"
+#include "protocol/util/buffer.h"
 
 #define STD140_float(name) float name;
 #define STD140_vec2(name) _Alignas(8) float name[2];     /* NOLINT(bugprone-macro-parentheses) */

@@ -1,7 +1,7 @@
 /* Meshes as GL buffers. Every draw is instanced, so that one program serves one placement or a million. */
 #pragma once
 
-#include "protocol/arena.h"
+#include "protocol/util/arena.h"
 #include "renderer/gpu/gpu.h"
 #include "renderer/import/mesh.h"
 

@@ -5,7 +5,7 @@
 #include <GLES3/gl3.h>
 
 #include "protocol/problem.h"
-#include "renderer/cache.h"
+#include "renderer/util/cache.h"
 
 /* The uniform blocks of the shaders, by binding point. */
 enum block { BLOCK_FRAME, BLOCK_LIGHTING, BLOCK_MATERIAL, BLOCK_BACKGROUND, BLOCK_COUNT };

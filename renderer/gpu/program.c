@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "protocol/embedded.h"
 #include "protocol/limits.h"
+#include "protocol/util/embedded.h"
 
 /* The driver does not say what a program costs. This is about what llvmpipe holds for a lit one. */
 #define PROGRAM_BYTES (2 * MIB)

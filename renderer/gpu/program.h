@@ -1,8 +1,8 @@
 /* GLSL programs, put together from the files of renderer/shaders and kept in the cache. */
 #pragma once
 
-#include "protocol/buffer.h"
 #include "protocol/scene.h"
+#include "protocol/util/buffer.h"
 #include "renderer/gpu/constants.h"
 #include "renderer/gpu/gpu.h"
 

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "renderer/srgb.h"
+#include "renderer/util/srgb.h"
 
 /* Linear light in fixed point, fine enough to tell the darkest sRGB values apart. */
 #define LINEAR_ONE 16383

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "protocol/limits.h"
-#include "renderer/parallel.h"
+#include "renderer/util/parallel.h"
 
 /* Decoded images wait in memory until a whole group is done. */
 #define GROUP_SIZE 8

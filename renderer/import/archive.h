@@ -1,7 +1,7 @@
 /* ZIP archives, in memory. Safe on any thread. */
 #pragma once
 
-#include "protocol/pack.h"
+#include "protocol/files/pack.h"
 
 /* Unpacks the files into the arena, leaving out folders and what file managers add (__MACOSX, .DS_Store).
  * The limits on entries and on their total size are checked before anything is inflated. The entries are in

@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "protocol/files/sniff.h"
 #include "protocol/limits.h"
-#include "protocol/sniff.h"
 #include "renderer/import/image/decoder.h"
 
 bool image_fail(struct image_fault *fault, const char *text) {

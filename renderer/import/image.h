@@ -1,9 +1,9 @@
 /* Image files to pixels. Safe on any thread. */
 #pragma once
 
-#include "protocol/buffer.h"
-#include "protocol/digest.h"
 #include "protocol/problem.h"
+#include "protocol/util/buffer.h"
+#include "protocol/util/digest.h"
 
 /* A file whose header has been read. It is decoded only if it is drawn, and only as large as needed. */
 struct image_file {

@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "protocol/limits.h"
-#include "protocol/text.h"
+#include "protocol/util/text.h"
 
 /* What "curl -d" leaves of a format that is written in lines. */
 static bool has_lost_line_ends(const struct import *import) {

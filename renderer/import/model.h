@@ -1,8 +1,8 @@
 /* A model file of any format, read and checked: every index is in range and the nodes form a forest. */
 #pragma once
 
-#include "protocol/pack.h"
-#include "protocol/sniff.h"
+#include "protocol/files/pack.h"
+#include "protocol/files/sniff.h"
 #include "renderer/import/material.h"
 #include "renderer/import/mesh.h"
 

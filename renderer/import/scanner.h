@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "protocol/buffer.h"
+#include "protocol/util/buffer.h"
 
 /* The next line, whichever way it ends, without the blanks around it. False at the end of the text. */
 bool scan_line(struct span *rest, struct span *line);

@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "protocol/json.h"
+#include "protocol/json/json.h"
 
 static bool add_number(cJSON *object, const char *key, double value) {
     return json_add(object, key, cJSON_CreateNumber(value));

@@ -1,5 +1,5 @@
 /* The jobs that read files and draw nothing. */
-#include "protocol/json.h"
+#include "protocol/json/json.h"
 #include "renderer/import/archive.h"
 #include "renderer/jobs/work.h"
 #include "renderer/scene/summary.h"

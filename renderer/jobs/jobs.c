@@ -2,8 +2,8 @@
 
 #include <unistd.h>
 
+#include "protocol/ipc/wire.h"
 #include "protocol/limits.h"
-#include "protocol/wire.h"
 #include "renderer/jobs/work.h"
 
 static bool (*const runners[])(struct work *work) = {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "protocol/job.h"
-#include "renderer/cache.h"
 #include "renderer/encode/h264.h"
+#include "renderer/util/cache.h"
 
 struct painter;
 

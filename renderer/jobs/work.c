@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "protocol/clock.h"
-#include "protocol/json.h"
-#include "protocol/wire.h"
+#include "protocol/ipc/wire.h"
+#include "protocol/json/json.h"
+#include "protocol/util/clock.h"
 
 struct fetched_blob {
     struct fetched_blob *next;

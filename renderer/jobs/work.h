@@ -1,7 +1,7 @@
 /* One job in progress, and the steps that its kinds share. A step that fails sets the result's problem. */
 #pragma once
 
-#include "protocol/blob.h"
+#include "protocol/ipc/blob.h"
 #include "renderer/encode/encode.h"
 #include "renderer/jobs/jobs.h"
 #include "renderer/passes/painter.h"

@@ -1,7 +1,7 @@
 #include "renderer/passes/background.h"
 
 #include "renderer/passes/post/pixels.h"
-#include "renderer/srgb.h"
+#include "renderer/util/srgb.h"
 
 /* Parallel rays would all meet one point of the sky, so they see it as a 45 degree lens does. */
 #define PARALLEL_HALF_HEIGHT 0.41421356

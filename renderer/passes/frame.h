@@ -7,7 +7,7 @@
 #include "renderer/gpu/target.h"
 #include "renderer/gpu/texel_list.h"
 #include "renderer/scene/view.h"
-#include "renderer/table.h"
+#include "renderer/util/table.h"
 
 /* What fragments write. */
 enum output {

@@ -2,12 +2,12 @@
 
 #include <string.h>
 
-#include "renderer/parallel.h"
 #include "renderer/passes/data.h"
 #include "renderer/passes/draw/maps.h"
 #include "renderer/passes/light/silhouette.h"
 #include "renderer/passes/post/blur.h"
-#include "renderer/srgb.h"
+#include "renderer/util/parallel.h"
+#include "renderer/util/srgb.h"
 
 #define SIDE 160
 #define DIRECTIONS 16

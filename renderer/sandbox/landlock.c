@@ -7,7 +7,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "protocol/buffer.h"
+#include "protocol/util/buffer.h"
 #include "renderer/sandbox/layers.h"
 
 /* The kernel's landlock_ruleset_attr as of version 6. Debian 12's header knows only the first field. */

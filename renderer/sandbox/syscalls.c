@@ -7,7 +7,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "protocol/buffer.h"
+#include "protocol/util/buffer.h"
 #include "renderer/sandbox/layers.h"
 
 // clang-format off

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "protocol/matrix.h"
+#include "protocol/util/matrix.h"
 
 double animation_loop(double time, double period) {
     if (period <= 0 || (time >= 0 && time <= period))

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "protocol/matrix.h"
+#include "protocol/util/matrix.h"
 
 /* Triangles are sorted along a Morton curve, and runs of them are the leaves of a complete binary tree. It
  * is built in linear time, which matters more than its quality when a click is waiting for it. */

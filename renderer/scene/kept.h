@@ -1,8 +1,8 @@
 /* Things that are derived once from a shape or a mesh, and then kept in the cache. */
 #pragma once
 
-#include "protocol/arena.h"
-#include "renderer/cache.h"
+#include "protocol/util/arena.h"
+#include "renderer/util/cache.h"
 
 /* Returns its result, all of which is in `arena`, or NULL if memory runs out. */
 typedef const void *kept_maker(const void *source, const struct digest *key, struct arena *arena);

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "renderer/library.h"
-#include "renderer/table.h"
+#include "renderer/util/table.h"
 
 struct materials {
     struct library *library;

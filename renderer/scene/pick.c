@@ -1,6 +1,6 @@
 #include "renderer/scene/pick.h"
 
-#include "protocol/json.h"
+#include "protocol/json/json.h"
 #include "renderer/scene/bvh.h"
 #include "renderer/scene/cutout.h"
 #include "renderer/scene/kept.h"

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "protocol/matrix.h"
+#include "protocol/util/matrix.h"
 #include "renderer/scene/animation.h"
 #include "renderer/scene/kept.h"
 

@@ -1,8 +1,8 @@
 /* A model's nodes at one moment, and the meshes that they bend. */
 #pragma once
 
-#include "renderer/cache.h"
 #include "renderer/import/model.h"
+#include "renderer/util/cache.h"
 
 struct rig_node {
     double translation[3], rotation[4], scale[3];

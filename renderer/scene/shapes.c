@@ -1,6 +1,6 @@
 #include "renderer/scene/shapes.h"
 
-#include "protocol/matrix.h"
+#include "protocol/util/matrix.h"
 
 /* A tapering side is cut into bands that narrow towards the tip, where normals and textures would bend. */
 enum { TAPER_BANDS = 6 };

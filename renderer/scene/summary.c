@@ -1,6 +1,6 @@
 #include "renderer/scene/summary.h"
 
-#include "protocol/json.h"
+#include "protocol/json/json.h"
 #include "renderer/scene/builder.h"
 
 static bool add_bounds(cJSON *object, const struct bounds *bounds) {

@@ -3,7 +3,7 @@
  * with the job. */
 #pragma once
 
-#include "protocol/matrix.h"
+#include "protocol/util/matrix.h"
 #include "renderer/library.h"
 
 /* world = linear * vertex + position. The position is a double, and has the mesh's origin folded in, so that

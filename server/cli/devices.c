@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "server/flags.h"
 #include "server/pool/process.h"
+#include "server/util/flags.h"
 
 static const struct syntax syntax = {
     .command = "devices",

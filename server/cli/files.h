@@ -1,9 +1,9 @@
 /* Files on this machine's disks, for the command line. Any thread. */
 #pragma once
 
-#include "protocol/arena.h"
-#include "protocol/buffer.h"
 #include "protocol/problem.h"
+#include "protocol/util/arena.h"
+#include "protocol/util/buffer.h"
 
 /* Reads all of it into the arena. "-" is standard input. */
 bool files_read(const char *path, struct arena *arena, struct span *bytes, struct problem *problem);

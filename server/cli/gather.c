@@ -4,10 +4,10 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "protocol/json.h"
+#include "protocol/files/sniff.h"
+#include "protocol/json/json.h"
 #include "protocol/limits.h"
-#include "protocol/sniff.h"
-#include "protocol/text.h"
+#include "protocol/util/text.h"
 #include "server/cli/files.h"
 #include "server/cli/mentions.h"
 

@@ -3,7 +3,7 @@
 
 #include <cjson/cJSON.h>
 
-#include "protocol/pack.h"
+#include "protocol/files/pack.h"
 
 /* A zeroed one is ready for use. */
 struct gathered {

@@ -3,7 +3,7 @@
 #include <search.h>
 #include <string.h>
 
-#include "protocol/sniff.h"
+#include "protocol/files/sniff.h"
 #include "server/cli/files.h"
 
 enum { FOLDER_DEPTH = 32 };

@@ -1,8 +1,8 @@
 /* The command line's operands as a list of files, each with a name of its own for its picture. */
 #pragma once
 
-#include "protocol/arena.h"
-#include "protocol/buffer.h"
+#include "protocol/util/arena.h"
+#include "protocol/util/buffer.h"
 
 struct input {
     const char *path;

@@ -6,9 +6,9 @@
 #include <strings.h>
 
 #include "protocol/document.h"
-#include "protocol/json.h"
-#include "protocol/sniff.h"
-#include "protocol/text.h"
+#include "protocol/files/sniff.h"
+#include "protocol/json/json.h"
+#include "protocol/util/text.h"
 #include "server/cli/files.h"
 
 enum { MAX_MENTION = 1024, GLB_JSON_SIZE_OFFSET = 12, GLB_JSON_OFFSET = 20 };

@@ -4,7 +4,7 @@
  * costs nothing: the renderer reads just the files that the model really uses. */
 #pragma once
 
-#include "protocol/buffer.h"
+#include "protocol/util/buffer.h"
 
 /* `text` is the mention as it is written, perhaps with other words before it. */
 typedef void mention_visitor(void *context, const char *text);

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "protocol/clock.h"
+#include "protocol/util/clock.h"
 
 enum { BAR_CELLS = 30 };
 

@@ -6,14 +6,14 @@
 #include <string.h>
 #include <strings.h>
 
-#include "protocol/sniff.h"
+#include "protocol/files/sniff.h"
 #include "server/cli/files.h"
 #include "server/cli/gather.h"
 #include "server/cli/progress.h"
 #include "server/cli/render_flags.h"
-#include "server/jobs.h"
-#include "server/submission.h"
-#include "server/tasks.h"
+#include "server/pool/jobs.h"
+#include "server/upload/submission.h"
+#include "server/util/tasks.h"
 
 /* Up to about here, compiling shaders takes longer than running them. */
 #define BRIEF_PIXELS 4e6

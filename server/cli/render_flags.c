@@ -7,10 +7,10 @@
 #include <strings.h>
 #include <unistd.h>
 
-#include "protocol/json.h"
-#include "protocol/options.h"
+#include "protocol/json/json.h"
+#include "protocol/options/options.h"
 #include "server/cli/files.h"
-#include "server/flags.h"
+#include "server/util/flags.h"
 
 #define FIELD(name) .offset = offsetof(struct render_settings, name)
 

@@ -1,8 +1,8 @@
 /* Assets. Clients get their descriptions and never their bytes, so a model cannot be taken from here. */
-#include "protocol/json.h"
-#include "server/assets.h"
+#include "protocol/json/json.h"
 #include "server/http/fields.h"
 #include "server/http/handlers.h"
+#include "server/upload/assets.h"
 
 static bool read_id(struct exchange *exchange, struct digest *id) {
     return digest_from_hex(exchange->parameter, id) ||

@@ -6,8 +6,8 @@
 #include <sys/epoll.h>
 #include <unistd.h>
 
-#include "protocol/clock.h"
 #include "protocol/limits.h"
+#include "protocol/util/clock.h"
 #include "server/http/exchange.h"
 #include "server/http/loop.h"
 

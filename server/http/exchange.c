@@ -6,12 +6,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "protocol/clock.h"
-#include "protocol/json.h"
+#include "protocol/json/json.h"
+#include "protocol/util/clock.h"
 #include "server/http/loop.h"
 #include "server/http/routes.h"
-#include "server/log.h"
-#include "server/metrics.h"
+#include "server/util/log.h"
+#include "server/util/metrics.h"
 
 /* What nginx taught logs to say of a client that left before its reply. */
 enum { STATUS_CLIENT_LEFT = 499 };

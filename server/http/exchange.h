@@ -8,11 +8,11 @@
 #include <sys/queue.h>
 
 #include "server/http/reply.h"
-#include "server/jobs.h"
-#include "server/link.h"
+#include "server/pool/jobs.h"
+#include "server/scenes/link.h"
 #include "server/service.h"
-#include "server/submission.h"
-#include "server/tasks.h"
+#include "server/upload/submission.h"
+#include "server/util/tasks.h"
 
 struct exchange;
 typedef bool exchange_step(struct exchange *exchange);

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "protocol/json.h"
-#include "protocol/nearest.h"
+#include "protocol/json/json.h"
+#include "protocol/util/nearest.h"
 
 enum { DEFAULT_PAGE_ITEMS = 100 };
 

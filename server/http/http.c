@@ -10,12 +10,12 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-#include "protocol/clock.h"
 #include "protocol/limits.h"
+#include "protocol/util/clock.h"
 #include "server/http/exchange.h"
 #include "server/http/loop.h"
-#include "server/log.h"
 #include "server/stream/stream.h"
+#include "server/util/log.h"
 
 /* Connections that are accepted past the cap, so that they can be told so instead of waiting unanswered. */
 enum { SPARE_CONNECTIONS = 512 };

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "protocol/clock.h"
 #include "protocol/limits.h"
+#include "protocol/util/clock.h"
 #include "server/http/access.h"
 #include "server/http/loop.h"
 #include "server/http/routes.h"

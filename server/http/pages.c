@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "protocol/embedded.h"
+#include "protocol/util/embedded.h"
 #include "server/http/handlers.h"
 
 #define POLICY                                                                                               \

@@ -4,12 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "protocol/json.h"
-#include "protocol/options.h"
-#include "server/drake.h"
+#include "protocol/json/json.h"
+#include "protocol/options/options.h"
 #include "server/http/handlers.h"
-#include "server/metrics.h"
-#include "server/scenes.h"
+#include "server/scenes/scenes.h"
+#include "server/upload/drake.h"
+#include "server/util/metrics.h"
 
 static void report_timing(struct exchange *exchange) {
     const struct job_result *result = &exchange->outcome.result;

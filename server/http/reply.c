@@ -5,7 +5,7 @@
 #include <string.h>
 #include <sys/socket.h>
 
-#include "protocol/json.h"
+#include "protocol/json/json.h"
 #include "server/http/exchange.h"
 #include "server/http/loop.h"
 

@@ -4,9 +4,9 @@
 
 #include <cjson/cJSON.h>
 
-#include "protocol/buffer.h"
-#include "protocol/digest.h"
 #include "protocol/problem.h"
+#include "protocol/util/buffer.h"
+#include "protocol/util/digest.h"
 
 struct exchange;
 

@@ -2,7 +2,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "protocol/json.h"
+#include "protocol/json/json.h"
 #include "server/http/exchange.h"
 #include "server/http/loop.h"
 

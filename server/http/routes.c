@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "protocol/nearest.h"
+#include "protocol/util/nearest.h"
 #include "server/http/handlers.h"
 #include "server/http/target.h"
 

@@ -6,11 +6,11 @@
 #include <string.h>
 #include <sys/random.h>
 
-#include "protocol/json.h"
-#include "protocol/options.h"
+#include "protocol/json/json.h"
+#include "protocol/options/options.h"
 #include "server/http/fields.h"
 #include "server/http/handlers.h"
-#include "server/scenes.h"
+#include "server/scenes/scenes.h"
 
 enum { DEFAULT_LINK_SECONDS = 3600 };
 

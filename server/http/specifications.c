@@ -3,10 +3,10 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "protocol/embedded.h"
-#include "protocol/json.h"
-#include "protocol/options.h"
+#include "protocol/json/json.h"
+#include "protocol/options/options.h"
 #include "protocol/schema.h"
+#include "protocol/util/embedded.h"
 #include "server/http/handlers.h"
 
 bool specification_scene(struct exchange *exchange) {

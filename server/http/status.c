@@ -1,12 +1,12 @@
 /* What the server tells of itself. These run on the loop, so they answer however busy the rest is. */
 #include <string.h>
 
-#include "protocol/json.h"
+#include "protocol/json/json.h"
 #include "server/http/handlers.h"
 #include "server/http/loop.h"
-#include "server/metrics.h"
 #include "server/store/store.h"
 #include "server/stream/stream.h"
+#include "server/util/metrics.h"
 
 static bool reply_ok(struct exchange *exchange) {
     reply_header(exchange, "Cache-Control", "no-store");

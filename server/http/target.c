@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "protocol/json.h"
-#include "protocol/text.h"
+#include "protocol/json/json.h"
+#include "protocol/util/text.h"
 
 const char *target_decode(struct exchange *exchange, const char *text, size_t length) {
     char *decoded = arena_alloc(&exchange->arena, length + 1, 1);

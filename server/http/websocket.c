@@ -2,10 +2,10 @@
  * connection stays suspended, and libwebsockets answers the handshake on a duplicate of its socket. */
 #include <string.h>
 
-#include "protocol/base64.h"
+#include "protocol/util/base64.h"
 #include "server/http/handlers.h"
 #include "server/http/loop.h"
-#include "server/scenes.h"
+#include "server/scenes/scenes.h"
 #include "server/stream/stream.h"
 
 enum { KEY_LENGTH = 24, KEY_BYTES = 16 };

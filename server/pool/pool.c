@@ -7,9 +7,9 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-#include "protocol/clock.h"
-#include "protocol/cores.h"
 #include "protocol/limits.h"
+#include "protocol/util/clock.h"
+#include "protocol/util/cores.h"
 #include "server/pool/internal.h"
 
 /* Each renderer spreads its own drawing over the cores, so more of them add memory and little else. */

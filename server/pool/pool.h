@@ -5,7 +5,7 @@
  * returned. It should be brief, and may submit and cancel. */
 #pragma once
 
-#include "protocol/blob.h"
+#include "protocol/ipc/blob.h"
 #include "protocol/job.h"
 
 struct pool;

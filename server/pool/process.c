@@ -10,7 +10,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "protocol/wire.h"
+#include "protocol/ipc/wire.h"
 
 enum { MAX_VARIABLES = 128 };
 

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "protocol/clock.h"
+#include "protocol/ipc/message.h"
 #include "protocol/limits.h"
-#include "protocol/message.h"
+#include "protocol/util/clock.h"
 
 /* A live job goes ahead of others until its viewer has had this much more time than they have. */
 #define LIVE_HEAD_START_SECONDS 0.1

@@ -6,9 +6,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "protocol/json.h"
+#include "protocol/ipc/wire.h"
+#include "protocol/json/json.h"
 #include "protocol/limits.h"
-#include "protocol/wire.h"
 #include "server/pool/internal.h"
 
 #define START_SECONDS 30.0

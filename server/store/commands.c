@@ -8,8 +8,8 @@
 #include <time.h>
 
 #include "protocol/limits.h"
-#include "server/flags.h"
 #include "server/store/maintenance.h"
+#include "server/util/flags.h"
 
 #define STORE_FORMS "A STORE is a data folder, an SQLite file, or postgresql://USER@HOST/DATABASE.\n"
 

@@ -3,9 +3,9 @@
  * thread may use it. */
 #pragma once
 
-#include "protocol/buffer.h"
-#include "protocol/digest.h"
 #include "protocol/problem.h"
+#include "protocol/util/buffer.h"
+#include "protocol/util/digest.h"
 
 struct disk_cache;
 

@@ -2,9 +2,9 @@
  * SQL that both understand, with arguments $1, $2 and so on. */
 #pragma once
 
-#include "protocol/arena.h"
-#include "protocol/buffer.h"
 #include "protocol/problem.h"
+#include "protocol/util/arena.h"
+#include "protocol/util/buffer.h"
 
 #define ARGUMENTS_MAX 8
 

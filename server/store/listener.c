@@ -7,8 +7,8 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-#include "server/log.h"
 #include "server/store/postgres.h"
+#include "server/util/log.h"
 
 /* A link that breaks in silence is found only by asking. */
 #define QUIET_MS 5000

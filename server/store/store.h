@@ -6,10 +6,10 @@
  * database is away or busy, 507 when its disk is full, or 500. */
 #pragma once
 
-#include "protocol/arena.h"
-#include "protocol/buffer.h"
-#include "protocol/digest.h"
 #include "protocol/problem.h"
+#include "protocol/util/arena.h"
+#include "protocol/util/buffer.h"
+#include "protocol/util/digest.h"
 
 #define STORE_KEY_SIZE 32
 

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "protocol/document.h"
-#include "protocol/json.h"
-#include "protocol/matrix.h"
+#include "protocol/json/json.h"
+#include "protocol/util/matrix.h"
 #include "server/stream/motion.h"
 
 /* The three ways to say where a camera stands, of which the JSON holds one. */

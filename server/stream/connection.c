@@ -6,7 +6,7 @@
 #include <netinet/tcp.h>
 #include <stdlib.h>
 
-#include "protocol/json.h"
+#include "protocol/json/json.h"
 #include "protocol/limits.h"
 #include "server/stream/timer.h"
 

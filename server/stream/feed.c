@@ -3,8 +3,8 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "protocol/clock.h"
-#include "protocol/json.h"
+#include "protocol/json/json.h"
+#include "protocol/util/clock.h"
 
 #define REST_SECONDS 0.15
 

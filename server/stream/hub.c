@@ -3,7 +3,7 @@
 #include <libwebsockets.h>
 #include <stdlib.h>
 
-#include "server/jobs.h"
+#include "server/pool/jobs.h"
 
 struct hub_job {
     struct hub *hub;

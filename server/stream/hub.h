@@ -7,7 +7,7 @@
 
 #include "server/pool/pool.h"
 #include "server/stream/stream.h"
-#include "server/tasks.h"
+#include "server/util/tasks.h"
 
 struct connection;
 struct lws_context;

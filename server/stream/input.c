@@ -5,9 +5,9 @@
 #include <string.h>
 #include <strings.h>
 
-#include "protocol/json.h"
+#include "protocol/json/json.h"
 #include "protocol/limits.h"
-#include "protocol/nearest.h"
+#include "protocol/util/nearest.h"
 
 /* Far beyond any gesture, and small enough that no sum of them overflows. */
 #define MAX_STEP 1e6

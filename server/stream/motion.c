@@ -1,6 +1,6 @@
 #include "server/stream/motion.h"
 
-#include "protocol/matrix.h"
+#include "protocol/util/matrix.h"
 
 /* Any nearer the pole, and a small drag would spin the picture. */
 #define MAX_ELEVATION radians(85)

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "protocol/buffer.h"
+#include "protocol/util/buffer.h"
 
 /* One frame on the screen, one on its way and one to spare. */
 #define MIN_WINDOW 3

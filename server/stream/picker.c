@@ -1,7 +1,7 @@
 #include "server/stream/picker.h"
 
-#include "protocol/clock.h"
-#include "protocol/json.h"
+#include "protocol/json/json.h"
+#include "protocol/util/clock.h"
 
 static struct pending_pick *free_slot(struct picker *picker) {
     for (size_t i = 0; i < COUNT_OF(picker->slots); i++)

@@ -2,7 +2,7 @@
  * On the stream's thread. */
 #pragma once
 
-#include "server/scenes.h"
+#include "server/scenes/scenes.h"
 #include "server/stream/hub.h"
 #include "server/stream/timer.h"
 

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 
 #include "protocol/limits.h"
-#include "server/log.h"
 #include "server/stream/stage.h"
 #include "server/stream/viewer.h"
+#include "server/util/log.h"
 
 struct stream {
     struct hub hub;

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "protocol/clock.h"
+#include "protocol/util/clock.h"
 #include "server/stream/backlog.h"
 #include "server/stream/picker.h"
 

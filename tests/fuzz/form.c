@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "protocol/text.h"
-#include "server/form.h"
+#include "protocol/util/text.h"
+#include "server/upload/form.h"
 
 static bool is_text(const char *name) {
     return utf8_is_valid((struct span){(const uint8_t *)name, strlen(name)});

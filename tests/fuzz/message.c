@@ -2,9 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "protocol/ipc/message.h"
 #include "protocol/limits.h"
-#include "protocol/message.h"
-#include "protocol/text.h"
+#include "protocol/util/text.h"
 
 static void require(bool condition) {
     if (!condition)

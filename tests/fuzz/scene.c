@@ -4,12 +4,12 @@
 #include <string.h>
 
 #include "protocol/document.h"
-#include "protocol/json.h"
-#include "protocol/options.h"
-#include "protocol/pack.h"
+#include "protocol/files/pack.h"
+#include "protocol/files/sniff.h"
+#include "protocol/json/json.h"
+#include "protocol/options/options.h"
 #include "protocol/scene.h"
-#include "protocol/sniff.h"
-#include "protocol/text.h"
+#include "protocol/util/text.h"
 
 static void require(bool condition) {
     if (!condition)

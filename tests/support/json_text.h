@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "protocol/json.h"
+#include "protocol/json/json.h"
 
 static inline struct span span_of(const char *text) {
     return (struct span){(const uint8_t *)text, strlen(text)};

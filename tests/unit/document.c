@@ -3,7 +3,7 @@
 
 #include "protocol/document.h"
 #include "protocol/limits.h"
-#include "protocol/options.h"
+#include "protocol/options/options.h"
 #include "protocol/scene.h"
 #include "tests/support/json_text.h"
 

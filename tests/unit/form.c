@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "server/form.h"
+#include "server/upload/form.h"
 
 static struct arena arena;
 static struct form form;

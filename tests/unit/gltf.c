@@ -1,7 +1,7 @@
 /* The glTF reader's checks. Each case changes one value of a file that is otherwise right. */
 #include <stdlib.h>
 
-#include "protocol/json.h"
+#include "protocol/json/json.h"
 #include "protocol/limits.h"
 #include "tests/support/model_files.h"
 

@@ -2,11 +2,11 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "protocol/base64.h"
+#include "protocol/json/patch.h"
 #include "protocol/limits.h"
-#include "protocol/nearest.h"
-#include "protocol/patch.h"
-#include "protocol/text.h"
+#include "protocol/util/base64.h"
+#include "protocol/util/nearest.h"
+#include "protocol/util/text.h"
 #include "tests/support/json_text.h"
 
 #define BYTES(literal) ((struct span){(const uint8_t *)(literal), sizeof(literal) - 1})

@@ -1,7 +1,7 @@
 #include <criterion/criterion.h>
 #include <string.h>
 
-#include "server/link.h"
+#include "server/scenes/link.h"
 
 static const struct digest key = {{1}};
 static const struct link granted = {.scene = "a.b", .expires = 1000};

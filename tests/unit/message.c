@@ -6,9 +6,9 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "protocol/blob.h"
-#include "protocol/json.h"
-#include "protocol/wire.h"
+#include "protocol/ipc/blob.h"
+#include "protocol/ipc/wire.h"
+#include "protocol/json/json.h"
 
 #define BYTES(literal) ((struct span){(const uint8_t *)(literal), sizeof(literal) - 1})
 #define ZEROS_8 "\0\0\0\0\0\0\0\0"

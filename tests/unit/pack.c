@@ -1,6 +1,6 @@
 /* Packs of files, finding a file in one, and telling a file's kind. */
-#include "protocol/pack.h"
-#include "protocol/sniff.h"
+#include "protocol/files/pack.h"
+#include "protocol/files/sniff.h"
 #include "tests/support/json_text.h"
 
 #define BYTES(literal) ((struct span){(const uint8_t *)(literal), sizeof(literal) - 1})

@@ -10,8 +10,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "protocol/clock.h"
-#include "protocol/wire.h"
+#include "protocol/ipc/wire.h"
+#include "protocol/util/clock.h"
 #include "server/pool/pool.h"
 
 #define STAND_IN "/proc/self/exe"

@@ -1,7 +1,7 @@
 #include <criterion/criterion.h>
 #include <stdlib.h>
 
-#include "protocol/matrix.h"
+#include "protocol/util/matrix.h"
 #include "renderer/passes/light/prefilter.h"
 
 enum { SIDE = ATLAS_HEIGHT / 2, LEVEL_SIDE = ATLAS_HEIGHT >> ATLAS_HALVINGS };

@@ -1,10 +1,10 @@
 /* Each allocation fails in turn. The call must say so, and under the sanitizers leak nothing. */
 #include <stdio.h>
 
-#include "protocol/arena.h"
 #include "protocol/document.h"
-#include "protocol/options.h"
+#include "protocol/options/options.h"
 #include "protocol/schema.h"
+#include "protocol/util/arena.h"
 #include "tests/support/allocation.h"
 #include "tests/support/json_text.h"
 

@@ -11,7 +11,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "protocol/blob.h"
+#include "protocol/ipc/blob.h"
 #include "protocol/limits.h"
 #include "renderer/sandbox/sandbox.h"
 

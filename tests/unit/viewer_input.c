@@ -2,8 +2,8 @@
 #include <criterion/criterion.h>
 #include <string.h>
 
-#include "protocol/json.h"
-#include "protocol/matrix.h"
+#include "protocol/json/json.h"
+#include "protocol/util/matrix.h"
 #include "server/stream/camera.h"
 #include "server/stream/screen.h"
 #include "tests/support/json_text.h"

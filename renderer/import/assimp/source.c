@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "protocol/text.h"
+#include "protocol/util/text.h"
 #include "renderer/import/assimp/package.h"
 #include "renderer/import/scanner.h"
 

@@ -1,7 +1,7 @@
 /* Buffers and their views, with EXT_meshopt_compression. */
 #include <meshoptimizer.h>
 
-#include "protocol/base64.h"
+#include "protocol/util/base64.h"
 #include "renderer/import/gltf/reader.h"
 
 enum meshopt_mode { MESHOPT_ATTRIBUTES, MESHOPT_TRIANGLES, MESHOPT_INDICES };

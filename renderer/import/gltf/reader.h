@@ -2,7 +2,7 @@
  * first uses them, and each only once. */
 #pragma once
 
-#include "protocol/json.h"
+#include "protocol/json/json.h"
 #include "renderer/import/import.h"
 
 enum gltf_list_id {

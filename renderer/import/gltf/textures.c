@@ -2,7 +2,7 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "protocol/base64.h"
+#include "protocol/util/base64.h"
 #include "renderer/import/gltf/reader.h"
 
 enum sampler_code {

@@ -2,12 +2,12 @@
 
 #include <stdlib.h>
 
-#include "renderer/parallel.h"
 #include "renderer/passes/background.h"
 #include "renderer/passes/deferred/attributes.h"
 #include "renderer/passes/deferred/resolve.h"
 #include "renderer/passes/deferred/slots.h"
 #include "renderer/passes/post/pixels.h"
+#include "renderer/util/parallel.h"
 
 /* About how much of the picture is listed and shaded at once. */
 #define BAND_PIXELS (256 * 1024)

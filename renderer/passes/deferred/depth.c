@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "renderer/parallel.h"
 #include "renderer/passes/deferred/subjects.h"
+#include "renderer/util/parallel.h"
 
 /* The centres of four texels in a row. */
 #define TEXEL_CENTERS ((struct pattern){{4, 12, 20, 28}, {4, 4, 4, 4}})

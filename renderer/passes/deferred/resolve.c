@@ -3,7 +3,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 
-#include "renderer/srgb.h"
+#include "renderer/util/srgb.h"
 
 #define ROOT_STEPS 4095
 

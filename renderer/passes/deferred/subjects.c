@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "renderer/parallel.h"
 #include "renderer/passes/deferred/ribbon.h"
+#include "renderer/util/parallel.h"
 
 /* A vertex or a triangle takes 16 bytes here, and a subject 176. GL needs no such memory. */
 #define MAX_VERTICES 8000000

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "protocol/matrix.h"
+#include "protocol/util/matrix.h"
 
 #define PROBES 768
 #define MAX_CANDIDATES 30000

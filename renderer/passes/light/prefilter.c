@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "renderer/parallel.h"
+#include "renderer/util/parallel.h"
 
 /* The sky is summed into a quadtree, and each texel of a level adds up its cells: large ones far from the
  * lobe's centre, small ones near it. Unlike sampling this has no noise, however small and bright a sun is. */

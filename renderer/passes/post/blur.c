@@ -4,7 +4,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-#include "renderer/parallel.h"
+#include "renderer/util/parallel.h"
 
 /* Past this, three box blurs stand in for the kernel: their cost does not grow with their width. */
 #define MAX_KERNEL_RADIUS 14

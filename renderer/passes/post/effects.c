@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "renderer/passes/post/blur.h"
-#include "renderer/srgb.h"
+#include "renderer/util/srgb.h"
 
 /* An outline starts to show at the first of these steps between neighbours, and is full at the second. */
 #define FAINT_EDGE 0.06f

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "renderer/srgb.h"
+#include "renderer/util/srgb.h"
 
 static void fill_run(uint8_t *pixels, size_t count, const uint8_t color[4]) {
     if (count)

@@ -1,0 +1,55 @@
+/* Bytes that can never change, in a sealed memfd, so that handing them to another process copies nothing.
+ * A blob counts its references and is safe on any thread. Each holds one descriptor. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "protocol/util/buffer.h"
+#include "protocol/util/digest.h"
+
+struct blob {
+    struct digest id;  /* of the bytes; zero in a job's result, which nothing names */
+    struct span bytes; /* mapped read-only, with no NUL after them */
+    int fd;
+    atomic_uint references;
+};
+
+/* Whatever makes a blob returns one reference, or NULL when memory or descriptors run out. */
+
+/* Copies the bytes. Hashes them too, unless the caller knows their `id`. */
+struct blob *blob_create(struct span bytes, const struct digest *id);
+
+/* Has `fill` write all `size` bytes in place, and hashes them. */
+struct blob *blob_fill(size_t size, void (*fill)(void *context, uint8_t *bytes), void *context);
+
+/* Takes a descriptor from another process, and closes it unless it is sealed and within the ceiling. */
+struct blob *blob_adopt(int fd, size_t ceiling);
+
+/* Both accept NULL. */
+struct blob *blob_retain(struct blob *blob);
+void blob_release(struct blob *blob);
+
+/* A blob that is written piece by piece. A zeroed writer is ready for use. After a failed write `failed`
+ * stays set and later writes do nothing, so a caller may check once, at its end. One thread at a time. */
+struct blob_writer {
+    size_t size;
+    bool failed, opened;
+    int fd;
+};
+
+bool blob_writer_append(struct blob_writer *writer, const void *bytes, size_t size);
+
+/* Overwrites bytes that were appended before, such as a length that was not yet known. */
+bool blob_writer_patch(struct blob_writer *writer, size_t offset, const void *bytes, size_t size);
+
+bool blob_writer_read(const struct blob_writer *writer, size_t offset, void *bytes, size_t size);
+
+/* Has `fill` write, in place, all `size` bytes of a writer that is still empty. */
+bool blob_writer_fill(struct blob_writer *writer, size_t size, void (*fill)(void *context, uint8_t *bytes),
+                      void *context);
+
+/* Each of these leaves the writer zeroed. `finish` hashes the bytes. `seal` neither hashes nor maps them, and
+ * returns the bare descriptor or -1. */
+struct blob *blob_writer_finish(struct blob_writer *writer);
+int blob_writer_seal(struct blob_writer *writer);
+void blob_writer_discard(struct blob_writer *writer);
