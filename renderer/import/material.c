@@ -4,6 +4,7 @@ void material_init(struct material *material) {
     *material = (struct material){
         .type = MATERIAL_PBR,
         .color = {1, 1, 1, 1},
+        .label_color = {1, 1, 1, 1},
         .line_width = 1,
         .metallic = 1,
         .roughness = 1,

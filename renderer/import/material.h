@@ -48,7 +48,9 @@ enum alpha_mode {
 struct material {
     enum material_type type;
     float color[4];
-    float emissive[3]; /* times its strength */
+    bool uncolored;       /* the file gave this surface no colour, so a scene's `color` may */
+    float label_color[4]; /* glTF's baseColorFactor, whatever extension replaces it: Drake's label */
+    float emissive[3];    /* times its strength */
     struct map maps[MAP_SLOT_COUNT];
 
     enum alpha_mode alpha_mode;
@@ -64,8 +66,9 @@ struct material {
     float clearcoat, clearcoat_roughness, clearcoat_normal_scale;
     float sheen_color[3], sheen_roughness;
     float transmission, thickness, attenuation_color[3], attenuation_distance; /* a distance of 0 is none */
-    float iridescence, iridescence_ior, iridescence_thickness[2];              /* nanometres */
-    float anisotropy, anisotropy_rotation;                                     /* radians */
+    float dispersion;                                             /* 20 over the Abbe number; 0 for none */
+    float iridescence, iridescence_ior, iridescence_thickness[2]; /* nanometres */
+    float anisotropy, anisotropy_rotation;                        /* radians */
 
     float shininess, reflectivity;
     const struct scene_shader *shader;

@@ -15,6 +15,7 @@ struct model_primitive {
 struct model_mesh {
     struct model_primitive *primitives;
     size_t primitive_count;
+    const struct mesh *edges; /* NULL, or lines along the boundaries of a CAD file's faces */
 };
 
 struct model_skin {
@@ -41,6 +42,7 @@ struct model_light {
 struct model_node {
     const char *name; /* never NULL: its index if the file gives none */
     int32_t parent;   /* -1 for none */
+    bool hidden;      /* with everything below it, but for cameras */
     uint32_t *children;
     size_t child_count;
     const double *matrix; /* replaces the next three, if not NULL */
@@ -79,12 +81,18 @@ struct model_scene {
     const char *name; /* may be empty */
     uint32_t *roots;
     size_t root_count;
+    unsigned plate; /* its number among a slicer's plates, from 1; 0 if it is no plate */
 };
+
+enum model_up { UP_UNSTATED, UP_Y, UP_Z };
 
 struct model {
     struct arena arena; /* owns everything here, the images' bytes too */
     enum file_kind format;
-    bool upright; /* the file says that Z is up, and its nodes already turn that to Y */
+    enum model_up up; /* what is up in the nodes as they were read, if the file or its format states it */
+    bool upright; /* the file says that Z is up, and its nodes already turn that to Y; `up` is then UP_Y */
+    double metres_per_unit; /* of the nodes as they were read; 0 if it is not stated */
+    const char *generator;  /* the exporter's name, or the text of the file's header; may be NULL */
     struct warnings warnings;
     struct model_node *nodes;
     size_t node_count;
