@@ -17,17 +17,18 @@ bool image_allocate(struct image *image, int width, int height, struct image_fau
     return image->rgba || image_fail(fault, IMAGE_NO_MEMORY);
 }
 
+#define IMAGE(id, name, endings, decoder, ...) extern const struct image_decoder decoder;
+#include "protocol/files/formats.def"
+
+static const struct image_decoder *const decoders[KIND_COUNT] = {
+#define IMAGE(id, name, endings, decoder, ...) [KIND_##id] = &(decoder),
+#include "protocol/files/formats.def"
+};
+
+/* TGA has no signature, so only its decoder can tell. */
 static const struct image_decoder *decoder_for(const struct image_file *file) {
-    switch (sniff(file->bytes, NULL)) {
-    case KIND_PNG:
-        return &image_decoder_png;
-    case KIND_JPEG:
-        return &image_decoder_jpeg;
-    case KIND_WEBP:
-        return &image_decoder_webp;
-    default: /* TGA has no signature, so only its decoder can tell */
-        return &image_decoder_stb;
-    }
+    enum file_kind kind = sniff(file->bytes, NULL);
+    return decoders[kind_is_image(kind) ? kind : KIND_TGA];
 }
 
 static bool refuse(const struct image_file *file, const struct image_fault *fault, struct problem *problem) {
@@ -58,6 +59,8 @@ bool image_is_too_large(const struct image_file *file) {
 bool image_decode(const struct image_file *file, int halvings, struct image *image, struct problem *problem) {
     struct image_fault fault;
     *image = (struct image){0};
+    if (file->compute)
+        return file->compute(file, halvings, image, problem);
     if (decoder_for(file)->decode(file, halvings, image, &fault))
         return true;
     image_destroy(image);

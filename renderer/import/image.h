@@ -5,6 +5,8 @@
 #include "protocol/util/buffer.h"
 #include "protocol/util/digest.h"
 
+struct image;
+
 /* A file whose header has been read. It is decoded only if it is drawn, and only as large as needed. */
 struct image_file {
     struct digest key;
@@ -17,6 +19,10 @@ struct image_file {
     /* Set before probing to have a JPEG turned as its Exif data says. A model's UVs expect the pixels as
      * stored. */
     bool as_photograph;
+    /* If not NULL, this makes the pixels from `recipe`, as image_decode would, and `bytes` is empty. */
+    bool (*compute)(const struct image_file *file, int halvings, struct image *image,
+                    struct problem *problem);
+    const void *recipe;
 };
 
 /* Rows run from the top down with no padding. Exactly one of `rgba` and `radiance` is set. */

@@ -1,3 +1,4 @@
+/* Reads a model with the reader that the table of formats names, and supplies what every model must have. */
 #include "renderer/import/model.h"
 
 #include <stdio.h>
@@ -6,18 +7,18 @@
 #include "protocol/limits.h"
 #include "renderer/import/import.h"
 
+#define MODEL(id, name, endings, reader, ...) bool reader(struct import *import);
+#include "protocol/files/formats.def"
+
+static bool (*const readers[KIND_COUNT])(struct import *) = {
+#define MODEL(id, name, endings, reader, ...) [KIND_##id] = (reader),
+#include "protocol/files/formats.def"
+};
+
 static bool read_format(struct import *import) {
     if (import->file->bytes.size == 0)
         return import_fail(import, "it is empty");
-    switch (import->model->format) {
-    case KIND_GLB:
-    case KIND_GLTF:
-        return gltf_read(import);
-    case KIND_PLY:
-        return ply_read(import);
-    default:
-        return assimp_read(import);
-    }
+    return readers[import->model->format](import);
 }
 
 static bool name_nodes(struct import *import) {
@@ -79,9 +80,12 @@ static bool check_drawable(struct import *import) {
 struct model *model_import(const struct pack_entry *file, const struct pack *files, const struct digest *key,
                            struct problem *problem) {
     enum file_kind format = sniff(file->bytes, file->name);
+    if (kind_is_refused(format)) {
+        kind_refuse(format, file->name, 422, problem);
+        return NULL;
+    }
     if (!kind_is_model(format)) {
-        problem_set(problem, 422,
-                    "this file is not a model; GLB, glTF, OBJ, STL, PLY, FBX, COLLADA and 3MF are read");
+        problem_set(problem, 422, "this file is not a model; send %s", kind_list(CATEGORY_MODEL));
         return NULL;
     }
     struct model *model = calloc(1, sizeof *model);

@@ -103,20 +103,21 @@ static void scan_endings(struct span bytes, struct scan *scan) {
 }
 
 void mentions_scan(struct span bytes, const char *name, mention_visitor *visit, void *context) {
-    static void (*const scanners[])(struct span, struct scan *) = {
-        [KIND_SCENE] = scan_scene,     [KIND_GLB] = scan_glb,     [KIND_GLTF] = scan_gltf,
-        [KIND_OBJ] = scan_endings,     [KIND_PLY] = scan_endings, [KIND_FBX] = scan_endings,
-        [KIND_COLLADA] = scan_endings,
+    static void (*const scanners[KIND_COUNT])(struct span, struct scan *) = {
+        [KIND_SCENE] = scan_scene,
+        [KIND_GLB] = scan_glb,
+        [KIND_GLTF] = scan_gltf,
     };
     bool is_material_library =
         strcasecmp(path_ending(name), "mtl") == 0 || strcasecmp(path_ending(name), "mat") == 0;
     enum file_kind kind = is_material_library ? KIND_OBJ : sniff(bytes, name);
-    if (kind >= COUNT_OF(scanners) || !scanners[kind])
+    void (*scanner)(struct span, struct scan *) =
+        kind_format(kind)->names_side_files ? scan_endings : scanners[kind];
+    if (!scanner)
         return;
     struct buffer storage = {0};
     struct span text;
     struct problem ignored;
-    scanners[kind](text_decode(bytes, &storage, &text, &ignored) ? text : bytes,
-                   &(struct scan){visit, context});
+    scanner(text_decode(bytes, &storage, &text, &ignored) ? text : bytes, &(struct scan){visit, context});
     buffer_destroy(&storage);
 }

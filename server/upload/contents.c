@@ -74,16 +74,6 @@ bool contents_find_scene(const struct pack *pack, const enum file_kind *kinds,
     return !rival || ambiguous("scenes", *found, rival, "send one, or call it scene.json", problem);
 }
 
-/* Lower is better: of one model in several formats, this prefers the one that keeps most of its materials. */
-static size_t model_rank(enum file_kind kind) {
-    static const enum file_kind order[] = {KIND_GLB, KIND_GLTF, KIND_FBX, KIND_COLLADA,
-                                           KIND_OBJ, KIND_3MF,  KIND_PLY};
-    size_t rank = 0;
-    while (rank < COUNT_OF(order) && order[rank] != kind)
-        rank++;
-    return rank;
-}
-
 bool contents_find_model(const struct pack *pack, const enum file_kind *kinds,
                          const struct pack_entry **found, struct problem *problem) {
     *found = NULL;
@@ -95,7 +85,7 @@ bool contents_find_model(const struct pack *pack, const enum file_kind *kinds,
         if (*found && (best == kinds[i] || !same_stem((*found)->name, entry->name)))
             return ambiguous("models", *found, entry, "send one at a time, or a scene that names them",
                              problem);
-        if (!*found || model_rank(kinds[i]) < model_rank(best))
+        if (!*found || kinds[i] < best)
             *found = entry;
     }
     return true;
@@ -112,5 +102,24 @@ bool contents_find_image(const struct pack *pack, const enum file_kind *kinds,
                              problem);
         *found = &pack->entries[i];
     }
+    return true;
+}
+
+bool contents_need_unpacking(const struct pack *pack, const enum file_kind *kinds) {
+    if (pack->main)
+        return kind_is_archive(kinds[pack->main - pack->entries]);
+    bool any_archive = false;
+    for (size_t i = 0; i < pack->count; i++) {
+        if (kinds[i] == KIND_SCENE && scene_rank(&pack->entries[i], true))
+            return false;
+        any_archive |= kind_is_archive(kinds[i]);
+    }
+    return any_archive;
+}
+
+bool contents_check_refused(const struct pack *pack, const enum file_kind *kinds, struct problem *problem) {
+    for (size_t i = 0; i < pack->count; i++)
+        if (kind_is_refused(kinds[i]))
+            return kind_refuse(kinds[i], pack->count > 1 ? pack->entries[i].name : NULL, 415, problem);
     return true;
 }

@@ -16,3 +16,10 @@ bool contents_find_image(const struct pack *pack, const enum file_kind *kinds,
 
 /* Whether an archiver or a file manager left it there. */
 bool contents_is_litter(const char *name);
+
+/* Whether a renderer must unpack these files (JOB_UNPACK takes an archive, or a pack) before the rest can be
+ * told. The archives that come with a scene are left for it to name. */
+bool contents_need_unpacking(const struct pack *pack, const enum file_kind *kinds);
+
+/* For files among which nothing could be drawn: fails with 415 and the remedy if one is of a refused kind. */
+bool contents_check_refused(const struct pack *pack, const enum file_kind *kinds, struct problem *problem);

@@ -16,9 +16,6 @@ struct image_decoder {
                    struct image_fault *fault);
 };
 
-extern const struct image_decoder image_decoder_png, image_decoder_jpeg, image_decoder_webp,
-    image_decoder_stb;
-
 /* Returns false. */
 bool image_fail(struct image_fault *fault, const char *text);
 

@@ -1,0 +1,20 @@
+/* The tests that formats.def names, for formats that a fixed signature does not tell. */
+#pragma once
+
+#include "protocol/util/buffer.h"
+
+bool bytes_have_at(struct span bytes, uint64_t offset, const char *text);
+
+/* A little-endian number, with zeros for what lies past the end. */
+uint64_t bytes_number_at(struct span bytes, uint64_t offset, size_t size);
+
+/* The size of a binary STL file that starts with these bytes; 0 if it would have no facets. */
+uint64_t binary_stl_size(struct span start);
+
+bool is_whole_binary_stl(struct span bytes);
+bool resembles_binary_stl(struct span bytes);
+bool is_text_stl(const char *text);
+bool is_text_fbx(const char *text);
+bool has_obj_line(const char *text);
+bool is_bmp(struct span bytes);
+bool resembles_tga(struct span bytes);
