@@ -29,10 +29,20 @@ NEED := packaging/need.sh
 PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 
 find = $(sort $(shell find $(1) -type f -name '$(2)' 2>/dev/null))
-objects = $(patsubst %.c,$(BUILD)/%.o,$(filter-out %/main.c,$(call find,$(1),*.c)))
+objects = $(patsubst %,$(BUILD)/%.o,$(basename $(filter-out %/main.c,$(call find,$(1),*.c) $(call find,$(1),*.cpp))))
 
-all: $(BUILD)/porthole $(BUILD)/porthole-renderer ## build the two programs
+all: $(BUILD)/porthole $(BUILD)/porthole-renderer modules ## build the two programs, and the renderer's modules
 	@:
+
+# A folder that needs a library of its own names it, and its package, in a rules.mk. That may also declare a module:
+#     MODULES += NAME
+#     MODULE_SOURCES_NAME := files and folders
+#     MODULE_LIBS_NAME := -l...
+# $(call module_objects,NAME) then gives the objects, for flags of their own.
+module_objects = $(call objects,$(MODULE_SOURCES_$(1)))
+include $(call find,renderer,rules.mk)
+MODULE_FILES := $(MODULES:%=$(BUILD)/porthole-%.so)
+MODULE_OBJECTS := $(foreach name,$(MODULES),$(call module_objects,$(name)))
 
 run: programs ## build, and serve the examples; ARGS adds flags
 	$(BUILD)/porthole serve --examples --allow-shaders $(ARGS)
@@ -60,14 +70,14 @@ $(BUILD)/%.o: %.c
 	@mkdir -p $(@D)
 	$(call show,CC,$<)$(CC) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
-# Draco has no C interface.
+# For libraries that have no C interface.
 $(BUILD)/%.o: %.cpp
 	@mkdir -p $(@D)
-	$(call show,CXX,$<)$(CC) $(CPPFLAGS) $(filter-out -std=c11,$(CFLAGS)) -std=c++17 -fno-rtti -MMD -MP -c $< -o $@
+	$(call show,CXX,$<)$(CC) $(CPPFLAGS) $(filter-out -std=c11,$(CFLAGS)) -std=c++17 -fno-rtti $(CXXFLAGS) -MMD -MP -c $< -o $@
 
 $(BUILD)/libprotocol.a: $(call objects,protocol)
 $(BUILD)/libserver.a: $(call objects,server)
-$(BUILD)/librenderer.a: $(call objects,renderer) $(BUILD)/renderer/import/gltf/draco.o
+$(BUILD)/librenderer.a: $(filter-out $(MODULE_OBJECTS),$(call objects,renderer))
 $(BUILD)/%.a:
 	$(call show,AR,$@)rm -f $@ && $(AR) rcs $@ $^
 
@@ -87,17 +97,23 @@ $(BUILD)/web-client/porthole-view.js: $(ELEMENT_SOURCES)
 $(BUILD)/porthole: $(addprefix $(BUILD)/,server/main.o server-files.o libserver.a libprotocol.a)
 	$(call show,LINK,$@)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(SERVER_LIBS) -o $@
 
+# Modules call back into the program, so it keeps and exports all its functions.
 $(BUILD)/porthole-renderer: $(addprefix $(BUILD)/,renderer/main.o renderer-files.o librenderer.a libprotocol.a)
-	$(call show,LINK,$@)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(RENDERER_LIBS) -o $@
+	$(call show,LINK,$@)$(CC) $(CFLAGS) $(LDFLAGS) -rdynamic -Wl,--whole-archive $^ -Wl,--no-whole-archive \
+		$(RENDERER_LIBS) -o $@
+
+modules: $(MODULE_FILES)
+$(MODULE_OBJECTS): override CFLAGS += -fPIC
+$(foreach name,$(MODULES),$(eval $(BUILD)/porthole-$(name).so: $(call module_objects,$(name))))
+$(BUILD)/porthole-%.so:
+	$(call show,LINK,$@)$(CC) $(CFLAGS) $(LDFLAGS) -shared $^ $(MODULE_LIBS_$*) -lm -o $@
 
 # V=1 prints whole commands.
 show = $(if $(V),,@printf '  %-5s %s\n' $(1) $(2);)
 
-# A folder that needs a library of its own names it, and its package, in a rules.mk.
-include $(call find,renderer,rules.mk)
 include tests/rules.mk $(wildcard tests/*/rules.mk) packaging/rules.mk
 -include $(call find,$(BUILD),*.d)
 
-.PHONY: all run help clean programs build-packages node-tools
+.PHONY: all modules run help clean programs build-packages node-tools
 .SECONDARY:
 .DELETE_ON_ERROR:

@@ -11,6 +11,8 @@ static const struct {
     [MEDIA_ZIP] = {"application/zip", "zip"},
     [MEDIA_H264] = {"video/h264", "h264"},
     [MEDIA_PACK] = {"application/octet-stream", "pack"},
+    [MEDIA_TIFF] = {"image/tiff", "tiff"},
+    [MEDIA_MP4] = {"video/mp4", "mp4"},
     [MEDIA_JSON] = {"application/json", "json"},
 };
 

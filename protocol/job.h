@@ -6,6 +6,7 @@
 
 #include <cjson/cJSON.h>
 
+#include "protocol/module.h"
 #include "protocol/scene.h"
 
 enum job_kind {
@@ -64,6 +65,8 @@ enum media {
     MEDIA_ZIP,
     MEDIA_H264,
     MEDIA_PACK,
+    MEDIA_TIFF,
+    MEDIA_MP4,
     MEDIA_JSON, /* how `info` travels; the pool turns it back */
 };
 
@@ -75,7 +78,13 @@ struct job_result {
     double load_ms, draw_ms, encode_ms;
     unsigned cache_hits, cache_misses;
     unsigned models_parsed;
-    cJSON *info; /* owned; or NULL */
+    cJSON *info;  /* owned; or NULL */
+    bool partial; /* the deadline cut it short, so the same job may give other bytes */
+
+    /* For the pool. With either of the first two it drops the result, and runs the job elsewhere. */
+    unsigned missing_modules;
+    bool device_lost;   /* this renderer can draw no more, and is to be replaced */
+    size_t cache_added; /* bytes */
 
     /* Frames only. */
     bool key, animated;
@@ -92,7 +101,7 @@ const char *media_ending(enum media media);
 /* What a renderer tells of itself once it can draw. */
 struct renderer_info {
     struct digest build; /* changes with the program */
-    int device;          /* as --device takes it */
+    int device;          /* as --device takes it; -1 for "cpu" */
     bool software;
     char renderer[160], version[160]; /* GL_RENDERER and GL_VERSION */
     bool rlimits, seccomp;

@@ -103,13 +103,17 @@
 /* A message between the programs is one datagram, and what a renderer says in JSON is parsed by the server.
  */
 #define LIMIT_MESSAGE_BYTES (64 * KIB)
-#define LIMIT_INFO_BYTES (4 * MIB)
+#define LIMIT_INFO_BYTES (16 * MIB)
 
 /* A renderer's heap has room for the most textures and the largest picture at once. Its address space also
- * counts what it maps and never touches. Between jobs it keeps far less. */
+ * counts what it maps and never touches. */
 #define LIMIT_RENDERER_HEAP_BYTES (6 * GIB)
 #define LIMIT_RENDERER_ADDRESS_BYTES (16 * GIB)
-#define LIMIT_RENDERER_CACHE_BYTES (256 * MIB)
+
+/* Between jobs, the renderers together keep this share of the memory (--cache changes it). Each keeps no more
+ * than leaves its heap room for a job. */
+#define LIMIT_CACHE_SHARE 0.25
+#define LIMIT_RENDERER_CACHE_BYTES (2 * GIB)
 #define LIMIT_RENDERER_SCENE_CACHE_BYTES (16 * MIB)
 
 /* Past this many, the connection that has been idle longest is closed, or else new requests get 503. */

@@ -15,6 +15,7 @@
 #include "protocol/util/cores.h"
 #include "renderer/gpu/device.h"
 #include "renderer/jobs/jobs.h"
+#include "renderer/modules.h"
 #include "renderer/sandbox/sandbox.h"
 #include "renderer/util/build_id.h"
 
@@ -62,16 +63,18 @@ static bool start(struct renderer *renderer, const char *device_choice, const st
     /* llvmpipe then compiles in little over half the time, and draws the same pixels more slowly. */
     if (settings->brief)
         setenv("GALLIVM_PERF", "nopt", 0);
+    modules_load(settings->modules);
     struct device_info device;
-    if (!device_open(device_choice, &device, &ready->problem))
+    if (!device_open(strcmp(device_choice, "gl") == 0 ? "auto" : device_choice, &device, &ready->problem))
         return false;
     info->build = build_id();
     info->device = device.index;
     info->software = device.software;
     snprintf(info->renderer, sizeof info->renderer, "%s", device.renderer);
     snprintf(info->version, sizeof info->version, "%s", device.version);
-    if (!renderer_init(renderer, WIRE_RENDERER_FD, settings->allow_shaders, &ready->problem))
+    if (!renderer_init(renderer, WIRE_RENDERER_FD, settings, &ready->problem))
         return false;
+    ready->modules = modules_settled();
     sandbox_lock(info);
     return true;
 }
@@ -87,16 +90,16 @@ static bool wait_for_job(struct renderer *renderer, struct message *message) {
         wait = h264_release_idle(&renderer->encoders);
         malloc_trim(0);
     }
-    return receive(MESSAGE_JOB, message);
+    return channel_receive_job(&renderer->channel, message);
 }
 
 static int serve(const char *device_choice) {
-    /* Ctrl-C reaches the whole process group, and the server still needs its renderers to drain. */
     prctl(PR_SET_PDEATHSIG, SIGKILL);
-    signal(SIGINT, SIG_IGN);
+    /* It has a process group of its own, which a terminal may stop for writing to it. */
+    signal(SIGTTOU, SIG_IGN);
 
     struct message ready = {.type = MESSAGE_READY, .ready = {.problem = {0}}};
-    sandbox_enter(strcmp(device_choice, "cpu") != 0, &ready.ready.info);
+    sandbox_enter(strcmp(device_choice, "cpu") != 0, modules_find(), &ready.ready.info);
 
     struct message message;
     if (!receive(MESSAGE_START, &message))

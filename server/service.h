@@ -11,7 +11,7 @@ struct settings {
     bool no_auth, allow_shaders, examples, no_h264, behind_proxy;
     struct flag_list origins;
     double timeout, read_timeout, drain_delay;
-    size_t max_upload, asset_cache;
+    size_t max_upload, asset_cache, cache;
 };
 
 /* Where a piece of work runs. Each lane has threads of its own, so that what waits holds up only its like. */

@@ -105,24 +105,34 @@ static void move_problem(struct cursor *cursor, struct problem *problem) {
     MOVE(cursor, problem->column, INT_MAX);
 }
 
+static void move_warnings(struct cursor *cursor, struct warnings *warnings) {
+    MOVE(cursor, warnings->count, WARNINGS_MAX);
+    for (unsigned i = 0; i < warnings->count; i++)
+        move_text(cursor, warnings->text[i], sizeof warnings->text[i]);
+}
+
 static void move_start(struct cursor *cursor, struct message *message) {
     MOVE(cursor, message->start.version, UINT_MAX);
-
     MOVE(cursor, message->start.allow_shaders, 1);
     MOVE(cursor, message->start.brief, 1);
+    MOVE(cursor, message->start.modules, MODULES_ALL);
+    MOVE_64(cursor, message->start.cache_bytes);
+    move_doubles(cursor, &message->start.timeout, 1);
 }
 
 static void move_ready(struct cursor *cursor, struct message *message) {
     struct renderer_info *info = &message->ready.info;
     move_problem(cursor, &message->ready.problem);
     move_bytes(cursor, &info->build, sizeof info->build);
-    MOVE(cursor, info->device, INT_MAX);
+    info->device = (int)move_integer(cursor, (uint64_t)info->device + 1, 4, INT_MAX) - 1;
     MOVE(cursor, info->software, 1);
     move_text(cursor, info->renderer, sizeof info->renderer);
     move_text(cursor, info->version, sizeof info->version);
     MOVE(cursor, info->rlimits, 1);
     MOVE(cursor, info->seccomp, 1);
     MOVE(cursor, info->landlock, INT_MAX);
+    MOVE(cursor, message->ready.modules, MODULES_ALL);
+    move_warnings(cursor, &message->ready.warnings);
 }
 
 static void move_frame(struct cursor *cursor, struct job_frame *frame) {
@@ -179,9 +189,7 @@ static void move_pose(struct cursor *cursor, struct pose *pose) {
 static void move_result(struct cursor *cursor, struct message *message) {
     struct job_result *result = &message->result;
     move_problem(cursor, &result->problem);
-    MOVE(cursor, result->warnings.count, WARNINGS_MAX);
-    for (unsigned i = 0; i < result->warnings.count; i++)
-        move_text(cursor, result->warnings.text[i], sizeof result->warnings.text[i]);
+    move_warnings(cursor, &result->warnings);
     MOVE(cursor, result->media, MEDIA_JSON);
     double *stages[] = {&result->load_ms, &result->draw_ms, &result->encode_ms};
     for (size_t i = 0; i < COUNT_OF(stages); i++) {
@@ -191,6 +199,10 @@ static void move_result(struct cursor *cursor, struct message *message) {
     MOVE(cursor, result->cache_hits, UINT_MAX);
     MOVE(cursor, result->cache_misses, UINT_MAX);
     MOVE(cursor, result->models_parsed, UINT_MAX);
+    MOVE(cursor, result->partial, 1);
+    MOVE(cursor, result->missing_modules, MODULES_ALL);
+    MOVE(cursor, result->device_lost, 1);
+    MOVE_64(cursor, result->cache_added);
     MOVE(cursor, result->key, 1);
     MOVE(cursor, result->animated, 1);
     move_pose(cursor, &result->pose);
@@ -199,13 +211,20 @@ static void move_result(struct cursor *cursor, struct message *message) {
     move_doubles(cursor, &result->animation_end, 1);
 }
 
+static void move_progress(struct cursor *cursor, struct message *message) {
+    move_doubles(cursor, &message->progress, 1);
+    require(cursor, message->progress >= 0 && message->progress <= 1);
+}
+
 static void move_message(struct cursor *cursor, struct message *message) {
     static void (*const bodies[])(struct cursor *, struct message *) = {
-        [MESSAGE_START] = move_start, [MESSAGE_READY] = move_ready, [MESSAGE_JOB] = move_job,
-        [MESSAGE_NEED] = move_need,   [MESSAGE_BLOB] = move_blob,   [MESSAGE_RESULT] = move_result,
+        [MESSAGE_START] = move_start,       [MESSAGE_READY] = move_ready, [MESSAGE_JOB] = move_job,
+        [MESSAGE_NEED] = move_need,         [MESSAGE_BLOB] = move_blob,   [MESSAGE_RESULT] = move_result,
+        [MESSAGE_PROGRESS] = move_progress, [MESSAGE_CANCEL] = NULL,
     };
     MOVE(cursor, message->type, COUNT_OF(bodies) - 1);
-    bodies[message->type](cursor, message);
+    if (bodies[message->type])
+        bodies[message->type](cursor, message);
 }
 
 bool message_encode(const struct message *message, struct buffer *out) {

@@ -6,6 +6,8 @@
  *     JOB        ->
  *                <-         NEED        any number of times
  *     BLOB + fd  ->
+ *                <-         PROGRESS    any number of times; the first says that the models are loaded
+ *     CANCEL     ->                     at most once; it may cross the result
  *                <-         RESULT + fd
  *
  * Integers are 32 bits unless said otherwise, and little-endian. A text is its length and then its bytes.
@@ -15,20 +17,34 @@
 #include "protocol/job.h"
 
 /* Both programs come from one build. This catches a stale one left beside a new one. */
-#define MESSAGE_VERSION 1
+#define MESSAGE_VERSION 2
 
-enum message_type { MESSAGE_START, MESSAGE_READY, MESSAGE_JOB, MESSAGE_NEED, MESSAGE_BLOB, MESSAGE_RESULT };
+enum message_type {
+    MESSAGE_START,
+    MESSAGE_READY,
+    MESSAGE_JOB,
+    MESSAGE_NEED,
+    MESSAGE_BLOB,
+    MESSAGE_RESULT,
+    MESSAGE_PROGRESS,
+    MESSAGE_CANCEL
+};
 
 struct message_start {
     unsigned version;
 
     bool allow_shaders;
-    bool brief; /* there is so little to draw that starting fast matters more than drawing fast */
+    bool brief;         /* there is so little to draw that starting fast matters more than drawing fast */
+    unsigned modules;   /* to load */
+    size_t cache_bytes; /* to keep between jobs */
+    double timeout;     /* seconds for one job, after which the renderer is killed */
 };
 
 struct message_ready {
     struct problem problem;
     struct renderer_info info;
+    unsigned modules;         /* that no job will find missing here */
+    struct warnings warnings; /* for the log, such as why a GPU was skipped */
 };
 
 struct message {
@@ -40,6 +56,7 @@ struct message {
         struct digest need;
         struct problem blob;      /* why there is no descriptor */
         struct job_result result; /* without `info`, which travels as the body */
+        double progress;          /* from 0 to 1 */
     };
 };
 

@@ -5,6 +5,7 @@
 #include "protocol/ipc/wire.h"
 #include "protocol/limits.h"
 #include "renderer/jobs/work.h"
+#include "renderer/modules.h"
 
 static bool (*const runners[])(struct work *work) = {
     [JOB_PICTURE] = run_picture, [JOB_FRAME] = run_frame,       [JOB_PICK] = run_pick,
@@ -12,11 +13,13 @@ static bool (*const runners[])(struct work *work) = {
     [JOB_DRAKE] = run_drake,
 };
 
-bool renderer_init(struct renderer *renderer, int socket, bool allow_shaders, struct problem *problem) {
+bool renderer_init(struct renderer *renderer, int socket, const struct message_start *settings,
+                   struct problem *problem) {
     *renderer = (struct renderer){
-        .socket = socket,
-        .allow_shaders = allow_shaders,
-        .cache = {.budget = LIMIT_RENDERER_CACHE_BYTES},
+        .channel = {.socket = socket},
+        .allow_shaders = settings->allow_shaders,
+        .timeout = settings->timeout,
+        .cache = {.budget = settings->cache_bytes},
         .scenes = {.budget = LIMIT_RENDERER_SCENE_CACHE_BYTES},
     };
     renderer->painter = painter_create(&renderer->cache, problem);
@@ -51,11 +54,14 @@ bool renderer_run(struct renderer *renderer, const struct job *job) {
     struct job_result *result = &message.result;
     struct work work;
     work_init(&work, renderer, job, result);
+    size_t cached = renderer->cache.bytes;
     int body = run(&work);
+    result->missing_modules = modules_take_missing();
+    result->cache_added = renderer->cache.bytes - cached;
     result->cache_hits = renderer->cache.hits + renderer->scenes.hits;
     result->cache_misses = renderer->cache.misses + renderer->scenes.misses;
     result->models_parsed = work.library.models_parsed;
-    bool sent = wire_send(renderer->socket, &message, body);
+    bool sent = wire_send(renderer->channel.socket, &message, body);
 
     /* The client does not wait for the tidying. */
     if (body >= 0)

@@ -1,23 +1,25 @@
 /* Does the server's jobs, one at a time, on the thread that opened the device. */
 #pragma once
 
-#include "protocol/job.h"
 #include "renderer/encode/h264.h"
+#include "renderer/jobs/channel.h"
 #include "renderer/util/cache.h"
 
 struct painter;
 
 /* All that lasts from one job to the next. None of it can change what a job draws. */
 struct renderer {
-    int socket;
+    struct channel channel;
     bool allow_shaders;
+    double timeout;
     struct cache cache;
     struct cache scenes; /* apart, so that a stream of scenes that are each sent once evicts no model */
     struct painter *painter;
     struct h264_encoders encoders;
 };
 
-bool renderer_init(struct renderer *renderer, int socket, bool allow_shaders, struct problem *problem);
+bool renderer_init(struct renderer *renderer, int socket, const struct message_start *settings,
+                   struct problem *problem);
 void renderer_destroy(struct renderer *renderer);
 
 /* Does the job and sends its result. False if the server has gone. */

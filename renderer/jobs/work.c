@@ -1,11 +1,12 @@
 #include "renderer/jobs/work.h"
 
+#include <math.h>
 #include <stdlib.h>
-#include <unistd.h>
 
-#include "protocol/ipc/wire.h"
 #include "protocol/json/json.h"
 #include "protocol/util/clock.h"
+
+#define PROGRESS_SECONDS 0.1
 
 struct fetched_blob {
     struct fetched_blob *next;
@@ -17,24 +18,6 @@ struct kept_scene {
     struct scene scene;
 };
 
-static struct blob *ask_server(int socket, const struct digest *id, struct problem *problem) {
-    struct message message = {.type = MESSAGE_NEED, .need = *id};
-    int fd;
-    if (!wire_send(socket, &message, -1) || wire_receive(socket, &message, &fd) != WIRE_MESSAGE ||
-        message.type != MESSAGE_BLOB)
-        _exit(EXIT_FAILURE); /* there is nobody left to draw for */
-    if (message.blob.status) {
-        *problem = message.blob;
-        return NULL;
-    }
-    struct blob *blob = blob_adopt(fd, SIZE_MAX);
-    if (blob)
-        blob->id = *id;
-    else
-        problem_out_of_memory(problem);
-    return blob;
-}
-
 static bool fetch(void *context, const struct digest *id, struct span *bytes, struct problem *problem) {
     struct work *work = context;
     struct fetched_blob *fetched = work->fetched;
@@ -44,7 +27,7 @@ static bool fetch(void *context, const struct digest *id, struct span *bytes, st
         fetched = ARENA_NEW(&work->arena, struct fetched_blob, 1);
         if (!fetched)
             return problem_out_of_memory(problem);
-        fetched->blob = ask_server(work->renderer->socket, id, problem);
+        fetched->blob = channel_fetch(&work->renderer->channel, id, problem);
         if (!fetched->blob)
             return false;
         fetched->next = work->fetched;
@@ -72,6 +55,7 @@ void work_init(struct work *work, struct renderer *renderer, const struct job *j
                     .context = work},
         .lap_start = clock_seconds(),
     };
+    work->deadline = work->lap_start + renderer->timeout;
 }
 
 void work_destroy(struct work *work) {
@@ -85,6 +69,19 @@ void work_lap(struct work *work, double *stage_ms) {
     double now = clock_seconds();
     *stage_ms += (now - work->lap_start) * 1000;
     work->lap_start = now;
+}
+
+bool work_goes_on(struct work *work) {
+    return !channel_is_cancelled(&work->renderer->channel) ||
+           problem_set(work->problem, 503, "the job was cancelled");
+}
+
+void work_progress(struct work *work, double fraction) {
+    double now = clock_seconds();
+    if (work->progress_sent && now - work->progress_sent < PROGRESS_SECONDS)
+        return;
+    work->progress_sent = now;
+    channel_send_progress(&work->renderer->channel, fmin(fmax(fraction, 0), 1));
 }
 
 static void destroy_scene(void *value) {
@@ -136,6 +133,8 @@ bool work_build_world(struct work *work, double time, struct arena *arena, struc
     bool built =
         world_build(world, &work->scene, time, &work->library, arena, &work->result->warnings, work->problem);
     work_lap(work, &work->result->load_ms);
+    if (built && !work->progress_sent)
+        work_progress(work, 0);
     return built;
 }
 
@@ -146,8 +145,8 @@ bool work_stage(struct work *work, struct world *world, struct view *view) {
 }
 
 bool work_paint(struct work *work, const struct paint_request *request, struct picture *picture) {
-    bool drawn =
-        painter_draw(work->renderer->painter, request, picture, &work->result->warnings, work->problem);
+    bool drawn = work_goes_on(work) && painter_draw(work->renderer->painter, request, picture,
+                                                    &work->result->warnings, work->problem);
     work_lap(work, &work->result->draw_ms);
     return drawn;
 }

@@ -18,7 +18,8 @@ struct work {
     struct library library;
     struct scene scene; /* a shallow copy of the cached one, which the job may change */
     struct fetched_blob *fetched;
-    double lap_start;
+    double lap_start, progress_sent;
+    double deadline; /* by clock_seconds; the renderer is killed if it has not answered by then */
 };
 
 void work_init(struct work *work, struct renderer *renderer, const struct job *job,
@@ -27,6 +28,13 @@ void work_destroy(struct work *work);
 
 /* Adds the time since the last lap to one of the result's stages. */
 void work_lap(struct work *work, double *stage_ms);
+
+/* False once nobody waits for the job. Long work should ask every few milliseconds, and stop: a renderer that
+ * has not stopped within a second is killed, and its caches with it. */
+bool work_goes_on(struct work *work);
+
+/* Tells the server how much is done, from 0 to 1. It may be called as often as is convenient. */
+void work_progress(struct work *work, double fraction);
 
 /* The bytes last until the job ends. */
 bool work_fetch(struct work *work, const struct digest *id, struct span *bytes);

@@ -47,6 +47,9 @@ static const struct {
     {"/dev/nvidia*", READ_WRITE, true},
     {"/dev/dxg", READ_WRITE, true},
     {"/etc/egl", READ, true},
+    {"/opt/amdgpu*", READ, true},
+    {"/opt/nvidia", READ, true},
+    {"/run/opengl-driver", READ, true},
     {"/proc/driver/nvidia", READ, true},
     {"/proc/modules", READ, true},
     {"/sys", READ, true},
@@ -89,7 +92,7 @@ static uint64_t low_bits(int count) {
     return (UINT64_C(1) << count) - 1;
 }
 
-int landlock_confine(bool gpu) {
+int landlock_confine(bool gpu, const char *modules) {
     int version = (int)syscall(SYS_landlock_create_ruleset, NULL, 0, LANDLOCK_CREATE_RULESET_VERSION);
     if (version < 1)
         return 0;
@@ -104,6 +107,8 @@ int landlock_confine(bool gpu) {
             allow_pattern(ruleset, places[i].pattern, places[i].access);
     for (size_t i = 0; i < COUNT_OF(search_paths); i++)
         allow_search_path(ruleset, search_paths[i]);
+    if (modules)
+        allow_pattern(ruleset, modules, READ);
     bool confined = syscall(SYS_landlock_restrict_self, ruleset, 0) == 0;
     close(ruleset);
     return confined ? version : 0;

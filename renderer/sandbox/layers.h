@@ -3,9 +3,9 @@
 
 #include <stdbool.h>
 
-/* Leaves only the system's libraries readable, and with `gpu` the device files usable. Returns the version of
- * Landlock that is now in force, or 0. */
-int landlock_confine(bool gpu);
+/* Leaves only the system's libraries and the modules readable, and with `gpu` the device files usable.
+ * Returns the version of Landlock that is now in force, or 0. */
+int landlock_confine(bool gpu, const char *modules);
 
 /* Fails what no driver needs even while it loads: the network, new programs and other processes' memory. */
 bool syscalls_forbid_worst(void);

@@ -64,7 +64,7 @@ static bool machine_has_gpu(void) {
            access("/dev/dxg", F_OK) == 0;
 }
 
-void sandbox_enter(bool may_use_gpu, struct renderer_info *info) {
+void sandbox_enter(bool may_use_gpu, const char *modules, struct renderer_info *info) {
     if (sanitized)
         return;
     bool gpu = may_use_gpu && machine_has_gpu();
@@ -73,7 +73,7 @@ void sandbox_enter(bool may_use_gpu, struct renderer_info *info) {
     drop_capabilities();
     if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) != 0)
         return;
-    info->landlock = landlock_confine(gpu);
+    info->landlock = landlock_confine(gpu, modules);
     syscalls_forbid_worst();
 }
 

@@ -57,6 +57,7 @@ static bool start_pool(struct service *service, struct problem *problem) {
         .queue = settings->queue,
         .timeout = settings->timeout,
         .device = settings->device,
+        .cache_bytes = settings->cache,
         .allow_shaders = settings->allow_shaders,
         .load = assets_load,
         .report = report_renderer,

@@ -10,16 +10,16 @@
 #include "protocol/limits.h"
 #include "protocol/util/clock.h"
 #include "protocol/util/cores.h"
+#include "protocol/util/memory.h"
 #include "server/pool/internal.h"
 
 /* Each renderer spreads its own drawing over the cores, so more of them add memory and little else. */
 #define MAX_DEFAULT_WORKERS 16
 
-/* A job whose client has left may run on this long, since killing its renderer throws warm caches away. */
-#define ABANDONED_SECONDS 1.0
+/* Renderers beyond --workers: for viewers and quick jobs while the rest are slow, and for modules. */
+#define SPARE_WORKERS 4
 
-/* A renderer counts as stuck after this long on one job, or after a third of the deadline if that is less. */
-#define STUCK_SECONDS 5.0
+#define IDLE_SECONDS 300.0
 
 /* When no renderer has been able to start this many times over, jobs are refused and not kept waiting. */
 #define HOPELESS_STARTS 3
@@ -44,8 +44,11 @@ static void wake_thread(const struct pool *pool) {
     eventfd_write(pool->wake_fd, 1);
 }
 
-static void refuse_waiting(struct pool *pool, const char *why, const char *detail) {
-    for (struct pool_job *job; (job = TAILQ_FIRST(&pool->queue.waiting));) {
+void pool_refuse_waiting(struct pool *pool, unsigned modules, const char *why, const char *detail) {
+    for (struct pool_job *job = TAILQ_FIRST(&pool->queue.waiting), *next; job; job = next) {
+        next = TAILQ_NEXT(job, link);
+        if (modules & ~job->modules)
+            continue;
         queue_remove(&pool->queue, job);
         problem_set(&job->outcome.result.problem, 503, "%s%s", why, detail);
         pool_finish(pool, job);
@@ -53,7 +56,7 @@ static void refuse_waiting(struct pool *pool, const char *why, const char *detai
 }
 
 static bool is_hopeless(const struct pool *pool) {
-    for (const struct worker *worker = pool->workers; !worker->spare; worker++)
+    FOR_EACH_WORKER (worker, pool)
         if (worker->state == WORKER_IDLE || worker->state == WORKER_BUSY)
             return false;
     return pool->failed_starts >= HOPELESS_STARTS;
@@ -66,7 +69,7 @@ static double advance(struct pool *pool) {
         if (pool->workers[i].due <= now)
             worker_on_due(pool, &pool->workers[i], now);
     if (is_hopeless(pool))
-        refuse_waiting(pool, "no renderer can start: ", pool->start_problem.detail);
+        pool_refuse_waiting(pool, 0, "no renderer can start: ", pool->start_problem.detail);
     double next = placement_run(pool, now);
     for (int i = 0; i < pool->worker_count; i++) {
         next = fmin(next, pool->workers[i].due);
@@ -104,13 +107,13 @@ static void wait_for_events(struct pool *pool, double until) {
 }
 
 static void shut_down(struct pool *pool) {
-    for (struct worker *worker = pool->workers; worker < pool->workers + pool->worker_count; worker++) {
+    FOR_EACH_WORKER (worker, pool) {
         worker_destroy(worker);
         if (worker->job)
             queue_put_back(&pool->queue, worker->job);
         worker->job = NULL;
     }
-    refuse_waiting(pool, "the server is stopping", "");
+    pool_refuse_waiting(pool, 0, "the server is stopping", "");
     call_back(pool);
     while (pool->loads)
         pthread_cond_wait(&pool->changed, &pool->lock);
@@ -119,6 +122,7 @@ static void shut_down(struct pool *pool) {
 static void *run_pool(void *argument) {
     struct pool *pool = argument;
     pthread_mutex_lock(&pool->lock);
+    pool->sets_priorities = process_may_raise_priority();
     while (!pool->stopping) {
         double next = advance(pool);
         call_back(pool);
@@ -130,15 +134,25 @@ static void *run_pool(void *argument) {
 }
 
 static struct pool_options with_defaults(struct pool_options options) {
-    if (!options.workers)
-        options.workers = (int)fmin(fmax(cores_available(), 2), MAX_DEFAULT_WORKERS);
     if (!options.queue)
         options.queue = LIMIT_QUEUED_JOBS;
     if (!options.timeout)
         options.timeout = LIMIT_JOB_SECONDS;
     if (!options.device)
         options.device = "auto";
+    if (!options.idle_seconds)
+        options.idle_seconds = IDLE_SECONDS;
     return options;
+}
+
+static void choose_sizes(struct pool *pool) {
+    const struct pool_options *options = &pool->options;
+    pool->width =
+        options->workers ? options->workers : (int)fmin(fmax(cores_available(), 2), MAX_DEFAULT_WORKERS);
+    pool->worker_count = pool->width + SPARE_WORKERS;
+    double share = LIMIT_CACHE_SHARE * (double)memory_available() / pool->width;
+    pool->cache_bytes = options->cache_bytes ? options->cache_bytes / (size_t)pool->width
+                                             : (size_t)fmin(share, LIMIT_RENDERER_CACHE_BYTES);
 }
 
 static bool start_thread(struct pool *pool) {
@@ -156,11 +170,13 @@ static bool start(struct pool *pool, struct problem *problem) {
         snprintf(pool->program, sizeof pool->program, "%s", pool->options.program);
     else if (!process_find_renderer(pool->program, problem))
         return false;
-    pool->worker_count = pool->options.workers + 1;
+    if (!devices_check(pool->options.device, problem))
+        return false;
+    choose_sizes(pool);
     pool->workers = calloc((size_t)pool->worker_count, sizeof *pool->workers);
     pool->watched = calloc((size_t)pool->worker_count + 1, sizeof *pool->watched);
     for (int i = 0; pool->workers && i < pool->worker_count; i++)
-        pool->workers[i] = (struct worker){.socket = -1, .spare = i == pool->options.workers};
+        pool->workers[i] = (struct worker){.socket = -1};
     if (!pool->workers || !pool->watched || pool->wake_fd < 0 || !start_thread(pool))
         return problem_set(problem, 500,
                            "there is no memory, descriptor or thread left to start the renderers");
@@ -220,10 +236,8 @@ void pool_destroy(struct pool *pool) {
 
 /* Every job passes through the queue, but one that a free renderer is about to take is not waiting. */
 static bool is_overfull(const struct pool *pool) {
-    int room = pool->options.queue;
-    for (const struct worker *worker = pool->workers; !worker->spare; worker++)
-        room += worker->state != WORKER_BUSY;
-    return pool->queue.length > room;
+    int vacant = pool->width - lanes_count(pool, 0).busy;
+    return pool->queue.length > pool->options.queue + (vacant > 0 ? vacant : 0);
 }
 
 static bool admit(struct pool *pool, struct pool_job *job, uint64_t client, struct problem *problem) {
@@ -231,6 +245,8 @@ static bool admit(struct pool *pool, struct pool_job *job, uint64_t client, stru
         return problem_set(problem, 503, "the server is stopping");
     if (!queue_add(&pool->queue, job, client))
         return problem_set(problem, 503, "the server is out of memory; try again later");
+    supply_recall_modules(pool, job);
+    job->slow = lanes_is_slow(pool, job);
     if (!is_overfull(pool))
         return true;
     struct pool_job *victim = queue_victim(&pool->queue, job);
@@ -262,7 +278,7 @@ uint64_t pool_submit(struct pool *pool, const struct pool_request *request, stru
 }
 
 static bool abandon(struct pool *pool, uint64_t ticket) {
-    for (struct pool_job *job = TAILQ_FIRST(&pool->queue.waiting); job; job = TAILQ_NEXT(job, link)) {
+    FOR_EACH_WAITING (job, pool) {
         if (job->ticket == ticket) {
             job->done = NULL;
             queue_remove(&pool->queue, job);
@@ -270,10 +286,9 @@ static bool abandon(struct pool *pool, uint64_t ticket) {
             return true;
         }
     }
-    for (struct worker *worker = pool->workers; worker < pool->workers + pool->worker_count; worker++) {
+    FOR_EACH_WORKER (worker, pool) {
         if (worker->job && worker->job->ticket == ticket && worker->job->done) {
-            worker->job->done = NULL;
-            worker->due = fmin(worker->due, clock_seconds() + ABANDONED_SECONDS);
+            worker_cancel(worker, clock_seconds());
             return true;
         }
     }
@@ -290,33 +305,34 @@ bool pool_cancel(struct pool *pool, uint64_t ticket) {
     return cancelled;
 }
 
-/* A renderer that a signal has stopped is given a deadline, as it would have if it had been sent a job. */
-static bool is_able(struct pool *pool, struct worker *worker, double now) {
-    if (worker->state == WORKER_BUSY)
-        return now - worker->since < fmin(STUCK_SECONDS, pool->options.timeout / 3) &&
-               !process_is_stopped(worker->pid);
-    if (worker->state != WORKER_IDLE && worker->state != WORKER_DORMANT)
-        return false;
-    if (!process_is_stopped(worker->pid))
-        return worker->state == WORKER_IDLE || (pool->started && !pool->failed_starts);
-    worker->due = fmin(worker->due, now + pool->options.timeout);
-    wake_thread(pool);
-    return false;
-}
-
+/* However busy the renderers are, a spare can take a quick job. One that a signal has stopped is given a
+ * deadline, as it would have if it had been sent a job. */
 bool pool_ready(struct pool *pool) {
     pthread_mutex_lock(&pool->lock);
-    bool ready = false;
-    for (struct worker *worker = pool->workers; !worker->spare; worker++)
-        ready |= is_able(pool, worker, clock_seconds());
+    int working = 0, coming = 0, stopped = 0;
+    FOR_EACH_WORKER (worker, pool) {
+        if (worker->state == WORKER_ABSENT || worker->state == WORKER_DYING)
+            continue;
+        if (process_is_stopped(worker->pid)) {
+            stopped++;
+            worker->due = fmin(worker->due, clock_seconds() + pool->options.timeout);
+        } else if (worker->state == WORKER_IDLE || worker->state == WORKER_BUSY) {
+            working++;
+        } else {
+            coming++;
+        }
+    }
+    bool ready = working || (pool->started && !pool->failed_starts && (coming || !stopped));
     pthread_mutex_unlock(&pool->lock);
+    if (stopped)
+        wake_thread(pool);
     return ready;
 }
 
 struct pool_stats pool_stats(struct pool *pool) {
     pthread_mutex_lock(&pool->lock);
     struct pool_stats stats = pool->stats;
-    stats.workers = pool->options.workers;
+    stats.workers = pool->width;
     stats.queued = pool->queue.length;
     for (int i = 0; i < pool->worker_count; i++)
         stats.busy += pool->workers[i].state == WORKER_BUSY;

@@ -12,10 +12,13 @@ struct pool;
 
 /* Zero means the default. The strings must outlive the pool. */
 struct pool_options {
-    int workers;        /* one for each core, and at least two */
-    int queue;          /* jobs that may wait; LIMIT_QUEUED_JOBS */
-    double timeout;     /* seconds that a renderer may spend on one job; LIMIT_JOB_SECONDS */
-    const char *device; /* "auto", "cpu" or a number */
+    int workers;         /* jobs at once; one for each core and at least two, or two for each GPU */
+    int queue;           /* jobs that may wait; LIMIT_QUEUED_JOBS */
+    double timeout;      /* seconds that a renderer may spend on one job; LIMIT_JOB_SECONDS */
+    const char *device;  /* "auto", "cpu", "gl", or numbers with commas between them */
+    size_t cache_bytes;  /* for `workers` renderers together; LIMIT_CACHE_SHARE of the memory */
+    double idle_seconds; /* after which a renderer that is not needed gives its memory back; 300 */
+    bool batch;          /* nobody waits for any one job, so quick ones get no renderers of their own */
     bool allow_shaders;
     bool brief;          /* it will draw only a picture or two, so renderers should favour starting fast */
     const char *program; /* the renderer; found beside this program or in its libexec folder */
@@ -45,6 +48,11 @@ struct pool_request {
     /* Jobs with one value prefer one renderer. Zero means `files`, or else `scene`. A stored scene should
      * give a hash of its id, so that it stays where its models are when it is patched. */
     uint64_t affinity;
+    double pixels;    /* that it will shade, if known; with the size of its files, tells whether it is slow */
+    unsigned modules; /* that it is known to need; the pool finds out any others */
+    /* May be NULL. First called when the models are loaded. It has the pool's lock, and may not call the
+     * pool. */
+    void (*progress)(void *context, double fraction);
     void (*done)(void *context, struct pool_outcome *outcome); /* called once, unless the job is cancelled */
     void *context;
 };
@@ -72,7 +80,7 @@ uint64_t pool_submit(struct pool *pool, const struct pool_request *request, stru
  * late: the callback has run, is running or is about to. */
 bool pool_cancel(struct pool *pool, uint64_t ticket);
 
-/* Whether a job sent now would be drawn: false while every renderer is starting, stuck or down. */
+/* Whether a job sent now would be drawn: false if no renderer can start, or all are stopped. */
 bool pool_ready(struct pool *pool);
 
 struct pool_stats pool_stats(struct pool *pool);

@@ -6,6 +6,7 @@
 #include <spawn.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -13,6 +14,9 @@
 #include "protocol/ipc/wire.h"
 
 enum { MAX_VARIABLES = 128 };
+
+/* A thread this much nicer than another gets a third as much of a core that they share. */
+enum { NICENESS = 5 };
 
 bool process_find_renderer(char path[PATH_MAX], struct problem *problem) {
     static const char *const places[] = {"", "/../libexec/porthole", "/../libexec", "/../lib/porthole"};
@@ -62,7 +66,8 @@ static int spawn_with_socket(char *const arguments[], int socket, pid_t *pid) {
     posix_spawnattr_t attributes;
     posix_spawnattr_init(&attributes);
     posix_spawnattr_setsigmask(&attributes, &none);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
+    /* In a group of its own it is spared Ctrl-C, and one call sets the priority of all its threads. */
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETPGROUP);
 
     int error = posix_spawn(pid, arguments[0], &files, &attributes, arguments, variables);
     posix_spawnattr_destroy(&attributes);
@@ -94,6 +99,18 @@ void process_describe_exit(int status, char *text, size_t size) {
         snprintf(text, size, "was killed by SIG%s", name);
     else
         snprintf(text, size, "exited with status %d", WEXITSTATUS(status));
+}
+
+bool process_may_raise_priority(void) {
+    int own = getpriority(PRIO_PROCESS, 0);
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_NICE, &limit) == 0 && limit.rlim_cur >= (rlim_t)(20 - own))
+        return true;
+    return setpriority(PRIO_PROCESS, 0, own - 1) == 0 && setpriority(PRIO_PROCESS, 0, own) == 0;
+}
+
+void process_set_low_priority(pid_t pid, bool low) {
+    setpriority(PRIO_PGRP, (id_t)pid, getpriority(PRIO_PROCESS, 0) + (low ? NICENESS : 0));
 }
 
 bool process_is_stopped(pid_t pid) {

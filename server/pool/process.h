@@ -16,5 +16,9 @@ bool process_spawn(const char *program, const char *device, pid_t *pid, int *soc
 /* Words for a status from waitpid, such as "was killed by SIGSEGV". */
 void process_describe_exit(int status, char *text, size_t size);
 
+/* Anyone may lower a child's priority. Raising it again takes a privilege, or RLIMIT_NICE. */
+bool process_may_raise_priority(void);
+void process_set_low_priority(pid_t pid, bool low);
+
 /* Whether a signal has suspended the child. */
 bool process_is_stopped(pid_t pid);

@@ -16,6 +16,30 @@
 /* Beyond this many, clients with no job are forgotten. */
 #define REMEMBERED_CLIENTS (2 * LIMIT_VIEWERS)
 
+/* Rough costs, only to tell quick jobs from slow ones. */
+#define SECONDS_A_PIXEL 40e-9
+#define SECONDS_A_BYTE 20e-9
+
+/* Options count by their names: `trace` calls for a module, and another azimuth does not. */
+static uint64_t inputs_of(const struct job *job) {
+    struct hasher hasher;
+    hasher_init(&hasher);
+    hasher_add(&hasher, &job->kind, sizeof job->kind);
+    hasher_add(&hasher, &job->scene, sizeof job->scene);
+    hasher_add(&hasher, &job->files, sizeof job->files);
+    for (const cJSON *option = job->options ? job->options->child : NULL; option; option = option->next)
+        if (option->string)
+            hasher_add(&hasher, option->string, strlen(option->string) + 1);
+    uint64_t inputs;
+    struct digest digest = hasher_finish(&hasher);
+    memcpy(&inputs, digest.bytes, sizeof inputs);
+    return inputs;
+}
+
+static double size_of(const struct blob *blob) {
+    return blob ? (double)blob->bytes.size : 0;
+}
+
 static uint64_t affinity_of(const struct pool_request *request) {
     const struct blob *blob = request->files ? request->files : request->scene;
     uint64_t affinity = request->affinity;
@@ -36,12 +60,17 @@ struct pool_job *pool_job_create(const struct pool_request *request, struct prob
     job->scene = blob_retain(request->scene);
     job->files = blob_retain(request->files);
     job->submitted = clock_seconds();
+    job->draw_seconds = request->pixels * SECONDS_A_PIXEL;
+    job->load_seconds = (size_of(job->scene) + size_of(job->files)) * SECONDS_A_BYTE;
+    job->modules = request->modules;
+    job->progress = request->progress;
     job->done = request->done;
     job->context = request->context;
 
     struct message message = {.type = MESSAGE_JOB, .job = request->job};
     message.job.scene = job->scene ? job->scene->id : (struct digest){0};
     message.job.files = job->files ? job->files->id : (struct digest){0};
+    job->inputs = inputs_of(&message.job);
     if (message_encode(&message, &job->message))
         return job;
     pool_job_destroy(job);
@@ -146,9 +175,20 @@ void queue_charge(struct queue *queue, const struct pool_job *job, double second
     queue->clock += seconds / queue->active_clients;
 }
 
+static struct pool_job *slow_victim(const struct queue *queue) {
+    struct pool_job *victim = NULL;
+    for (struct pool_job *job = TAILQ_FIRST(&queue->waiting); job; job = TAILQ_NEXT(job, link))
+        if (job->slow && (!victim || job->client->waiting >= victim->client->waiting))
+            victim = job;
+    return victim;
+}
+
 struct pool_job *queue_victim(const struct queue *queue, struct pool_job *newcomer) {
+    struct pool_job *victim = newcomer->slow ? NULL : slow_victim(queue);
+    if (victim)
+        return victim;
     /* Taking from a client that has only one more would just swap their places. */
-    struct pool_job *victim = newcomer;
+    victim = newcomer;
     for (struct pool_job *job = TAILQ_FIRST(&queue->waiting); job; job = TAILQ_NEXT(job, link))
         if (job->client->waiting > newcomer->client->waiting &&
             job->client->waiting >= victim->client->waiting)

@@ -30,7 +30,13 @@ struct pool_job {
     struct blob *scene, *files;
     struct client *client;
     double submitted;
+    double draw_seconds, load_seconds; /* guessed from its size */
+    uint64_t inputs;                   /* alike for jobs that will need the same modules */
+    unsigned modules;
     int attempts, deaths; /* renderers that it was sent to; those that died while working on it */
+    int preemptions;      /* times that it was taken for quick, and had to make way */
+    bool slow;            /* as last judged */
+    void (*progress)(void *context, double fraction);
     void (*done)(void *context, struct pool_outcome *outcome); /* NULL once nobody waits for it */
     void *context;
     struct pool_outcome outcome;
@@ -67,5 +73,6 @@ double queue_rank(const struct queue *queue, const struct pool_job *job);
 /* Counts a renderer's time against the job's client. */
 void queue_charge(struct queue *queue, const struct pool_job *job, double seconds);
 
-/* The job to refuse when `newcomer` has made the queue too long: the newest of the client with the most. */
+/* The job to refuse when `newcomer` has made the queue too long: the newest of the client with the most. For
+ * a quick newcomer, it is a slow job if there is one. */
 struct pool_job *queue_victim(const struct queue *queue, struct pool_job *newcomer);

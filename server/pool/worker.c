@@ -1,3 +1,4 @@
+/* One renderer's life: how it is started, given a job, retired and replaced. */
 #include <errno.h>
 #include <math.h>
 #include <signal.h>
@@ -7,15 +8,14 @@
 #include <unistd.h>
 
 #include "protocol/ipc/wire.h"
-#include "protocol/json/json.h"
-#include "protocol/limits.h"
 #include "server/pool/internal.h"
 
 #define START_SECONDS 30.0
 #define REAP_POLL_SECONDS 0.002
 
-/* A renderer that was woken for a burst of work gives its memory back after this long without any. */
-#define RETIREMENT_SECONDS 300.0
+/* A job whose client has left is asked to stop. It has this long, since killing its renderer throws warm
+ * caches away. */
+#define ABANDONED_SECONDS 1.0
 
 /* One bad job kills two renderers, so only the third death in a row is a loop. */
 #define FREE_FAILURES 2
@@ -31,6 +31,10 @@ static void enter(struct worker *worker, enum worker_state state, double now, do
     worker->state = state;
     worker->since = now;
     worker->due = now + seconds;
+}
+
+bool worker_is_spare(const struct pool *pool, const struct worker *worker) {
+    return worker - pool->workers >= pool->width;
 }
 
 bool worker_is_awake(const struct worker *worker) {
@@ -54,7 +58,8 @@ static void note_failed_start(struct pool *pool, const struct problem *problem) 
 
 void worker_spawn(struct pool *pool, struct worker *worker, double now) {
     struct problem problem;
-    if (process_spawn(pool->program, pool->options.device, &worker->pid, &worker->socket, &problem)) {
+    devices_choose(pool, worker);
+    if (process_spawn(pool->program, worker->device, &worker->pid, &worker->socket, &problem)) {
         enter(worker, WORKER_DORMANT, now, INFINITY);
         return;
     }
@@ -63,11 +68,14 @@ void worker_spawn(struct pool *pool, struct worker *worker, double now) {
     enter(worker, WORKER_ABSENT, now, back_off(pool, worker));
 }
 
-static void kill_process(struct worker *worker, double now) {
+void worker_kill(struct worker *worker, double now) {
     kill(worker->pid, SIGKILL);
     close(worker->socket);
     worker->socket = -1;
     worker->loading = 0;
+    worker->modules = worker->asked = 0;
+    worker->last_frame = 0;
+    worker->low_priority = false;
     memset(worker->warmth, 0, sizeof worker->warmth);
     enter(worker, WORKER_DYING, now, REAP_POLL_SECONDS);
 }
@@ -78,14 +86,15 @@ static void check_sent(struct worker *worker, bool sent) {
         shutdown(worker->socket, SHUT_RDWR);
 }
 
-void worker_wake(struct pool *pool, struct worker *worker, double now) {
+void worker_wake(struct pool *pool, struct worker *worker, unsigned modules, double now) {
     if (process_is_stopped(worker->pid)) {
-        kill_process(worker, now);
+        worker_kill(worker, now);
         return;
     }
     struct message message = {.type = MESSAGE_START,
-                              .start = {MESSAGE_VERSION, pool->options.allow_shaders, pool->options.brief}};
-
+                              .start = {MESSAGE_VERSION, pool->options.allow_shaders, pool->options.brief,
+                                        modules, pool->cache_bytes, pool->options.timeout}};
+    worker->modules = worker->asked = modules;
     check_sent(worker, wire_send(worker->socket, &message, -1));
     enter(worker, WORKER_STARTING, now, START_SECONDS);
 }
@@ -100,12 +109,29 @@ void worker_destroy(struct worker *worker) {
     if (worker->state == WORKER_ABSENT)
         return;
     if (worker->state != WORKER_DYING)
-        kill_process(worker, 0);
+        worker_kill(worker, 0);
     TEMP_FAILURE_RETRY(waitpid(worker->pid, NULL, 0));
     worker->state = WORKER_ABSENT;
 }
 
-static struct pool_job *take_job(struct pool *pool, struct worker *worker, double now) {
+void worker_cancel(struct worker *worker, double now) {
+    worker->job->done = NULL;
+    worker->due = fmin(worker->due, now + ABANDONED_SECONDS);
+    check_sent(worker, wire_send(worker->socket, &(struct message){.type = MESSAGE_CANCEL}, -1));
+}
+
+void worker_set_low_priority(struct worker *worker, bool low) {
+    if (worker->low_priority != low)
+        process_set_low_priority(worker->pid, low);
+    worker->low_priority = low;
+}
+
+void worker_rest(const struct pool *pool, struct worker *worker, double now) {
+    worker_set_low_priority(worker, false);
+    enter(worker, WORKER_IDLE, now, pool->options.idle_seconds);
+}
+
+struct pool_job *worker_take_job(struct pool *pool, struct worker *worker, double now) {
     struct pool_job *job = worker->job;
     worker->job = NULL;
     queue_charge(&pool->queue, job, now - worker->since);
@@ -124,147 +150,53 @@ static void retry_or_fail(struct pool *pool, struct pool_job *job) {
     pool_finish(pool, job);
 }
 
-static void on_death(struct pool *pool, struct worker *worker, bool read_its_job, double now) {
+/* A module that cannot be loaded fails only the jobs that need it. */
+static void blame_start(struct pool *pool, const struct worker *worker, const struct problem *problem) {
+    if (!worker->asked || !pool->started) {
+        note_failed_start(pool, problem);
+        return;
+    }
+    pool_report(pool, true, "a renderer could not start with its modules: %s", problem->detail);
+    pool_refuse_waiting(pool, worker->asked, "no renderer for this job can start: ", problem->detail);
+}
+
+void worker_fail_to_start(struct pool *pool, struct worker *worker, const struct problem *problem,
+                          double now) {
+    worker->failures++;
+    blame_start(pool, worker, problem);
+    worker_kill(worker, now);
+}
+
+void worker_on_death(struct pool *pool, struct worker *worker, bool read_its_job, double now) {
     if (worker->state == WORKER_STARTING) {
         struct problem problem;
         problem_set(&problem, 503, "%s ended before it was ready", pool->program);
-        note_failed_start(pool, &problem);
+        blame_start(pool, worker, &problem);
     }
     if (worker->job) {
         worker->job->deaths += read_its_job;
-        retry_or_fail(pool, take_job(pool, worker, now));
+        retry_or_fail(pool, worker_take_job(pool, worker, now));
     }
     worker->failures++;
     worker->crashed = true;
     pool->stats.restarts++;
-    kill_process(worker, now);
+    worker_kill(worker, now);
 }
 
 void worker_assign(struct pool *pool, struct worker *worker, struct pool_job *job, double now) {
     job->attempts++;
     job->outcome.queue_ms = fmax(now - job->submitted, 0) * 1000;
     worker->job = job;
+    worker->loaded = false;
+    if (job->kind == JOB_FRAME)
+        worker->last_frame = now;
     enter(worker, WORKER_BUSY, now, pool->options.timeout);
     if (!wire_send_encoded(worker->socket, (struct span){job->message.data, job->message.size}, -1))
-        on_death(pool, worker, false, now);
-}
-
-static void fail_to_start(struct pool *pool, struct worker *worker, const struct problem *problem,
-                          double now) {
-    worker->failures++;
-    note_failed_start(pool, problem);
-    kill_process(worker, now);
-}
-
-static void on_ready(struct pool *pool, struct worker *worker, const struct message_ready *ready,
-                     double now) {
-    if (ready->problem.status) {
-        fail_to_start(pool, worker, &ready->problem, now);
-        return;
-    }
-    pool->failed_starts = 0;
-    enter(worker, WORKER_IDLE, now, RETIREMENT_SECONDS);
-    if (pool->started)
-        return;
-    pool->started = true;
-    pool->info = ready->info;
-    pthread_cond_broadcast(&pool->changed);
-}
-
-static void on_need(struct pool *pool, struct worker *worker, const struct digest *id) {
-    const struct blob *brought[] = {worker->job->scene, worker->job->files};
-    for (size_t i = 0; i < COUNT_OF(brought); i++) {
-        if (brought[i] && digest_equal(&brought[i]->id, id)) {
-            worker_send_blob(worker, brought[i], NULL);
-            return;
-        }
-    }
-    loader_start(pool, worker, id);
-}
-
-static bool media_suits(enum job_kind kind, enum media media) {
-    static const unsigned allowed[] = {
-        [JOB_PICTURE] =
-            1U << MEDIA_PNG | 1U << MEDIA_JPEG | 1U << MEDIA_WEBP | 1U << MEDIA_NPY | 1U << MEDIA_ZIP,
-        [JOB_FRAME] = 1U << MEDIA_PNG | 1U << MEDIA_JPEG | 1U << MEDIA_H264,
-        [JOB_PICK] = 1U << MEDIA_JSON,
-        [JOB_CHECK] = 1U << MEDIA_NONE,
-        [JOB_DESCRIBE] = 1U << MEDIA_JSON,
-        [JOB_UNPACK] = 1U << MEDIA_PACK,
-        [JOB_DRAKE] = 1U << MEDIA_PNG,
-    };
-    return allowed[kind] >> media & 1;
-}
-
-/* False if the result is not one that this job can have. */
-static bool accept_result(struct pool_job *job, const struct job_result *result, struct blob *body) {
-    bool has_body = !result->problem.status && result->media != MEDIA_NONE;
-    if (has_body != (body != NULL) || (!result->problem.status && !media_suits(job->kind, result->media)))
-        return false;
-    cJSON *info = NULL;
-    if (has_body && result->media == MEDIA_JSON) {
-        struct problem ignored;
-        info = body->bytes.size <= LIMIT_INFO_BYTES ? json_parse(body->bytes, &ignored) : NULL;
-        if (!cJSON_IsObject(info)) {
-            cJSON_Delete(info);
-            return false;
-        }
-    }
-    job->outcome.result = *result;
-    job->outcome.result.info = info;
-    job->outcome.body = info ? NULL : blob_retain(body);
-    return true;
-}
-
-static bool on_result(struct pool *pool, struct worker *worker, const struct job_result *result,
-                      struct blob *body, double now) {
-    if (!accept_result(worker->job, result, body))
-        return false;
-    pool->stats.cache_hits += result->cache_hits;
-    pool->stats.cache_misses += result->cache_misses;
-    pool->stats.models_parsed += result->models_parsed;
-    if (!result->problem.status)
-        placement_note_finished(worker, worker->job, now - worker->since);
-    pool_finish(pool, take_job(pool, worker, now));
-    worker->failures = 0;
-    enter(worker, WORKER_IDLE, now, RETIREMENT_SECONDS);
-    return true;
-}
-
-/* Takes the descriptor. False if the renderer had no business saying this now. */
-static bool on_message(struct pool *pool, struct worker *worker, const struct message *message, int fd,
-                       double now) {
-    struct blob *body = fd < 0 ? NULL : blob_adopt(fd, LIMIT_REPLY_BYTES);
-    bool working = worker->state == WORKER_BUSY && !worker->loading;
-    bool proper = true;
-    if (message->type == MESSAGE_READY && worker->state == WORKER_STARTING)
-        on_ready(pool, worker, &message->ready, now);
-    else if (message->type == MESSAGE_NEED && working)
-        on_need(pool, worker, &message->need);
-    else
-        proper = message->type == MESSAGE_RESULT && working &&
-                 on_result(pool, worker, &message->result, body, now);
-    blob_release(body);
-    return proper;
-}
-
-void worker_on_readable(struct pool *pool, struct worker *worker, double now) {
-    struct message message;
-    int fd;
-    enum wire_status status = wire_receive(worker->socket, &message, &fd);
-    if (status == WIRE_MESSAGE) {
-        if (!on_message(pool, worker, &message, fd, now))
-            status = WIRE_MALFORMED;
-        message_destroy(&message);
-    }
-    if (status == WIRE_MALFORMED)
-        pool_report(pool, true, "renderer %d broke the protocol", (int)worker->pid);
-    if (status != WIRE_MESSAGE && status != WIRE_EMPTY)
-        on_death(pool, worker, status != WIRE_UNREAD, now);
+        worker_on_death(pool, worker, false, now);
 }
 
 static void on_deadline(struct pool *pool, struct worker *worker, double now) {
-    struct pool_job *job = take_job(pool, worker, now);
+    struct pool_job *job = worker_take_job(pool, worker, now);
     if (job->done) {
         pool->stats.timeouts++;
         pool_report(pool, true, "renderer %d passed the deadline of %g s and is replaced", (int)worker->pid,
@@ -275,15 +207,15 @@ static void on_deadline(struct pool *pool, struct worker *worker, double now) {
                 pool->options.timeout);
     pool_finish(pool, job);
     pool->stats.restarts++;
-    kill_process(worker, now);
+    worker_kill(worker, now);
 }
 
 static void on_long_idle(struct pool *pool, struct worker *worker, double now) {
-    bool needless = worker->spare || process_is_stopped(worker->pid);
-    for (const struct worker *other = pool->workers; !other->spare; other++)
+    bool needless = worker_is_spare(pool, worker) || worker->asked || process_is_stopped(worker->pid);
+    FOR_EACH_WORKER (other, pool)
         needless |= other != worker && worker_is_awake(other) && other->since >= worker->since;
     if (needless)
-        kill_process(worker, now);
+        worker_kill(worker, now);
     else
         worker->due = INFINITY;
 }
@@ -310,12 +242,12 @@ void worker_on_due(struct pool *pool, struct worker *worker, double now) {
     switch (worker->state) {
     case WORKER_ABSENT:
         worker->due = INFINITY;
-        if (!worker->spare)
+        if (!worker_is_spare(pool, worker))
             worker_spawn(pool, worker, now);
         break;
     case WORKER_STARTING:
         problem_set(&problem, 503, "the device did not open within %g s", START_SECONDS);
-        fail_to_start(pool, worker, &problem, now);
+        worker_fail_to_start(pool, worker, &problem, now);
         break;
     case WORKER_DORMANT:
     case WORKER_IDLE:

@@ -85,7 +85,7 @@ describe('renderers', () => {
 describe('an endless shader', () => {
   const server = useServer({ args: ['--workers', '1', '--timeout', '2', '--allow-shaders'] });
 
-  it('fails readiness, meets the deadline, and costs only its own request', async () => {
+  it('meets the deadline, and costs only its own request', async () => {
     const fragment = `void mainImage(out vec4 color, in vec2 uv) {
       float x = uv.x;
       while (x < 2.0) x = sin(x * 9.0 + uv.y);
@@ -95,9 +95,8 @@ describe('an endless shader', () => {
       nodes: [{ geometry: 'box', material: { type: 'shader', fragment } }],
       output: { width: 2048, height: 2048 },
     });
-    await until(async () => (await server.get('/readyz')).status === 503, '/readyz to fail');
     await expectProblem(endless, 504, /--timeout/);
-    await server.ready();
+    await expectStatus(server.get('/readyz'), 200);
     // On a loaded machine a cold renderer may itself miss so short a deadline.
     await until(async () => (await server.render(box)).ok, 'a picture');
   });

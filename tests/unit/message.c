@@ -47,15 +47,16 @@ static void check_bytes(const struct message *message, struct span expected) {
 
 // clang-format off
 Test(message, start) {
-    check_bytes(&(struct message){MESSAGE_START, .start = {1, true, false}},
-                BYTES("\0\0\0\0" "\1\0\0\0" "\1\0\0\0" "\0\0\0\0"));
+    check_bytes(&(struct message){MESSAGE_START, .start = {1, true, false, 2, 256, 0.5}},
+                BYTES("\0\0\0\0" "\1\0\0\0" "\1\0\0\0" "\0\0\0\0" "\2\0\0\0" "\0\1\0\0\0\0\0\0"
+                      "\0\0\0\0\0\0\xE0\x3F"));
 }
 
 Test(message, ready) {
     struct renderer_info info = {{{9}}, 2, true, "gl", "3", true, false, 7};
-    check_bytes(&(struct message){MESSAGE_READY, .ready = {.info = info}},
-                BYTES("\1\0\0\0" "\0\0\0\0" "\x09" ZEROS_31 "\2\0\0\0" "\1\0\0\0" "\2\0\0\0gl" "\1\0\0\0" "3"
-                      "\1\0\0\0" "\0\0\0\0" "\7\0\0\0"));
+    check_bytes(&(struct message){MESSAGE_READY, .ready = {.info = info, .modules = 4, .warnings = {1, {"w"}}}},
+                BYTES("\1\0\0\0" "\0\0\0\0" "\x09" ZEROS_31 "\3\0\0\0" "\1\0\0\0" "\2\0\0\0gl" "\1\0\0\0" "3"
+                      "\1\0\0\0" "\0\0\0\0" "\7\0\0\0" "\4\0\0\0" "\1\0\0\0" "\1\0\0\0w"));
 }
 
 Test(message, pick) {
@@ -68,11 +69,11 @@ Test(message, pick) {
 }
 
 Test(message, frame) {
-    struct job job = {JOB_FRAME, .frame = {3, 4, CODEC_H264, 640, 480, 80, true, {0, 0, 1}}};
+    struct job job = {JOB_FRAME, .frame = {3, 4, CODEC_H264, 640, 480, 80, true, .background = {0, 0, 1}}};
     check_bytes(&(struct message){MESSAGE_JOB, .job = job},
                 BYTES("\2\0\0\0" "\1\0\0\0" "\0" ZEROS_31 "\0" ZEROS_31 ZEROS_8 "\3\0\0\0\0\0\0\0"
                       "\4\0\0\0\0\0\0\0" "\2\0\0\0" "\x80\2\0\0" "\xE0\1\0\0" "\x50\0\0\0" "\1\0\0\0"
-                      ZEROS_8 ZEROS_8 "\0\0\0\0\0\0\xF0\x3F"));
+                      "\0\0\0\0" ZEROS_8 ZEROS_8 "\0\0\0\0\0\0\xF0\x3F"));
 }
 
 Test(message, need_and_blob) {
@@ -81,10 +82,16 @@ Test(message, need_and_blob) {
                 BYTES("\4\0\0\0" "\x94\1\0\0" "\2\0\0\0no" "\2\0\0\0/x" "\2\0\0\0" "\3\0\0\0"));
 }
 
+Test(message, progress_and_cancel) {
+    check_bytes(&(struct message){MESSAGE_PROGRESS, .progress = 0.5}, BYTES("\6\0\0\0" "\0\0\0\0\0\0\xE0\x3F"));
+    check_bytes(&(struct message){.type = MESSAGE_CANCEL}, BYTES("\7\0\0\0"));
+    cr_assert_not(decodes(BYTES("\6\0\0\0" "\0\0\0\0\0\0\0\x40")), "more than all");
+}
+
 Test(message, refuses_what_is_out_of_range) {
     cr_assert(decodes(BYTES("\4\0\0\0" "\x94\1\0\0" "\1\0\0\0x" "\0\0\0\0" ZEROS_8)));
     cr_assert_not(decodes(BYTES("\4\0\0\0" "\x94\1\0\0" "\1\0\0\0x" "\0\0\0\0" ZEROS_8 "!")), "a byte too many");
-    cr_assert_not(decodes(BYTES("\6\0\0\0" "\x94\1\0\0" "\1\0\0\0x" "\0\0\0\0" ZEROS_8)), "the type");
+    cr_assert_not(decodes(BYTES("\x08\0\0\0" "\x94\1\0\0" "\1\0\0\0x" "\0\0\0\0" ZEROS_8)), "the type");
     cr_assert_not(decodes(BYTES("\4\0\0\0" "\xC8\0\0\0" "\1\0\0\0x" "\0\0\0\0" ZEROS_8)), "status 200");
     cr_assert_not(decodes(BYTES("\4\0\0\0" "\x94\1\0\0" "\1\0\0\0\xFF" "\0\0\0\0" ZEROS_8)), "not UTF-8");
     cr_assert_not(decodes(BYTES("\4\0\0\0" "\x94\1\0\0" "\1\0\0\0\0" "\0\0\0\0" ZEROS_8)), "a NUL");

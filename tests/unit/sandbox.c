@@ -28,7 +28,7 @@ static void in_child(void (*attempt)(struct renderer_info *info)) {
     pid_t child = fork();
     if (child == 0) {
         struct renderer_info info = {.software = true};
-        sandbox_enter(false, &info);
+        sandbox_enter(false, NULL, &info);
         attempt(&info);
         _exit(0);
     }
