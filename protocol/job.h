@@ -13,6 +13,7 @@ enum job_kind {
     JOB_PICTURE,  /* the scene's output: a still, an animation or a ZIP */
     JOB_FRAME,    /* one frame of a live view */
     JOB_PICK,     /* `info` is {node, point, normal, distance, part, instance} */
+    JOB_QUERY,    /* `info` answers a viewer's `query` */
     JOB_CHECK,    /* loads all that the scene names and draws nothing */
     JOB_DESCRIBE, /* `info` describes the asset `files`, and lists under `files` the entries that it uses */
     JOB_UNPACK,   /* the body is the ZIP archive `files` as a pack */
@@ -29,6 +30,7 @@ struct job_frame {
     int quality;       /* 1 to 100, for either lossy codec */
     bool antialias;    /* false overrides the scene */
     float background[3]; /* linear; shown where the scene is transparent */
+    bool transparent;    /* a PNG keeps its alpha, and `background` is not used */
 };
 
 struct job_drake {
@@ -43,6 +45,7 @@ struct job {
     struct digest files;  /* the blob of the request's files, a pack or one bare file; zero if none */
     const cJSON *options; /* picture options, or NULL */
     const cJSON *camera;  /* replaces the scene's camera, or NULL */
+    const cJSON *query;   /* QUERY: a stream message that has been checked; else NULL */
     struct job_frame frame;
     struct job_drake drake;
     double pick[2]; /* from 0 to 1, from the top left */

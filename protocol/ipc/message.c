@@ -144,6 +144,7 @@ static void move_frame(struct cursor *cursor, struct job_frame *frame) {
     require(cursor, frame->width && frame->height);
     MOVE(cursor, frame->quality, 100);
     MOVE(cursor, frame->antialias, 1);
+    MOVE(cursor, frame->transparent, 1);
     for (size_t i = 0; i < COUNT_OF(frame->background); i++) {
         double channel = frame->background[i];
         move_doubles(cursor, &channel, 1);
@@ -162,6 +163,8 @@ static void move_job(struct cursor *cursor, struct message *message) {
         move_frame(cursor, &job->frame);
     } else if (job->kind == JOB_PICK) {
         move_doubles(cursor, job->pick, COUNT_OF(job->pick));
+    } else if (job->kind == JOB_QUERY) {
+        move_json(cursor, &job->query);
     } else if (job->kind == JOB_DRAKE) {
         MOVE(cursor, job->drake.pass, PASS_LABEL);
         move_doubles(cursor, &job->drake.min_depth, 1);
@@ -250,5 +253,6 @@ void message_destroy(struct message *message) {
         return;
     cJSON_Delete((cJSON *)message->job.options);
     cJSON_Delete((cJSON *)message->job.camera);
-    message->job.options = message->job.camera = NULL;
+    cJSON_Delete((cJSON *)message->job.query);
+    message->job.options = message->job.camera = message->job.query = NULL;
 }

@@ -10,7 +10,7 @@
 static bool (*const runners[])(struct work *work) = {
     [JOB_PICTURE] = run_picture, [JOB_FRAME] = run_frame,       [JOB_PICK] = run_pick,
     [JOB_CHECK] = run_check,     [JOB_DESCRIBE] = run_describe, [JOB_UNPACK] = run_unpack,
-    [JOB_DRAKE] = run_drake,
+    [JOB_DRAKE] = run_drake,     [JOB_QUERY] = run_query,
 };
 
 bool renderer_init(struct renderer *renderer, int socket, const struct message_start *settings,

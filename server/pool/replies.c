@@ -46,6 +46,7 @@ static bool media_suits(enum job_kind kind, enum media media) {
                         1U << MEDIA_ZIP | 1U << MEDIA_MP4,
         [JOB_FRAME] = 1U << MEDIA_PNG | 1U << MEDIA_JPEG | 1U << MEDIA_H264,
         [JOB_PICK] = 1U << MEDIA_JSON,
+        [JOB_QUERY] = 1U << MEDIA_JSON,
         [JOB_CHECK] = 1U << MEDIA_NONE,
         [JOB_DESCRIBE] = 1U << MEDIA_JSON,
         [JOB_UNPACK] = 1U << MEDIA_PACK,
