@@ -6,6 +6,7 @@
 
 #include "server/http/listener.h"
 #include "server/http/routes.h"
+#include "server/scenes/examples.h"
 
 static bool origin_is_allowed(const struct settings *settings, const char *origin) {
     size_t length = strlen(origin);
@@ -102,12 +103,23 @@ static bool check_host(struct exchange *exchange) {
                host);
 }
 
+/* With --examples and no token, any page may watch an example as if it held a view-only link. */
+static bool admit_to_example(struct exchange *exchange) {
+    static const struct link view_only = {0};
+    const struct settings *settings = &exchange->service->settings;
+    if (!settings->examples || settings->token || exchange->route->access != ACCESS_LINK ||
+        !examples_include(exchange->parameter))
+        return false;
+    exchange->link = &view_only;
+    return true;
+}
+
 /* A browser lets any page send these, though it would not show it the reply. */
 static bool check_origin(struct exchange *exchange) {
     const char *origin = exchange_header(exchange, "Origin");
     bool reads = strcmp(exchange->route->method, "GET") == 0 && !exchange_header(exchange, "Upgrade");
     return !origin || reads || origin_is_ours(exchange, origin) ||
-           origin_is_allowed(&exchange->service->settings, origin) ||
+           origin_is_allowed(&exchange->service->settings, origin) || admit_to_example(exchange) ||
            problem_set(
                &exchange->problem, 403,
                "pages of \"%.200s\" may not do this; use a link, or start the server with --allow-origin",

@@ -61,7 +61,8 @@ static bool path_matches(const char *pattern, const char *path, struct span *par
         return strcmp(pattern, path) == 0;
     if (strncmp(pattern, path, prefix) != 0)
         return false;
-    *parameter = (struct span){(const uint8_t *)path + prefix, strcspn(path + prefix, "/")};
+    const char *end = strcmp(pattern + prefix, "{file}") == 0 ? "" : "/"; /* a file may lie in a folder */
+    *parameter = (struct span){(const uint8_t *)path + prefix, strcspn(path + prefix, end)};
     return parameter->size && strcmp(strchr(pattern, '}') + 1, path + prefix + parameter->size) == 0;
 }
 

@@ -26,6 +26,14 @@ static bool is_scene(const struct embedded_file *file, char id[LIMIT_SCENE_ID_LE
     return true;
 }
 
+bool examples_include(const char *id) {
+    char name[LIMIT_SCENE_ID_LENGTH + 1];
+    for (const struct embedded_file *file = embedded_files; file->path; file++)
+        if (is_scene(file, name) && strcmp(name, id) == 0)
+            return true;
+    return false;
+}
+
 /* The scene, with all the files that are not scenes. */
 static bool submit(const struct embedded_file *scene, struct submission *submission,
                    struct problem *problem) {
