@@ -1,6 +1,6 @@
+/* Failures, memory, names, side files and nodes, for every reader. */
 #include "renderer/import/import.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -8,6 +8,7 @@
 
 #include "protocol/limits.h"
 #include "protocol/util/text.h"
+#include "renderer/import/scanner.h"
 
 /* What "curl -d" leaves of a format that is written in lines. */
 static bool has_lost_line_ends(const struct import *import) {
@@ -31,11 +32,7 @@ bool import_fail(struct import *import, const char *format, ...) {
         snprintf(cause + strlen(cause), sizeof cause - strlen(cause),
                  "; it has no line ends (with curl, use --data-binary @FILE)");
 
-    char kind[16];
-    snprintf(kind, sizeof kind, "%s", kind_name(import->model->format));
-    for (char *letter = kind; *letter; letter++)
-        *letter = (char)toupper((unsigned char)*letter);
-    const char *label = import->model->format == KIND_GLTF ? "glTF" : kind;
+    const char *label = kind_format(import->model->format)->name;
     if (import->files->count == 0 || !import->file->name || !*import->file->name)
         return problem_set(import->problem, 422, "the %s file cannot be read: %s", label, cause);
     return problem_set(import->problem, 422, "the %s file \"%.120s\" cannot be read: %s", label,
@@ -49,6 +46,13 @@ bool import_fail_with(struct import *import, const struct problem *cause) {
     import->problem->line = cause->line;
     import->problem->column = cause->column;
     return false;
+}
+
+bool import_fail_number(struct import *import, size_t line, struct span rest) {
+    struct span word = scan_word(&rest);
+    return word.size
+               ? import_fail(import, "line %zu has \"%.*s\" in place of a number", line, WORD_ARGS(word))
+               : import_fail(import, "line %zu has too few numbers", line);
 }
 
 bool import_out_of_memory(struct import *import) {
@@ -94,6 +98,22 @@ const char *import_name(struct import *import, const char *text) {
 const char *import_string(struct import *import, struct span text) {
     char *copy = import_borrow(import, text.size + 1, 1);
     return copy && text.size ? memcpy(copy, text.data, text.size) : "";
+}
+
+void import_note_generator(struct import *import, struct span text) {
+    char line[200] = "";
+    const char *known = import->model->generator;
+    if (known && strlen(known) > sizeof line / 2)
+        return;
+    text = scan_trim(text);
+    if (!text.size)
+        return;
+    size_t used = known ? (size_t)snprintf(line, sizeof line, "%s; ", known) : 0;
+    for (size_t i = 0; i < text.size && text.data[i] && used + 1 < sizeof line; i++)
+        line[used++] = (char)(text.data[i] >= ' ' && text.data[i] <= '~' ? text.data[i] : ' ');
+    while (used && line[used - 1] == ' ')
+        line[--used] = 0;
+    import->model->generator = import_name(import, line);
 }
 
 bool import_text(struct import *import, struct span bytes, struct buffer *storage, struct span *text) {
@@ -187,6 +207,20 @@ bool import_make_nodes(struct import *import, size_t count) {
             (struct model_node){.name = "", .parent = -1, .rotation = {0, 0, 0, 1}, .scale = {1, 1, 1}};
     import->model->nodes = nodes;
     import->model->node_count = count;
+    return true;
+}
+
+bool import_make_single_node(struct import *import, const struct mesh *mesh,
+                             const struct material *material) {
+    struct model_mesh *parts = IMPORT_KEEP(import, struct model_mesh, 1);
+    struct model_primitive *primitive = IMPORT_KEEP(import, struct model_primitive, 1);
+    struct material *kept = IMPORT_KEEP(import, struct material, 1);
+    if (import->failed || !import_make_nodes(import, 1))
+        return false;
+    *kept = *material;
+    *primitive = (struct model_primitive){.mesh = *mesh, .material = kept};
+    *parts = (struct model_mesh){.primitives = primitive, .primitive_count = mesh->index_count > 0};
+    import->model->nodes[0].mesh = parts;
     return true;
 }
 

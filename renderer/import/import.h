@@ -21,11 +21,17 @@ struct import {
 bool gltf_read(struct import *import);
 bool ply_read(struct import *import);
 bool assimp_read(struct import *import);
+bool obj_read(struct import *import);
+bool stl_read(struct import *import);
+bool threemf_read(struct import *import);
 
 /* These return false. The text completes "the GLB file cannot be read: ". */
 bool import_fail(struct import *import, const char *format, ...) PRINTF_LIKE(2, 3);
 bool import_fail_with(struct import *import, const struct problem *cause);
 bool import_out_of_memory(struct import *import);
+
+/* `rest` is the line from where a number should have been. */
+bool import_fail_number(struct import *import, size_t line, struct span rest);
 
 /* Zeroed memory in the model, or for the length of the import. NULL has already failed the import. */
 void *import_keep(struct import *import, size_t count, size_t size);
@@ -38,6 +44,9 @@ const char *import_name(struct import *import, const char *text);
 
 /* A copy with a NUL after it, for the length of the import. Never NULL, even after a failure. */
 const char *import_string(struct import *import, struct span text);
+
+/* Adds the ASCII of a header or a comment to the model's `generator`, while that is short. */
+void import_note_generator(struct import *import, struct span text);
 
 /* As text_decode, failing the import. */
 bool import_text(struct import *import, struct span bytes, struct buffer *storage, struct span *text);
@@ -58,6 +67,9 @@ bool import_finish_mesh(struct import *import, struct mesh *mesh);
 
 /* Makes the model's nodes, unnamed and without parent or transform. */
 bool import_make_nodes(struct import *import, size_t count);
+
+/* Makes a model of one finished mesh, which may be empty. Both are copied, but not the mesh's arrays. */
+bool import_make_single_node(struct import *import, const struct mesh *mesh, const struct material *material);
 
 /* Turns a node's matrix, if it has one, into the translation, rotation and scale that a clip can replace. */
 void import_make_movable(struct model_node *node);

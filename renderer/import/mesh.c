@@ -1,3 +1,4 @@
+/* Indices, bounds, and the mending of what a file gives. */
 #include "renderer/import/mesh.h"
 
 #include <float.h>
@@ -70,27 +71,32 @@ bool mesh_set_indices(struct mesh *mesh, enum primitive_mode mode, const uint32_
     return true;
 }
 
-bool mesh_join_vertices(struct mesh *mesh, struct arena *arena) {
-    uint32_t *indices = ARENA_NEW(arena, uint32_t, mesh->index_count);
-    uint32_t *numbers = calloc((size_t)mesh->vertex_count + 1, 2 * sizeof *numbers);
-    bool ok = indices && numbers;
-    if (ok) {
-        uint32_t *sources = numbers + mesh->vertex_count;
-        uint32_t count = mesh->vertex_count;
-        if (mesh->topology == TOPOLOGY_TRIANGLES)
-            count = vertices_number(mesh, NULL, numbers);
-        else
-            for (uint32_t i = 0; i < count; i++)
-                numbers[i] = i;
-        for (uint32_t i = 0; i < mesh->index_count; i++) {
-            indices[i] = numbers[mesh->indices[i]];
-            sources[indices[i]] = mesh->indices[i];
-        }
-        mesh->indices = indices;
-        ok = vertices_gather(mesh, sources, count, arena);
-    }
-    free(numbers);
+bool mesh_weld(struct mesh *mesh, struct arena *arena) {
+    uint32_t *equals = calloc((size_t)mesh->vertex_count + 1, sizeof *equals);
+    if (!equals)
+        return false;
+    for (uint32_t i = 0; i < mesh->vertex_count; i++)
+        equals[i] = i;
+    bool ok = mesh->topology != TOPOLOGY_TRIANGLES ||
+              (vertices_find_places(mesh, false, equals) && vertices_find_equals(mesh, equals, equals));
+    uint32_t count = ok ? vertices_renumber(mesh, equals, mesh->vertex_count) : UINT32_MAX;
+    ok = count != UINT32_MAX && vertices_gather(mesh, equals, count, arena);
+    free(equals);
     return ok;
+}
+
+bool mesh_copy_indices(struct mesh *mesh, struct arena *arena) {
+    mesh->indices = arena_copy(arena, mesh->indices, mesh->index_count * sizeof *mesh->indices);
+    return mesh->indices;
+}
+
+bool mesh_join_vertices(struct mesh *mesh, struct arena *arena) {
+    return mesh_copy_indices(mesh, arena) && mesh_weld(mesh, arena);
+}
+
+bool mesh_compute_normals(struct mesh *mesh, struct arena *arena) {
+    return mesh->topology != TOPOLOGY_TRIANGLES ||
+           (mesh_copy_indices(mesh, arena) && mesh_smooth(mesh, arena));
 }
 
 void mesh_compute_bounds(struct mesh *mesh) {
@@ -98,6 +104,7 @@ void mesh_compute_bounds(struct mesh *mesh) {
     float max[3] = {-FLT_MAX, -FLT_MAX, -FLT_MAX};
     for (uint32_t i = 0; i < mesh->index_count; i++) {
         const float *position = &mesh->positions[3 * (size_t)mesh->indices[i]];
+#pragma GCC unroll 3
         for (int axis = 0; axis < 3; axis++) {
             min[axis] = position[axis] < min[axis] ? position[axis] : min[axis];
             max[axis] = position[axis] > max[axis] ? position[axis] : max[axis];

@@ -54,6 +54,11 @@ bool mesh_compute_normals(struct mesh *mesh, struct arena *arena);
  * mesh, whatever its topology, is made anew in the arena. */
 bool mesh_join_vertices(struct mesh *mesh, struct arena *arena);
 
+/* The two functions above, for indices that are the caller's to overwrite. Only triangles can be smoothed. */
+bool mesh_smooth(struct mesh *mesh, struct arena *arena);
+bool mesh_weld(struct mesh *mesh, struct arena *arena);
+bool mesh_copy_indices(struct mesh *mesh, struct arena *arena);
+
 /* Sets the bounds, and moves the origin of a mesh that is far from zero to its centre. Like the next
  * function, it copies what it changes, since meshes may share arrays. */
 bool mesh_recentre(struct mesh *mesh, struct arena *arena);

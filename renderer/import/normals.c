@@ -1,14 +1,16 @@
 /* Normals for triangles that came without them.
  *
  * The corners that meet at one place are linked into fans, each corner to the one across its outgoing edge,
- * unless that edge is a crease. A fan shares one normal. */
+ * unless that edge is a crease. A fan shares one normal. No place depends on another, so blocks of them are
+ * smoothed on all cores, and nothing is stored for a face. */
 #include "renderer/import/mesh.h"
 
 #include <math.h>
-#include <meshoptimizer.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "renderer/import/vertices.h"
+#include "renderer/util/parallel.h"
 
 #define NONE UINT32_MAX
 
@@ -20,239 +22,328 @@
 /* A face this far from its fan's normal is at the tip of a cone, and keeps its own. */
 #define COS_TIP 0.75F
 
-/* A mesh is organic if it has many edges, and few of them lie in a plane. */
-enum { ORGANIC_MIN_EDGES = 1500, ORGANIC_MAX_COPLANAR_PERCENT = 12 };
+/* A mesh is organic if it has many edges, and few of them lie in a plane. A large one is judged by a sample
+ * of its places. */
+enum { ORGANIC_MIN_EDGES = 1500, ORGANIC_MAX_COPLANAR_PERCENT = 12, SAMPLED_PLACES = 1 << 16 };
 
-/* Positions closer than this share of the mesh's size are one place: exporters round seams unevenly. */
-#define WELD_STEPS 0x1p21
+enum { BLOCK_PLACES = 1 << 14, MOST_WEDGES_UNSORTED = 16 };
 
-struct face {
-    float normal[3], area; /* all zero if it is degenerate */
+/* A triangle that has some area, as one of its corners sees it. */
+struct wedge {
+    uint32_t from, to; /* the places at which its incoming edge starts and its outgoing edge ends */
+    uint32_t corner;
+    uint32_t next; /* the following wedge of its fan, or NONE */
+    float normal[3];
+    float sine, cosine; /* of its angle, each times the lengths of both edges */
+    bool follows, claimed;
+};
+
+/* A vertex that needs a further normal. */
+struct split {
+    uint32_t vertex;
+    float normal[3];
+};
+
+struct moved_corner {
+    uint32_t corner, split;
+};
+
+/* What one thread makes of its places. */
+struct block {
+    struct buffer wedges, splits, moved_corners;
 };
 
 struct smoother {
     const struct mesh *mesh;
-    struct arena scratch;
-    double scale;     /* makes the mesh one unit across, so that areas neither overflow nor vanish */
-    uint32_t *places; /* for each vertex */
-    uint32_t place_count;
-    struct face *faces;
-    uint32_t *next; /* for each corner, the following one of its fan, or NONE */
+    float scale;               /* makes the mesh one unit across, so that areas neither overflow nor vanish */
+    uint32_t *places, *equals; /* for each vertex */
+    uint32_t *starts, *corners; /* the corners at a place are corners[starts[place]] up to the next start */
+    float *normals;             /* for each vertex, the first that it was given, or zero */
     bool organic;
-
-    uint32_t *kinds;  /* for each vertex, a number that it shares with its equals */
-    uint32_t *newest; /* for each kind, the last vertex that was made from it */
-    uint32_t *indices, *sources;
-    float *normals;
-    uint32_t made;
+    struct block *blocks;
+    size_t block_count;
 };
 
-static float dot(const float a[3], const float b[3]) {
+static inline float dot(const float a[3], const float b[3]) {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
 
-/* The corner `steps` further round the same triangle. */
-static uint32_t turn(uint32_t corner, uint32_t steps) {
-    return corner - corner % 3 + (corner % 3 + steps) % 3;
+/* A counting sort. */
+static void list_corners(const struct smoother *smoother) {
+    const uint32_t *indices = smoother->mesh->indices, *places = smoother->places;
+    uint32_t *starts = smoother->starts, count = smoother->mesh->index_count;
+    for (uint32_t corner = 0; corner < count; corner++)
+        starts[places[indices[corner]]]++;
+    for (size_t place = 1; place <= smoother->mesh->vertex_count; place++)
+        starts[place] += starts[place - 1];
+    for (uint32_t corner = count; corner--;)
+        smoother->corners[--starts[places[indices[corner]]]] = corner;
 }
 
-static uint32_t place_of(const struct smoother *smoother, uint32_t corner) {
-    return smoother->places[smoother->mesh->indices[corner]];
+static inline bool measure_wedge(const struct smoother *smoother, uint32_t corner, struct wedge *wedge) {
+    static const int8_t steps[3][2] = {{1, 2}, {1, -1}, {-2, -1}};
+    const uint32_t *index = &smoother->mesh->indices[corner];
+    size_t after = index[steps[corner % 3][0]], before = index[steps[corner % 3][1]];
+    const float *positions = smoother->mesh->positions, *at = &positions[3 * (size_t)*index];
+    const float *to = &positions[3 * after], *from = &positions[3 * before];
+    float scale = smoother->scale;
+    float a[3] = {(to[0] - at[0]) * scale, (to[1] - at[1]) * scale, (to[2] - at[2]) * scale};
+    float b[3] = {(from[0] - at[0]) * scale, (from[1] - at[1]) * scale, (from[2] - at[2]) * scale};
+    float cross[3] = {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
+    float squared = dot(cross, cross);
+    if (!(squared > 0 && squared < INFINITY))
+        return false;
+    float length = sqrtf(squared), inverse = 1 / length;
+    *wedge = (struct wedge){.from = smoother->places[before],
+                            .to = smoother->places[after],
+                            .corner = corner,
+                            .normal = {cross[0] * inverse, cross[1] * inverse, cross[2] * inverse},
+                            .sine = length,
+                            .cosine = dot(a, b)};
+    return true;
 }
 
-static void edge_from(const struct smoother *smoother, uint32_t corner, uint32_t steps, float edge[3]) {
-    const struct mesh *mesh = smoother->mesh;
-    const float *from = &mesh->positions[3 * (size_t)mesh->indices[corner]];
-    const float *to = &mesh->positions[3 * (size_t)mesh->indices[turn(corner, steps)]];
-    for (int axis = 0; axis < 3; axis++)
-        edge[axis] = (float)(((double)to[axis] - from[axis]) * smoother->scale);
+static int compare_wedges(const void *first, const void *second) {
+    const struct wedge *a = first, *b = second;
+    return a->from != b->from ? (a->from < b->from ? -1 : 1) : (a->corner < b->corner ? -1 : 1);
 }
 
-static uint32_t *new_list(struct smoother *smoother, size_t count) {
-    uint32_t *list = ARENA_NEW(&smoother->scratch, uint32_t, count);
-    return list ? memset(list, 0xFF, count * sizeof *list) : NULL;
-}
-
-static bool find_places(struct smoother *smoother) {
-    const struct mesh *mesh = smoother->mesh;
-    double size = mesh_size(mesh);
-    smoother->scale = size > 0 ? 1 / size : 1;
-
-    struct arena arena = {0};
-    uint32_t *cells = ARENA_NEW(&arena, uint32_t, 3 * (size_t)mesh->vertex_count);
-    smoother->places = new_list(smoother, mesh->vertex_count);
-    bool ok = cells && smoother->places;
-    if (ok) {
-        for (size_t i = 0; i < 3 * (size_t)mesh->vertex_count; i++) {
-            double share = ((double)mesh->positions[i] - mesh->min[i % 3]) * smoother->scale;
-            cells[i] = share > 0 && share < 2 ? (uint32_t)(share * WELD_STEPS + 0.5) : 0;
-        }
-        smoother->place_count = (uint32_t)meshopt_generateVertexRemap(
-            smoother->places, mesh->indices, mesh->index_count, cells, mesh->vertex_count, 3 * sizeof *cells);
+/* The first wedge whose incoming edge starts at that place. */
+static inline uint32_t find_wedge(const struct wedge *wedges, uint32_t count, uint32_t from) {
+    if (count <= MOST_WEDGES_UNSORTED) {
+        uint32_t found = NONE;
+        for (uint32_t i = count; i--;)
+            found = wedges[i].from == from ? i : found;
+        return found;
     }
-    arena_destroy(&arena);
+    uint32_t low = 0;
+    for (uint32_t high = count; low < high;) {
+        uint32_t middle = low + (high - low) / 2;
+        if (wedges[middle].from < from)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < count && wedges[low].from == from ? low : NONE;
+}
+
+/* Fills the buffer with the wedges round a place, each linked to its neighbour. Returns how many. */
+static uint32_t link_wedges(const struct smoother *smoother, size_t place, struct buffer *buffer) {
+    uint32_t first = smoother->starts[place], end = smoother->starts[place + 1], count = 0;
+    buffer->size = 0;
+    struct wedge *wedges = buffer_push(buffer, (end - first) * sizeof *wedges);
+    for (uint32_t i = first; wedges && i < end; i++)
+        count += measure_wedge(smoother, smoother->corners[i], &wedges[count]);
+    if (count > MOST_WEDGES_UNSORTED)
+        qsort(wedges, count, sizeof *wedges, compare_wedges);
+    for (uint32_t i = 0; i < count; i++)
+        wedges[i].next = find_wedge(wedges, count, wedges[i].to);
+    return count;
+}
+
+static bool is_organic(const struct smoother *smoother, struct buffer *buffer) {
+    size_t place_count = smoother->mesh->vertex_count;
+    size_t stride =
+        smoother->mesh->index_count / 6 / SAMPLED_PLACES + 1; /* six corners meet at most places */
+    uint64_t sides = 0;                                       /* each edge is met from both of its ends */
+    uint64_t coplanar = 0;
+    for (size_t first = 0; first + stride <= place_count; first += stride) {
+        size_t place = first + (vertices_hash(0, (uint32_t)first) >> 40) % stride;
+        uint32_t count = link_wedges(smoother, place, buffer);
+        const struct wedge *wedges = (const struct wedge *)buffer->data;
+        for (uint32_t i = 0; i < count; i++) {
+            sides += wedges[i].next != NONE;
+            coplanar +=
+                wedges[i].next != NONE && dot(wedges[i].normal, wedges[wedges[i].next].normal) > COS_COPLANAR;
+        }
+    }
+    return sides / 2 >= ORGANIC_MIN_EDGES && 100 * coplanar < ORGANIC_MAX_COPLANAR_PERCENT * sides;
+}
+
+/* atan2 for a positive sine, to a hundred-thousandth (Abramowitz and Stegun, 4.4.47). */
+static inline float angle_of(float sine, float cosine) {
+    float across = fabsf(cosine);
+    float x = (sine < across ? sine : across) / (sine < across ? across : sine), xx = x * x;
+    float angle =
+        x * (0.9998660F + xx * (-0.3302995F + xx * (0.1801410F + xx * (-0.0851330F + xx * 0.0208351F))));
+    angle = sine < across ? angle : (float)M_PI_2 - angle;
+    return cosine < 0 ? (float)M_PI - angle : angle;
+}
+
+/* Claims the wedges of a fan, and returns how many. They are weighted by angle, so that the way in which a
+ * face was cut into triangles does not show; in a designed part by area too, so that a fillet does not bend
+ * the flat face beside it. */
+static uint32_t measure_fan(struct wedge *wedges, uint32_t start, bool organic, float normal[3]) {
+    double x = 0, y = 0, z = 0;
+    uint32_t length = 0;
+    for (uint32_t at = start; at != NONE && !wedges[at].claimed; at = wedges[at].next, length++) {
+        struct wedge *wedge = &wedges[at];
+        float weight = angle_of(wedge->sine, wedge->cosine) * (organic ? 1 : wedge->sine);
+        wedge->claimed = true;
+        x += weight * wedge->normal[0];
+        y += weight * wedge->normal[1];
+        z += weight * wedge->normal[2];
+    }
+    double norm = sqrt(x * x + y * y + z * z), inverse = norm > 0 ? 1 / norm : 0;
+    normal[0] = (float)(x * inverse);
+    normal[1] = (float)(y * inverse);
+    normal[2] = (float)(z * inverse);
+    return length;
+}
+
+/* A vertex with one particular normal: the vertex itself, or one of the block's splits. */
+struct use {
+    uint32_t vertex, split;
+};
+
+static inline struct use give_normal(const struct smoother *smoother, struct block *block, uint32_t vertex,
+                                     const float normal[3]) {
+    float *first = &smoother->normals[3 * (size_t)vertex];
+    if (first[0] == 0 && first[1] == 0 && first[2] == 0) {
+        memcpy(first, normal, sizeof(float[3]));
+        return (struct use){vertex, NONE};
+    }
+    struct use use = {vertex, (uint32_t)(block->splits.size / sizeof(struct split))};
+    buffer_append(&block->splits, &(struct split){vertex, {normal[0], normal[1], normal[2]}},
+                  sizeof(struct split));
+    return use;
+}
+
+/* The corners of one vertex lie side by side in a fan, or at both of its ends. */
+static void make_fan(const struct smoother *smoother, struct block *block, uint32_t start) {
+    struct wedge *wedges = (struct wedge *)block->wedges.data;
+    float normal[3];
+    uint32_t length = measure_fan(wedges, start, smoother->organic, normal);
+    struct use first = {NONE, NONE}, last = first;
+    for (uint32_t at = start; length--; at = wedges[at].next) {
+        const struct wedge *wedge = &wedges[at];
+        uint32_t vertex = smoother->equals[smoother->mesh->indices[wedge->corner]];
+        struct use use = vertex == first.vertex ? first : last;
+        if (dot(wedge->normal, normal) <= (smoother->organic ? 0 : COS_TIP)) {
+            use = give_normal(smoother, block, vertex, wedge->normal);
+        } else if (vertex != use.vertex) {
+            use = last = give_normal(smoother, block, vertex, normal);
+            first = first.vertex == NONE ? use : first;
+        }
+        if (use.split != NONE)
+            buffer_append(&block->moved_corners, &(struct moved_corner){wedge->corner, use.split},
+                          sizeof(struct moved_corner));
+    }
+}
+
+static void smooth_place(const struct smoother *smoother, struct block *block, size_t place) {
+    uint32_t count = link_wedges(smoother, place, &block->wedges);
+    struct wedge *wedges = (struct wedge *)block->wedges.data;
+    float crease = smoother->organic ? COS_ORGANIC_CREASE : COS_DESIGNED_CREASE;
+    for (uint32_t i = 0; i < count; i++) {
+        if (wedges[i].next != NONE && dot(wedges[i].normal, wedges[wedges[i].next].normal) >= crease)
+            wedges[wedges[i].next].follows = true;
+        else
+            wedges[i].next = NONE;
+    }
+    /* An open fan must be walked from its first corner. What then remains are closed ones. */
+    for (uint32_t i = 0; i < count; i++)
+        if (!wedges[i].follows)
+            make_fan(smoother, block, i);
+    for (uint32_t i = 0; i < count; i++)
+        if (!wedges[i].claimed)
+            make_fan(smoother, block, i);
+}
+
+static void smooth_block(void *context, size_t index) {
+    const struct smoother *smoother = context;
+    struct block block = smoother->blocks[index]; /* its neighbour in the list is another thread's */
+    size_t end =
+        index + 1 < smoother->block_count ? (index + 1) * BLOCK_PLACES : smoother->mesh->vertex_count;
+    for (size_t place = index * BLOCK_PLACES; place < end; place++)
+        smooth_place(smoother, &block, place);
+    smoother->blocks[index] = block;
+}
+
+static bool smooth_places(struct smoother *smoother) {
+    const struct mesh *mesh = smoother->mesh;
+    smoother->places = calloc(mesh->vertex_count + 1, sizeof(uint32_t));
+    smoother->starts = calloc(mesh->vertex_count + 1, sizeof(uint32_t));
+    smoother->corners = calloc((size_t)mesh->index_count + 1, sizeof(uint32_t));
+    bool ok = smoother->places && smoother->starts && smoother->corners &&
+              vertices_find_places(mesh, true, smoother->places) &&
+              vertices_find_equals(mesh, smoother->places, smoother->equals);
+    if (ok) {
+        list_corners(smoother);
+        smoother->organic = is_organic(smoother, &smoother->blocks->wedges);
+        parallel_for(smoother->block_count, smooth_block, smoother);
+    }
+    for (const struct block *block = smoother->blocks; block < smoother->blocks + smoother->block_count;
+         block++)
+        ok = ok && !block->wedges.failed && !block->splits.failed && !block->moved_corners.failed;
+    free(smoother->places);
+    free(smoother->starts);
+    free(smoother->corners);
     return ok;
 }
 
-static bool measure_faces(struct smoother *smoother) {
-    smoother->faces = ARENA_NEW(&smoother->scratch, struct face, smoother->mesh->index_count / 3);
-    if (!smoother->faces)
+/* Numbers the splits after the mesh's own vertices, lists them, and points their corners at them. */
+static void apply_splits(const struct smoother *smoother, struct mesh *mesh, struct buffer *splits) {
+    for (struct block *block = smoother->blocks; block < smoother->blocks + smoother->block_count; block++) {
+        uint32_t first = mesh->vertex_count + (uint32_t)(splits->size / sizeof(struct split));
+        const struct moved_corner *moved = (const struct moved_corner *)block->moved_corners.data;
+        for (size_t i = 0; i < block->moved_corners.size / sizeof *moved; i++)
+            mesh->indices[moved[i].corner] = first + moved[i].split;
+        buffer_append(splits, block->splits.data, block->splits.size);
+        buffer_destroy(&block->splits);
+        buffer_destroy(&block->moved_corners);
+    }
+}
+
+static bool make_vertices(struct smoother *smoother, struct mesh *mesh, struct span split_list,
+                          struct arena *arena) {
+    static const float up[3] = {0, 1, 0}; /* for a vertex whose triangles have no area */
+    const struct split *splits = (const struct split *)split_list.data;
+    uint32_t own = mesh->vertex_count, total = own + (uint32_t)(split_list.size / sizeof *splits);
+    uint32_t *sources = realloc(smoother->equals, ((size_t)total + 1) * sizeof *sources);
+    if (!sources)
         return false;
-    for (uint32_t corner = 0; corner < smoother->mesh->index_count; corner += 3) {
-        float a[3];
-        float b[3];
-        edge_from(smoother, corner, 1, a);
-        edge_from(smoother, corner, 2, b);
-        float cross[3] = {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
-        float length = sqrtf(dot(cross, cross));
-        if (length > 0)
-            smoother->faces[corner / 3] =
-                (struct face){{cross[0] / length, cross[1] / length, cross[2] / length}, length / 2};
-    }
-    return true;
-}
-
-/* Links each corner to its neighbour round the same place, in time linear in the size of the mesh. */
-static bool link_corners(struct smoother *smoother) {
-    uint32_t corner_count = smoother->mesh->index_count;
-    uint32_t *first = new_list(smoother, smoother->place_count);
-    uint32_t *arriving =
-        new_list(smoother, smoother->place_count); /* by the place that its edge comes from */
-    uint32_t *sibling = smoother->indices;         /* not yet in use */
-    smoother->next = new_list(smoother, corner_count);
-    if (!first || !arriving || !smoother->next)
+    smoother->equals = sources;
+    for (uint32_t i = own; i < total; i++)
+        sources[i] = i;
+    uint32_t count = vertices_renumber(mesh, sources, total);
+    float *normals = count == NONE ? NULL : ARENA_NEW(arena, float, 3 * (size_t)count);
+    if (!normals)
         return false;
-    for (uint32_t corner = 0; corner < corner_count; corner++) {
-        sibling[corner] = first[place_of(smoother, corner)];
-        if (smoother->faces[corner / 3].area > 0)
-            first[place_of(smoother, corner)] = corner;
+    for (size_t i = 0; i < count; i++) {
+        const struct split *split = splits && sources[i] >= own ? &splits[sources[i] - own] : NULL;
+        const float *normal = split ? split->normal : &smoother->normals[3 * (size_t)sources[i]];
+        memcpy(&normals[3 * i], dot(normal, normal) > 0 ? normal : up, sizeof up);
+        sources[i] = split ? split->vertex : sources[i];
     }
-    for (uint32_t place = 0; place < smoother->place_count; place++) {
-        for (uint32_t corner = first[place]; corner != NONE; corner = sibling[corner])
-            arriving[place_of(smoother, turn(corner, 2))] = corner;
-        for (uint32_t corner = first[place]; corner != NONE; corner = sibling[corner]) {
-            uint32_t across = arriving[place_of(smoother, turn(corner, 1))];
-            if (across != NONE && place_of(smoother, across) == place)
-                smoother->next[corner] = across;
-        }
-    }
-    return true;
+    bool ok = vertices_gather(mesh, sources, count, arena);
+    mesh->normals = normals;
+    return ok;
 }
 
-static float edge_cosine(const struct smoother *smoother, uint32_t corner) {
-    return dot(smoother->faces[corner / 3].normal, smoother->faces[smoother->next[corner] / 3].normal);
-}
-
-static void cut_creases(struct smoother *smoother) {
-    uint32_t corner_count = smoother->mesh->index_count;
-    uint64_t sides = 0; /* each edge is met from both of its sides */
-    uint64_t coplanar = 0;
-    for (uint32_t corner = 0; corner < corner_count; corner++) {
-        if (smoother->next[corner] == NONE)
-            continue;
-        sides++;
-        coplanar += edge_cosine(smoother, corner) > COS_COPLANAR;
-    }
-    smoother->organic =
-        sides / 2 >= ORGANIC_MIN_EDGES && 100 * coplanar < ORGANIC_MAX_COPLANAR_PERCENT * sides;
-    float crease = smoother->organic ? COS_ORGANIC_CREASE : COS_DESIGNED_CREASE;
-    for (uint32_t corner = 0; corner < corner_count; corner++)
-        if (smoother->next[corner] != NONE && edge_cosine(smoother, corner) < crease)
-            smoother->next[corner] = NONE;
-}
-
-/* By angle, so that the way in which a face was cut into triangles does not show; in a designed part by area
- * too, so that a fillet does not bend the flat face beside it. */
-static float corner_weight(const struct smoother *smoother, uint32_t corner) {
-    float a[3];
-    float b[3];
-    edge_from(smoother, corner, 1, a);
-    edge_from(smoother, corner, 2, b);
-    float area = smoother->faces[corner / 3].area;
-    float angle = atan2f(2 * area, dot(a, b));
-    return smoother->organic ? angle : angle * area;
-}
-
-static uint32_t make_vertex(struct smoother *smoother, uint32_t corner, const float normal[3]) {
-    static const float up[3] = {0, 1, 0};
-    smoother->sources[smoother->made] = smoother->mesh->indices[corner];
-    memcpy(&smoother->normals[3 * (size_t)smoother->made], dot(normal, normal) > 0 ? normal : up, sizeof up);
-    return smoother->made++;
-}
-
-static void make_fan(struct smoother *smoother, uint32_t start) {
-    const uint32_t claimed = NONE - 1;
-    double sum[3] = {0};
-    uint32_t length = 0;
-    for (uint32_t at = start; at != NONE && smoother->indices[at] == NONE;
-         at = smoother->next[at], length++) {
-        smoother->indices[at] = claimed;
-        double weight = corner_weight(smoother, at);
-        for (int axis = 0; axis < 3; axis++)
-            sum[axis] += weight * smoother->faces[at / 3].normal[axis];
-    }
-    double norm = sqrt(sum[0] * sum[0] + sum[1] * sum[1] + sum[2] * sum[2]);
-    float normal[3];
-    for (int axis = 0; axis < 3; axis++)
-        normal[axis] = norm > 0 ? (float)(sum[axis] / norm) : 0;
-
-    uint32_t first_made = smoother->made;
-    for (uint32_t at = start; length--; at = smoother->next[at]) {
-        const float *own = smoother->faces[at / 3].normal;
-        uint32_t *newest = &smoother->newest[smoother->kinds[smoother->mesh->indices[at]]];
-        if (dot(own, normal) <= (smoother->organic ? 0 : COS_TIP)) {
-            smoother->indices[at] = make_vertex(smoother, at, own);
-            continue;
-        }
-        if (*newest == NONE || *newest < first_made)
-            *newest = make_vertex(smoother, at, normal);
-        smoother->indices[at] = *newest;
-    }
-}
-
-static bool make_vertices(struct smoother *smoother) {
-    const struct mesh *mesh = smoother->mesh;
-    bool *follows = ARENA_NEW(&smoother->scratch, bool, mesh->index_count);
-    smoother->kinds = new_list(smoother, mesh->vertex_count);
-    smoother->sources = ARENA_NEW(&smoother->scratch, uint32_t, mesh->index_count);
-    smoother->normals = ARENA_NEW(&smoother->scratch, float, 3 * (size_t)mesh->index_count);
-    if (!follows || !smoother->kinds || !smoother->sources || !smoother->normals)
-        return false;
-    smoother->newest = new_list(smoother, vertices_number(mesh, smoother->places, smoother->kinds));
-    if (!smoother->newest)
-        return false;
-    for (uint32_t corner = 0; corner < mesh->index_count; corner++) {
-        smoother->indices[corner] = NONE;
-        if (smoother->next[corner] != NONE)
-            follows[smoother->next[corner]] = true;
-    }
-    /* An open fan must be walked from its first corner. What then remains are closed ones. */
-    for (uint32_t corner = 0; corner < mesh->index_count; corner++)
-        if (!follows[corner])
-            make_fan(smoother, corner);
-    for (uint32_t corner = 0; corner < mesh->index_count; corner++)
-        if (smoother->indices[corner] == NONE)
-            make_fan(smoother, corner);
-    return true;
-}
-
-bool mesh_compute_normals(struct mesh *mesh, struct arena *arena) {
-    if (mesh->topology != TOPOLOGY_TRIANGLES)
-        return true;
+bool mesh_smooth(struct mesh *mesh, struct arena *arena) {
     mesh->normals = NULL;
     mesh_compute_bounds(mesh);
-    struct smoother smoother = {.mesh = mesh, .indices = ARENA_NEW(arena, uint32_t, mesh->index_count)};
-    bool ok =
-        smoother.indices && find_places(&smoother) && measure_faces(&smoother) && link_corners(&smoother);
-    if (ok) {
-        cut_creases(&smoother);
-        ok = make_vertices(&smoother) && vertices_gather(mesh, smoother.sources, smoother.made, arena);
-    }
-    if (ok) {
-        mesh->indices = smoother.indices;
-        mesh->normals = arena_copy(arena, smoother.normals, smoother.made * sizeof(float[3]));
-        ok = mesh->normals;
-    }
-    arena_destroy(&smoother.scratch);
+    size_t block_count = mesh->vertex_count / BLOCK_PLACES + 1;
+    struct smoother smoother = {
+        .mesh = mesh,
+        .scale = mesh_size(mesh) > 0x1p-126 ? (float)(1 / mesh_size(mesh)) : 1,
+        .equals = calloc(mesh->vertex_count + 1, sizeof(uint32_t)),
+        .normals = calloc(mesh->vertex_count + 1, sizeof(float[3])),
+        .blocks = calloc(block_count, sizeof(struct block)),
+        .block_count = block_count,
+    };
+    struct buffer splits = {0};
+    bool ok = smoother.equals && smoother.normals && smoother.blocks && smooth_places(&smoother);
+    if (smoother.blocks)
+        apply_splits(&smoother, mesh, &splits);
+    ok = ok && !splits.failed &&
+         make_vertices(&smoother, mesh, (struct span){splits.data, splits.size}, arena);
+    for (size_t i = 0; smoother.blocks && i < block_count; i++)
+        buffer_destroy(&smoother.blocks[i].wedges);
+    buffer_destroy(&splits);
+    free(smoother.blocks);
+    free(smoother.normals);
+    free(smoother.equals);
     return ok;
 }

@@ -97,6 +97,7 @@ Test(formats, reads_a_binary_stl_that_is_padded_uncounted_or_called_solid) {
     cr_assert_eq(area_of("a.stl", bytes, 84 + 50), 0.5);
     cr_assert_eq(area_of("a.stl", bytes, sizeof bytes), 0.5);
     bytes[80] = 2;
+    cr_assert_eq(area_of("a.stl", bytes, 84 + 50), 0.5);
     assert_refused("a.stl", bytes, sizeof bytes, "1 of the 2 triangles");
 }
 

@@ -98,7 +98,7 @@ static bool attach_meshes(struct conversion *conversion, const struct converted 
     struct model_primitive *primitives = IMPORT_KEEP(import, struct model_primitive, count);
     if (!mesh || !primitives)
         return false;
-    *mesh = (struct model_mesh){primitives, count};
+    *mesh = (struct model_mesh){.primitives = primitives, .primitive_count = count};
     node->mesh = mesh;
     for (unsigned i = 0; i < source->mNumMeshes; i++) {
         const struct converted *part = &converted[source->mMeshes[i]];

@@ -253,7 +253,7 @@ static bool make_model(struct ply *ply) {
         material->roughness = TIDY_MATTE_ROUGHNESS;
     }
     *primitive = (struct model_primitive){.mesh = ply->mesh, .material = material};
-    *mesh = (struct model_mesh){primitive, ply->mesh.index_count ? 1 : 0};
+    *mesh = (struct model_mesh){.primitives = primitive, .primitive_count = ply->mesh.index_count > 0};
     import->model->nodes[0].mesh = mesh;
     return !import->failed;
 }
