@@ -155,3 +155,8 @@
 
 /* A link cannot be withdrawn on its own, so none lasts for ever. */
 #define LIMIT_LINK_SECONDS (366 * 24 * 3600)
+
+/* The work that a link may ask for at once, unless its maker says otherwise: the largest still with every
+ * look, or some 400 small frames. However small, one of several pictures costs a pass over the scene. */
+#define LIMIT_LINK_PIXELS 120e6
+#define LIMIT_LEAST_PICTURE_PIXELS (512 * 512)

@@ -81,6 +81,9 @@ const char *exchange_query(const struct exchange *exchange, const char *name);
 /* Whether a header such as If-None-Match, a list with commas, has this item; "W/" before it is ignored. */
 bool exchange_header_lists(const struct exchange *exchange, const char *name, const char *item);
 
+/* The same, but a weak tag matches nothing. */
+bool exchange_header_lists_strongly(const struct exchange *exchange, const char *name, const char *item);
+
 /* The body as JSON, which the caller deletes. */
 cJSON *exchange_parse_body(struct exchange *exchange);
 

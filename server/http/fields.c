@@ -41,10 +41,10 @@ static bool read_field(const struct field *field, const cJSON *value, const char
         return cJSON_IsBool(value) ||
                problem_at(problem, 422, pointer, "%s must be true or false", field->name);
     }
-    *field->seconds = value->valuedouble;
-    return (cJSON_IsNumber(value) && *field->seconds >= field->min && *field->seconds <= field->max) ||
-           problem_at(problem, 422, pointer, "%s must be a number of seconds from %.0f to %.0f", field->name,
-                      field->min, field->max);
+    *field->number = value->valuedouble;
+    return (cJSON_IsNumber(value) && *field->number >= field->min && *field->number <= field->max) ||
+           problem_at(problem, 422, pointer, "%s must be a number of %s from %.10g to %.10g", field->name,
+                      field->unit, field->min, field->max);
 }
 
 static bool read_member(const cJSON *member, const struct field *fields, size_t count,

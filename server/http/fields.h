@@ -16,7 +16,8 @@ bool page_reply(struct exchange *exchange, const char *name, cJSON *items, bool 
 struct field {
     const char *name;
     bool *flag;
-    double *seconds;
+    double *number;
+    const char *unit;
     double min, max;
 };
 

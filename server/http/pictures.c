@@ -7,7 +7,9 @@
 #include "protocol/json/json.h"
 #include "protocol/options/options.h"
 #include "server/http/handlers.h"
+#include "server/scenes/permit.h"
 #include "server/scenes/scenes.h"
+#include "server/scenes/work.h"
 #include "server/upload/drake.h"
 #include "server/util/metrics.h"
 
@@ -37,30 +39,34 @@ static bool reply_picture(struct exchange *exchange) {
 }
 
 /* The scene as the query would have it drawn, so that a mistake is answered without a place in the queue. */
-static bool apply_query(struct exchange *exchange, struct scene *scene) {
+static bool apply_query(struct exchange *exchange, enum link_use use, struct scene *scene) {
     *scene = exchange->parsed->scene;
     return scene_apply_options(scene, exchange->query, &exchange->arena, &exchange->problem) &&
+           link_permit(exchange->link, use, &exchange->parsed->scene, scene, &exchange->problem) &&
            scenes_permit(exchange->service->scenes, scene, &exchange->problem);
 }
 
-static struct pool_request job_for(const struct exchange *exchange, enum job_kind kind) {
+static struct pool_request job_for(const struct exchange *exchange, const struct scene *scene,
+                                   enum job_kind kind) {
     return (struct pool_request){
         .job = {.kind = kind, .options = exchange->query},
         .scene = exchange->parsed->blob,
         .files = exchange->files,
-        .affinity = exchange->parameter ? scenes_affinity(exchange->parameter) : 0,
+        .affinity = exchange->files ? 0 : scenes_affinity_of(scene, exchange->parameter),
+        .pixels = kind == JOB_PICTURE ? scene_work(scene) : 0,
     };
 }
 
-static bool draw(struct exchange *exchange) {
-    struct pool_request job = job_for(exchange, JOB_PICTURE);
+static bool draw(struct exchange *exchange, const struct scene *scene) {
+    struct pool_request job = job_for(exchange, scene, JOB_PICTURE);
     return exchange_after_job(exchange, &job, LANE_LOOP, reply_picture);
 }
 
 static bool draw_with_assets(struct exchange *exchange) {
     struct scene scene;
-    return apply_query(exchange, &scene) &&
-           scenes_check_assets(exchange->service->scenes, &scene, &exchange->problem) && draw(exchange);
+    return apply_query(exchange, LINK_PICTURE, &scene) &&
+           scenes_check_assets(exchange->service->scenes, &scene, &exchange->problem) &&
+           draw(exchange, &scene);
 }
 
 static bool draw_submission(struct exchange *exchange) {
@@ -73,10 +79,10 @@ static bool draw_submission(struct exchange *exchange) {
     /* A form's body has been packed, and need not wait in the queue beside its copy. */
     submission_destroy(submission);
     struct scene scene;
-    if (!apply_query(exchange, &scene))
+    if (!apply_query(exchange, LINK_PICTURE, &scene))
         return false;
     return scenes_names_assets(&scene) ? exchange_then(exchange, LANE_READ, draw_with_assets)
-                                       : draw(exchange);
+                                       : draw(exchange, &scene);
 }
 
 bool picture_render(struct exchange *exchange) {
@@ -97,15 +103,15 @@ bool picture_for_drake(struct exchange *exchange) {
     return exchange_after_job(exchange, &job, LANE_LOOP, reply_picture);
 }
 
-static bool load_scene(struct exchange *exchange, struct scene *scene) {
+static bool load_scene(struct exchange *exchange, enum link_use use, struct scene *scene) {
     struct scenes *scenes = exchange->service->scenes;
     struct revision revision;
     if (!scenes_load(scenes, exchange->parameter, &revision, &exchange->problem))
         return false;
     exchange->parsed = revision.parsed;
     /* The store keeps the assets of its scenes, but the query may have named another. */
-    return apply_query(exchange, scene) && (scene->file_count == revision.parsed->scene.file_count ||
-                                            scenes_check_assets(scenes, scene, &exchange->problem));
+    return apply_query(exchange, use, scene) && (scene->file_count == revision.parsed->scene.file_count ||
+                                                 scenes_check_assets(scenes, scene, &exchange->problem));
 }
 
 /* Covers all that the bytes depend on: the scene, the options, the renderer's build and the driver. */
@@ -127,9 +133,9 @@ bool picture_of_scene(struct exchange *exchange) {
                   cJSON_CreateString(strcmp(ending, "jpg") == 0 ? "jpeg" : ending)))
         return problem_out_of_memory(&exchange->problem);
     struct scene scene;
-    if (!load_scene(exchange, &scene))
+    if (!load_scene(exchange, LINK_PICTURE, &scene))
         return false;
-    return reply_if_unchanged(exchange, tag_picture(exchange)) || draw(exchange);
+    return reply_if_unchanged(exchange, tag_picture(exchange)) || draw(exchange, &scene);
 }
 
 /* Takes the coordinate out of the query, which leaves the picture options. */
@@ -157,7 +163,7 @@ bool picture_pick(struct exchange *exchange) {
     double x, y;
     struct scene scene;
     if (!take_coordinate(exchange, "x", &x) || !take_coordinate(exchange, "y", &y) ||
-        !load_scene(exchange, &scene))
+        !load_scene(exchange, LINK_PICK, &scene))
         return false;
     int width = scene.output.width, height = scene.output.height;
     if (x < 0 || x >= width || y < 0 || y >= height)
@@ -165,7 +171,7 @@ bool picture_pick(struct exchange *exchange) {
             &exchange->problem, 422,
             "the pixel (%g, %g) is outside the picture: x goes from 0 to %d, and y from 0 to %d", x, y,
             width - 1, height - 1);
-    struct pool_request job = job_for(exchange, JOB_PICK);
+    struct pool_request job = job_for(exchange, &scene, JOB_PICK);
     job.job.pick[0] = (x + 0.5) / width;
     job.job.pick[1] = (y + 0.5) / height;
     return exchange_after_job(exchange, &job, LANE_LOOP, reply_pick);

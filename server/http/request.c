@@ -31,16 +31,24 @@ const char *exchange_query(const struct exchange *exchange, const char *name) {
     return cJSON_GetStringValue(json_get(exchange->query, name));
 }
 
-bool exchange_header_lists(const struct exchange *exchange, const char *name, const char *item) {
-    for (const char *at = exchange_header(exchange, name); at && *at;) {
+static bool list_has(const char *list, const char *item, bool weakly) {
+    for (const char *at = list; at && *at;) {
         at += strspn(at, ", \t");
-        at += strncmp(at, "W/", 2) == 0 ? 2 : 0;
+        at += weakly && strncmp(at, "W/", 2) == 0 ? 2 : 0;
         size_t length = strcspn(at, ", \t");
         if (length == strlen(item) && strncasecmp(at, item, length) == 0)
             return true;
         at += length;
     }
     return false;
+}
+
+bool exchange_header_lists(const struct exchange *exchange, const char *name, const char *item) {
+    return list_has(exchange_header(exchange, name), item, true);
+}
+
+bool exchange_header_lists_strongly(const struct exchange *exchange, const char *name, const char *item) {
+    return list_has(exchange_header(exchange, name), item, false);
 }
 
 cJSON *exchange_parse_body(struct exchange *exchange) {

@@ -12,7 +12,7 @@
 #include "server/http/handlers.h"
 #include "server/scenes/scenes.h"
 
-enum { DEFAULT_LINK_SECONDS = 3600 };
+enum { DEFAULT_LINK_SECONDS = 3600, MAX_LINK_MEGAPIXELS = 1000000 };
 
 static bool get_stored(struct exchange *exchange, struct stored_scene *scene) {
     return store_get_scene(exchange->service->store, exchange->parameter, &exchange->arena, scene,
@@ -31,13 +31,16 @@ static bool read_precondition(struct exchange *exchange, int64_t *expected) {
             exchange->problem.status = 412;
         return false;
     }
-    if (exchange_header_lists(exchange, "If-Match", "*"))
+    if (exchange_header_lists_strongly(exchange, "If-Match", "*"))
         return true;
     struct etag etag = etag_of_version(scene.version);
     *expected = scene.version;
-    return exchange_header_lists(exchange, "If-Match", etag.text) ||
+    return exchange_header_lists_strongly(exchange, "If-Match", etag.text) ||
            problem_set(&exchange->problem, 412,
-                       "If-Match does not name the scene's ETag, which is now %s; get it again", etag.text);
+                       "If-Match does not name the scene's ETag, which is now %s; %s", etag.text,
+                       exchange_header_lists(exchange, "If-Match", etag.text)
+                           ? "a weak tag, with W/, never matches"
+                           : "get it again");
 }
 
 /* For a request to /v1/scenes, or to one scene in it. */
@@ -106,8 +109,8 @@ static struct revision apply_body(struct exchange *exchange, int64_t expected) {
     struct revision revision = {0};
     cJSON *patch = exchange_parse_body(exchange);
     if (cJSON_IsObject(patch))
-        scenes_patch(exchange->service->scenes, exchange->parameter, patch, expected, &revision,
-                     &exchange->problem);
+        scenes_patch(exchange->service->scenes, exchange->parameter, patch, exchange->link, expected,
+                     &revision, &exchange->problem);
     else if (patch)
         problem_set(&exchange->problem, 422,
                     "a patch is a JSON merge patch (RFC 7396): an object with the keys to change, "
@@ -165,26 +168,30 @@ bool scene_list(struct exchange *exchange) {
 
 bool scene_link(struct exchange *exchange) {
     struct link link = {0};
-    double seconds = DEFAULT_LINK_SECONDS;
+    double seconds = DEFAULT_LINK_SECONDS, megapixels = 0;
     const struct field fields[] = {
-        {"expiresIn", .seconds = &seconds, .min = 1, .max = LIMIT_LINK_SECONDS},
+        {"expiresIn", .number = &seconds, .unit = "seconds", .min = 1, .max = LIMIT_LINK_SECONDS},
         {"edit", .flag = &link.edit},
+        {"budget", .number = &megapixels, .unit = "megapixels", .min = 0.001, .max = MAX_LINK_MEGAPIXELS},
     };
     if (!fields_read(exchange, fields, COUNT_OF(fields)) || !get_stored(exchange, &(struct stored_scene){0}))
         return false;
     struct timespec now;
     clock_gettime(CLOCK_REALTIME, &now);
     link.expires = now.tv_sec + (time_t)round((double)now.tv_nsec * 1e-9 + seconds);
+    link.budget = (uint64_t)round(megapixels * 1e6);
     snprintf(link.scene, sizeof link.scene, "%s", exchange->parameter);
     char token[LINK_TOKEN_SIZE];
     if (!link_sign(&exchange->service->link_key, &link, token))
         return problem_out_of_memory(&exchange->problem);
     const char *url = arena_printf(&exchange->arena, "../../../view/%s?token=%s", link.scene, token);
     cJSON *json = cJSON_CreateObject();
-    bool made = url && json_add(json, "token", cJSON_CreateString(token)) &&
-                json_add(json, "url", cJSON_CreateString(url)) &&
-                json_add(json, "expires", cJSON_CreateNumber((double)link.expires)) &&
-                json_add(json, "edit", cJSON_CreateBool(link.edit));
+    bool made =
+        url && json_add(json, "token", cJSON_CreateString(token)) &&
+        json_add(json, "url", cJSON_CreateString(url)) &&
+        json_add(json, "expires", cJSON_CreateNumber((double)link.expires)) &&
+        json_add(json, "edit", cJSON_CreateBool(link.edit)) &&
+        json_add(json, "budget", cJSON_CreateNumber(megapixels ? megapixels : LIMIT_LINK_PIXELS / 1e6));
     reply_header(exchange, "Cache-Control", "no-store");
     return reply_json(exchange, 201, json, made);
 }

@@ -1,4 +1,5 @@
-/* A token is SIGNATURE.EXPIRES.MODE.SCENE. The signature is HMAC-SHA-256 of what follows it, in base64url. */
+/* A token is SIGNATURE.EXPIRES.MODE.SCENE. The signature is HMAC-SHA-256 of what follows it, in base64url.
+ * MODE is a letter, and then the budget if there is one. */
 #include "server/scenes/link.h"
 
 #include <openssl/crypto.h>
@@ -13,8 +14,9 @@ enum { SIGNATURE_LENGTH = 43 };
 
 bool link_sign(const struct digest *key, const struct link *link, char token[LINK_TOKEN_SIZE]) {
     char *claim = token + SIGNATURE_LENGTH;
-    int length = snprintf(claim, LINK_TOKEN_SIZE - SIGNATURE_LENGTH, ".%jd.%c.%s", (intmax_t)link->expires,
-                          link->edit ? 'e' : 'v', link->scene);
+    int length =
+        snprintf(claim, LINK_TOKEN_SIZE - SIGNATURE_LENGTH, ".%jd.%c%.0ju.%s", (intmax_t)link->expires,
+                 link->edit ? 'e' : 'v', (uintmax_t)link->budget, link->scene);
     struct digest mac;
     struct buffer signature = {0};
     bool made = HMAC(EVP_sha256(), key->bytes, sizeof key->bytes, (const uint8_t *)claim, (size_t)length,
@@ -34,7 +36,8 @@ static bool read_claim(const char *token, struct link *link) {
     if (strlen(rest) < 3)
         return false;
     link->edit = rest[1] == 'e';
-    snprintf(link->scene, sizeof link->scene, "%s", rest + 3);
+    link->budget = strtoull(rest + 2, &rest, 10);
+    snprintf(link->scene, sizeof link->scene, "%s", *rest ? rest + 1 : "");
     return true;
 }
 

@@ -15,6 +15,7 @@ struct link {
     char scene[LIMIT_SCENE_ID_LENGTH + 1];
     time_t expires;
     bool edit;
+    uint64_t budget; /* of scene_work, for one request; 0 for the default */
 };
 
 /* The token needs no escaping in a URL. */

@@ -10,6 +10,7 @@
 #include "protocol/limits.h"
 #include "protocol/util/base64.h"
 #include "server/pool/jobs.h"
+#include "server/scenes/permit.h"
 #include "server/upload/assets.h"
 
 struct scenes {
@@ -52,6 +53,29 @@ uint64_t scenes_affinity(const char *id) {
     struct digest digest = digest_of(id, strlen(id));
     memcpy(&affinity, digest.bytes, sizeof affinity);
     return affinity;
+}
+
+/* The least and the greatest, so that neither the order of the nodes nor their number matters. */
+static void span_models(const struct scene_node *nodes, size_t count, uint64_t *least, uint64_t *greatest) {
+    for (size_t i = 0; i < count; i++) {
+        uint64_t model = 0;
+        if (nodes[i].model)
+            memcpy(&model, nodes[i].model->file.id.bytes, sizeof model);
+        if (model) {
+            *least = model < *least ? model : *least;
+            *greatest = model > *greatest ? model : *greatest;
+        }
+        span_models(nodes[i].children, nodes[i].child_count, least, greatest);
+    }
+}
+
+uint64_t scenes_affinity_of(const struct scene *scene, const char *id) {
+    uint64_t least = UINT64_MAX, greatest = 0;
+    if (scene->file_count)
+        span_models(scene->nodes, scene->node_count, &least, &greatest);
+    if (!greatest)
+        return id ? scenes_affinity(id) : 0;
+    return least == greatest ? least : least ^ greatest;
 }
 
 bool scenes_permit(const struct scenes *scenes, const struct scene *scene, struct problem *problem) {
@@ -137,8 +161,10 @@ static bool try_scene(struct scenes *scenes, const char *id, const struct parsed
     if (!sound || !(scene.file_count || scene.shader_pointer || scene.camera.from ||
                     has_instances(scene.nodes, scene.node_count)))
         return sound;
-    struct pool_request request = {
-        .job.kind = JOB_CHECK, .scene = parsed->blob, .files = files, .affinity = scenes_affinity(id)};
+    struct pool_request request = {.job.kind = JOB_CHECK,
+                                   .scene = parsed->blob,
+                                   .files = files,
+                                   .affinity = scenes_affinity_of(&parsed->scene, files ? NULL : id)};
     struct pool_outcome outcome;
     sound = jobs_run(scenes->pool, &request, &outcome, problem);
     warnings_merge(warnings, &outcome.result.warnings);
@@ -180,20 +206,29 @@ static bool apply_patch(cJSON **json, const void *patch, struct problem *problem
     return patched != NULL;
 }
 
+static bool permit_patch(const struct link *link, const struct stored_scene *stored,
+                         const struct scene *patched, struct problem *problem) {
+    struct parsed_scene *before = parsed_from_text(stored->json, &stored->digest, problem);
+    bool permitted = before && link_permit(link, LINK_PATCH, &before->scene, patched, problem);
+    parsed_release(before);
+    return permitted;
+}
+
 /* 412 if another write comes between the read and the write. */
-static bool try_patch(struct scenes *scenes, const char *id, const cJSON *patch, int64_t expected,
-                      struct revision *revision, struct problem *problem) {
+static bool try_patch(struct scenes *scenes, const char *id, const cJSON *patch, const struct link *link,
+                      int64_t expected, struct revision *revision, struct problem *problem) {
     struct arena arena = {0};
     struct stored_scene stored;
     bool read = store_get_scene(scenes->store, id, &arena, &stored, problem);
     if (read && expected != STORE_ANY && expected != stored.version)
         read = problem_set(problem, 412, "the scene has changed since it was read; get it again");
     struct parsed_scene *parsed = read ? parsed_from_edit(stored.json, apply_patch, patch, problem) : NULL;
+    bool permitted = parsed && (!link || permit_patch(link, &stored, &parsed->scene, problem));
     arena_destroy(&arena);
     if (!parsed)
         return false;
     struct scene_write write = {.id = id, .expected = stored.version};
-    if (!scenes_permit(scenes, &parsed->scene, problem) ||
+    if (!permitted || !scenes_permit(scenes, &parsed->scene, problem) ||
         !try_scene(scenes, id, parsed, NULL, &(struct warnings){0}, problem) ||
         !write_scene(scenes, parsed, &write, problem)) {
         parsed_release(parsed);
@@ -203,13 +238,13 @@ static bool try_patch(struct scenes *scenes, const char *id, const cJSON *patch,
     return true;
 }
 
-bool scenes_patch(struct scenes *scenes, const char *id, const cJSON *patch, int64_t expected,
-                  struct revision *revision, struct problem *problem) {
+bool scenes_patch(struct scenes *scenes, const char *id, const cJSON *patch, const struct link *link,
+                  int64_t expected, struct revision *revision, struct problem *problem) {
     pthread_mutex_t *turn = &scenes->turns[scenes_affinity(id) % COUNT_OF(scenes->turns)];
     struct revision made = {0};
     pthread_mutex_lock(turn);
     /* An attempt fails this way only when another succeeded, so the scene's writers as a whole get on. */
-    while (!try_patch(scenes, id, patch, expected, &made, problem))
+    while (!try_patch(scenes, id, patch, link, expected, &made, problem))
         if (problem->status != 412 || expected != STORE_ANY)
             break;
     pthread_mutex_unlock(turn);

@@ -4,6 +4,7 @@
  * renderer. Besides the statuses given, each may fail as the store does. Changes are told by store_watch. */
 #pragma once
 
+#include "server/scenes/link.h"
 #include "server/store/store.h"
 #include "server/upload/submission.h"
 
@@ -24,9 +25,10 @@ void scenes_destroy(struct scenes *scenes);
 bool scenes_load(struct scenes *scenes, const char *id, struct revision *revision, struct problem *problem);
 
 /* Applies a merge patch whole or not at all. Concurrent patches all apply, from any number of servers.
- * `expected` is a version or STORE_ANY. `revision` may be NULL. 404; 412; 422. */
-bool scenes_patch(struct scenes *scenes, const char *id, const cJSON *patch, int64_t expected,
-                  struct revision *revision, struct problem *problem);
+ * `link` is what let the writer in. It and `revision` may be NULL. `expected` is a version or STORE_ANY.
+ * 403; 404; 412; 422. */
+bool scenes_patch(struct scenes *scenes, const char *id, const cJSON *patch, const struct link *link,
+                  int64_t expected, struct revision *revision, struct problem *problem);
 
 struct scene_put {
     const char *id;
@@ -46,8 +48,12 @@ bool scenes_put(struct scenes *scenes, struct scene_put *put, struct problem *pr
  * was deleted. */
 bool scenes_check_assets(struct scenes *scenes, const struct scene *scene, struct problem *problem);
 
-/* These never block. The affinity keeps a scene's jobs on the renderer that has its models. */
+/* These never block. */
 bool scenes_names_assets(const struct scene *scene);
 bool scenes_check_id(const char *id, struct problem *problem);
 bool scenes_permit(const struct scenes *scenes, const struct scene *scene, struct problem *problem);
+
+/* Keeps jobs on the renderer that has their models: it is alike for scenes that name the same ones. Failing
+ * that it stands for `id`, and is 0 if that is NULL. */
+uint64_t scenes_affinity_of(const struct scene *scene, const char *id);
 uint64_t scenes_affinity(const char *id);

@@ -119,7 +119,7 @@ static void finish_parsing(void *context) {
 static void store_patch(void *context) {
     struct viewer *viewer = context;
     struct input *input = &viewer->backlog.first->input;
-    scenes_patch(viewer->hub->config.scenes, viewer->feed.stage->id, input->patch, STORE_ANY, NULL,
+    scenes_patch(viewer->hub->config.scenes, viewer->feed.stage->id, input->patch, NULL, STORE_ANY, NULL,
                  &viewer->problem);
     input_destroy(input);
 }
