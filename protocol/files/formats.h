@@ -37,7 +37,7 @@ struct format {
     bool (*test)(struct span bytes);
     const char *zip_entry;       /* a ZIP with an entry that fits one of these patterns, as for fnmatch */
     const char *zip_first_entry; /* a ZIP whose first entry fits one, and that holds no JSON */
-    struct magic magic[3];
+    struct magic magic[4];
     const char *first_words;             /* text, or a header in text, that starts with one, in any case */
     const char *xml_element;             /* XML that has this near its start */
     const char *json_keys;               /* JSON with an object or array under one, at its top level */

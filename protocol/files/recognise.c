@@ -6,18 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
-bool bytes_have_at(struct span bytes, uint64_t offset, const char *text) {
-    size_t length = strlen(text);
-    return offset <= bytes.size && length <= bytes.size - offset &&
-           memcmp(bytes.data + offset, text, length) == 0;
-}
-
-uint64_t bytes_number_at(struct span bytes, uint64_t offset, size_t size) {
-    uint64_t number = 0;
-    for (size_t i = 0; i < size && offset < bytes.size; i++, offset++)
-        number |= (uint64_t)bytes.data[offset] << (8 * i);
-    return number;
-}
+#include "protocol/files/bytes.h"
 
 enum { STL_COUNT_OFFSET = 80, STL_HEADER_SIZE = 84, STL_FACET_SIZE = 50 };
 

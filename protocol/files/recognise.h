@@ -3,11 +3,6 @@
 
 #include "protocol/util/buffer.h"
 
-bool bytes_have_at(struct span bytes, uint64_t offset, const char *text);
-
-/* A little-endian number, with zeros for what lies past the end. */
-uint64_t bytes_number_at(struct span bytes, uint64_t offset, size_t size);
-
 /* The size of a binary STL file that starts with these bytes; 0 if it would have no facets. */
 uint64_t binary_stl_size(struct span start);
 

@@ -7,6 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "protocol/files/bytes.h"
 #include "protocol/files/pack.h"
 #include "protocol/files/recognise.h"
 #include "protocol/limits.h"

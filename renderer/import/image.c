@@ -1,3 +1,4 @@
+/* Chooses the decoder that the table of formats names, and holds what the decoders share. */
 #include "renderer/import/image.h"
 
 #include <stdio.h>
@@ -15,6 +16,39 @@ bool image_fail(struct image_fault *fault, const char *text) {
 bool image_allocate(struct image *image, int width, int height, struct image_fault *fault) {
     *image = (struct image){width, height, .rgba = malloc((size_t)width * (size_t)height * 4)};
     return image->rgba || image_fail(fault, IMAGE_NO_MEMORY);
+}
+
+bool image_allocate_radiance(struct image *image, int width, int height, struct image_fault *fault) {
+    *image =
+        (struct image){width, height, .radiance = calloc((size_t)width * (size_t)height, 3 * sizeof(float))};
+    return image->radiance || image_fail(fault, IMAGE_NO_MEMORY);
+}
+
+bool image_set_size(struct image_file *file, uint64_t width, uint64_t height) {
+    file->width = width < INT32_MAX ? (int)width : INT32_MAX;
+    file->height = height < INT32_MAX ? (int)height : INT32_MAX;
+    return width && height && !image_is_too_large(file);
+}
+
+void image_flip(struct image *image) {
+    size_t row_size = (size_t)image->width * (image->rgba ? 4 : 3 * sizeof(float));
+    uint8_t *top = image->rgba ? image->rgba : (uint8_t *)image->radiance;
+    for (uint8_t *bottom = top + row_size * (size_t)(image->height - 1); top < bottom;
+         top += row_size, bottom -= row_size)
+        for (size_t i = 0; i < row_size; i++) {
+            uint8_t byte = top[i];
+            top[i] = bottom[i];
+            bottom[i] = byte;
+        }
+}
+
+void image_mend_unused_alpha(struct image *image) {
+    size_t size = (size_t)image->width * (size_t)image->height * 4;
+    for (size_t i = 3; i < size; i += 4)
+        if (image->rgba[i])
+            return;
+    for (size_t i = 3; i < size; i += 4)
+        image->rgba[i] = 255;
 }
 
 #define IMAGE(id, name, endings, decoder, ...) extern const struct image_decoder decoder;
@@ -39,16 +73,20 @@ static bool refuse(const struct image_file *file, const struct image_fault *faul
 }
 
 bool image_probe(struct image_file *file, struct problem *problem) {
-    struct image_fault fault;
+    struct image_fault fault = {"it has no pixels"};
     file->width = file->height = 0;
-    bool ok = decoder_for(file)->probe(file, &fault);
+    enum file_kind kind = sniff(file->bytes, NULL);
+    if (kind_is_refused(kind)) {
+        snprintf(fault.text, sizeof fault.text, "it is %s; %s", kind_format(kind)->name,
+                 kind_format(kind)->remedy);
+        return refuse(file, &fault, problem);
+    }
+    bool ok = decoder_for(file)->probe(file, &fault) && file->width > 0 && file->height > 0;
     if (image_is_too_large(file)) {
         snprintf(fault.text, sizeof fault.text, "it is %d by %d pixels, and the limit is %d a side",
                  file->width, file->height, LIMIT_TEXTURE_SIDE);
         ok = false;
     }
-    if (ok && (file->width <= 0 || file->height <= 0))
-        ok = image_fail(&fault, "it has no pixels");
     return ok || refuse(file, &fault, problem);
 }
 

@@ -39,6 +39,6 @@ bool image_probe(struct image_file *file, struct problem *problem);
 bool image_is_too_large(const struct image_file *file);
 
 /* `halvings` (0 to 3) allows a result that many times halved where the decoder gets it for less, as JPEG's
- * does. The caller reads the size that it got. */
+ * does, or has it stored. The caller reads the size that it got. */
 bool image_decode(const struct image_file *file, int halvings, struct image *image, struct problem *problem);
 void image_destroy(struct image *image);

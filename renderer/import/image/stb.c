@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "protocol/files/formats.h"
 #include "renderer/import/image/decoder.h"
 
 /* stb_image refills its own buffer this many bytes at a time, whether or not it will need them all. */
@@ -50,8 +51,10 @@ static const stbi_io_callbacks callbacks = {on_read, on_skip, on_eof};
 static bool probe(struct image_file *file, struct image_fault *fault) {
     int width, height, channels;
     int size = (int)file->bytes.size;
-    if (!stbi_info_from_memory(file->bytes.data, size, &width, &height, &channels))
-        return image_fail(fault, "it is not a PNG, JPEG, WebP, Radiance HDR, BMP or TGA file");
+    if (!stbi_info_from_memory(file->bytes.data, size, &width, &height, &channels)) {
+        snprintf(fault->text, sizeof fault->text, "it is not a %s file", kind_list(CATEGORY_IMAGE));
+        return false;
+    }
     file->width = width;
     file->height =
         height < 0 && height != INT32_MIN ? -height : height; /* a BMP's rows may run from the top */
@@ -59,16 +62,6 @@ static bool probe(struct image_file *file, struct image_fault *fault) {
     file->has_alpha = channels % 2 == 0;
     bool too_short = (int64_t)file->width * file->height / BEST_COMPRESSION > size;
     return !too_short || image_fail(fault, IMAGE_TRUNCATED);
-}
-
-/* Programs that have no use for a TGA's fourth channel often fill it with zeros. */
-static void mend_unused_alpha(struct image *image) {
-    size_t size = (size_t)image->width * (size_t)image->height * 4;
-    for (size_t i = 3; i < size; i += 4)
-        if (image->rgba[i])
-            return;
-    for (size_t i = 3; i < size; i += 4)
-        image->rgba[i] = 255;
 }
 
 static bool decode(const struct image_file *file, int halvings, struct image *image,
@@ -89,7 +82,7 @@ static bool decode(const struct image_file *file, int halvings, struct image *im
         return false;
     }
     if (image->rgba)
-        mend_unused_alpha(image);
+        image_mend_unused_alpha(image);
     return true;
 }
 
