@@ -7,6 +7,8 @@ static const struct type version = {TYPE_INTEGER, BETWEEN(1, 1), .expected = "1,
 static const struct field scene_fields[] = {
     {"version", &version, .help = "The version of the scene language."},
     {"$schema", &type_string, .help = "Where an editor finds this schema."},
+    {"preset", &type_preset, AT(scene, preset),
+     .help = "A look made for a job. It gives the keys that are left out."},
     {"camera", &type_camera, AT(scene, camera),
      .help = "The point of view. It frames the scene if left out."},
     {"background", &type_background, AT(scene, background),
@@ -18,12 +20,21 @@ static const struct field scene_fields[] = {
     {"materials", &type_materials, .help = "Materials that nodes can share, by name."},
     {"nodes", &type_nodes, LIST_AT(scene, nodes, node_count), .help = "The things in the scene, by name."},
     {"ground", &type_boolean, AT(scene, ground), .help = "Puts a soft contact shadow under everything."},
+    {"ambientOcclusion", &type_boolean, AT(scene, ambient_occlusion),
+     .help = "Darkens creases and contacts."},
+    {"edges", &type_edges, AT(scene, edges),
+     .help = "Draws lines on creases, boundaries and silhouettes: true, or {color, width, angle}."},
+    {"section", &type_sections, LIST_AT(scene, sections, section_count),
+     .help = "Cuts away what lies on a plane's side: {point, normal}, or a list of them."},
+    {"color", &type_color, AT(scene, color), FLAG(scene, has_color),
+     .help = "The colour of surfaces that have none of their own."},
+    {"up", &type_up_axis, AT(scene, up), .help = "The up axis of the models that state none."},
     {"output", &type_output, AT(scene, output), .help = "The picture to make."},
     {0},
 };
 
 const struct type type_scene = {TYPE_OBJECT, .expected = "a scene, which is a JSON object",
-                                .fields = scene_fields};
+                                .fields = scene_fields, STATED(scene, stated)};
 
 bool scene_read(const cJSON *json, struct arena *arena, struct scene *scene, struct problem *problem) {
     *scene = (struct scene){

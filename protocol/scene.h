@@ -22,6 +22,9 @@ struct scene_file {
 enum projection { PROJECTION_PERSPECTIVE, PROJECTION_ORTHOGRAPHIC };
 enum controls { CONTROLS_ORBIT, CONTROLS_TRACKBALL, CONTROLS_FLY };
 
+/* A bit for each key that an object states, by its place in the object's table. A preset gives the others. */
+typedef uint64_t stated_keys;
+
 struct scene_camera {
     const char *name; /* a view's name; "main" for the scene's own camera */
     const char *pointer;
@@ -37,7 +40,10 @@ struct scene_camera {
     /* NAN unless stated. Beside a position, a matrix or `from` (which only picture options can bring about),
      * they replace that part of the pose. */
     double azimuth, elevation, distance;
+    double padding;      /* the share of the picture to leave clear on each side; NAN unless stated */
+    const char *subject; /* the path of the node or part to frame; NULL for everything */
     enum controls controls;
+    stated_keys stated;
 };
 
 enum sky_kind { SKY_NONE, SKY_STUDIO, SKY_DAYLIGHT, SKY_EQUIRECTANGULAR, SKY_CUBE };
@@ -128,6 +134,7 @@ struct scene_shader {
 struct scene_material {
     enum material_type type;
     float color[4], emissive[3], emissive_intensity, opacity;
+    bool has_color;
     float metallic, roughness, transmission, ior, thickness, clearcoat;
     float specular[3], shininess, reflectivity;
     const struct scene_map *map, *normal_map, *metallic_roughness_map, *occlusion_map, *emissive_map;
@@ -183,10 +190,27 @@ struct scene_geometry {
     const struct scene_mesh *mesh;
 };
 
+/* AUTO is the file's own axis, or else the one that its shape suggests. FILE is the file's own, or else Y. */
+enum up_axis { UP_AXIS_Y, UP_AXIS_Z, UP_AXIS_AUTO, UP_AXIS_FILE };
+
+/* A change to some of a model's parts, and to all below them. */
+struct scene_part {
+    const char *key; /* a name, a path, "#" and an index, or "*" */
+    const char *pointer;
+    bool has_visible, visible, has_color;
+    float color[4];
+    const struct scene_material *material;     /* or NULL */
+    double position[3], rotation[4], scale[3]; /* along the node's axes, about the part's own origin */
+};
+
 struct scene_model {
     struct scene_file file;
     const char *pointer;
-    bool z_up, lights;
+    bool has_up, lights;
+    enum up_axis up;
+    int plate; /* from 1; 0 for the file's default */
+    const struct scene_part *parts;
+    size_t part_count;
     double fit; /* 0 keeps the model's own size and place */
     /* Each is a name, or a number in decimal, or NULL. A name wins where it could be either. */
     const char *clip, *variant, *scene;
@@ -229,10 +253,11 @@ struct scene_node {
     size_t child_count;
 };
 
-enum picture_format { FORMAT_PNG, FORMAT_JPEG, FORMAT_WEBP, FORMAT_NPY };
+enum picture_format { FORMAT_PNG, FORMAT_JPEG, FORMAT_WEBP, FORMAT_NPY, FORMAT_MP4 };
 enum compression { COMPRESSION_FAST, COMPRESSION_SMALL };
 enum tone_mapping { TONE_NEUTRAL, TONE_ACES, TONE_NONE };
-enum pass { PASS_COLOR, PASS_DEPTH, PASS_NORMAL, PASS_ID, PASS_LABEL /* Drake's; no scene can name it */ };
+/* The last is Drake's, and no scene can name it. */
+enum pass { PASS_COLOR, PASS_DEPTH, PASS_NORMAL, PASS_ID, PASS_PART, PASS_LABEL };
 enum effect_type { EFFECT_INVERT, EFFECT_GRAYSCALE, EFFECT_BLUR, EFFECT_OUTLINE, EFFECT_BLOOM };
 
 struct scene_effect {
@@ -260,9 +285,24 @@ struct scene_output {
     size_t pass_count;
     const struct scene_camera *views;
     size_t view_count;
+    int orbit; /* 0, or how many `views` scene_apply_options is to make */
     int frames;
     double fps;
-    bool turntable;
+    bool has_frames, turntable;
+    stated_keys stated;
+};
+
+struct scene_edges {
+    bool on;
+    float color[4];
+    float width; /* in pixels */
+    float angle; /* faces that turn by more than this meet in a crease */
+};
+
+/* What lies on the normal's side is cut away. */
+struct scene_section {
+    bool has_point; /* without one the plane goes through the middle of the scene */
+    double point[3], normal[3];
 };
 
 struct scene {
@@ -276,6 +316,15 @@ struct scene {
     size_t node_count;  /* at the top */
     size_t total_nodes; /* at every depth */
     bool ground;        /* a soft contact shadow under everything */
+    bool ambient_occlusion;
+    struct scene_edges edges;
+    const struct scene_section *sections; /* the world has them with their points filled in */
+    size_t section_count;
+    bool has_color;
+    float color[4];     /* of surfaces that have none of their own */
+    enum up_axis up;    /* of models that state none */
+    const char *preset; /* a built-in one's name, or NULL; scene_apply_options applies it */
+    stated_keys stated;
     struct scene_output output;
     const struct scene_file *const *files; /* every file that the scene names */
     size_t file_count;
@@ -289,10 +338,17 @@ bool scene_read(const cJSON *json, struct arena *arena, struct scene *scene, str
 bool scene_read_camera(const cJSON *json, const char *pointer, struct arena *arena,
                        struct scene_camera *camera, struct problem *problem);
 
-/* Applies picture options, an object of strings as a query gives them, and checks the output that results.
+/* Applies the preset, then picture options (an object of strings, as a query gives them), then works out the
+ * frames of a turntable and the views of an orbit, and checks the output that results.
  * `scene` may be a shallow copy: nothing that it points to is written. `options` may be NULL. */
 bool scene_apply_options(struct scene *scene, const cJSON *options, struct arena *arena,
                          struct problem *problem);
+
+/* Makes the output one colour picture, whatever the scene or its preset asks for. Options may follow. */
+void scene_output_make_still(struct scene_output *output);
+
+/* As a scene writes it. */
+const char *scene_pass_name(enum pass pass);
 
 /* The format in which a pass is written. In a ZIP, the passes that `format` cannot hold are PNG. */
 enum picture_format scene_pass_format(const struct scene_output *output, enum pass pass);

@@ -23,7 +23,27 @@ static const struct field intrinsics_fields[] = {
 static const struct type intrinsics = {TYPE_OBJECT, .expected = "{fx, fy, cx, cy}",
                                        .fields = intrinsics_fields};
 
-#define ORBIT_KEYS "azimuth", "elevation", "distance"
+static const struct type padding = {TYPE_NUMBER, .range = {0, 0.5, .below = true}};
+
+/* A viewpoint is a name for an azimuth and an elevation. From `iso` a cube's three faces look alike. */
+static bool read_viewpoint(struct reader *reader, const struct type *type, const cJSON *json,
+                           struct slot slot) {
+    static const double angles[][2] = {
+        {0, 0}, {180, 0}, {-90, 0}, {90, 0}, {0, 90}, {0, -90}, {45, 35.264389682754654}};
+    struct scene_camera *camera = slot.at;
+    int word = 0;
+    if (!read_plain(reader, type, json, SLOT(word)))
+        return false;
+    camera->azimuth = angles[word][0];
+    camera->elevation = angles[word][1];
+    return true;
+}
+
+static const struct type viewpoint = {
+    TYPE_WORD, .words = WORDS("front", "back", "left", "right", "top", "bottom", "iso"),
+    .synonyms = WORDS("isometric", "iso"), .read = read_viewpoint};
+
+#define ORBIT_KEYS "azimuth", "elevation", "distance", "viewpoint"
 
 static const struct field camera_fields[] = {
     {"projection", &projection, AT(scene_camera, projection), FLAG(scene_camera, has_projection),
@@ -47,6 +67,7 @@ static const struct field camera_fields[] = {
     {"position", &type_point, AT(scene_camera, position), FLAG(scene_camera, has_position),
      .excludes = WORDS(ORBIT_KEYS), .help = "Where the eye is."},
     {"up", &type_direction, AT(scene_camera, up), .help = "The direction that points up in the picture."},
+    {"viewpoint", &viewpoint, .excludes = WORDS("azimuth", "elevation"), .help = "The side to look from."},
     {"azimuth", &type_number, AT(scene_camera, azimuth),
      .help = "Degrees around the target, from +Z towards +X. 30 if left out."},
     {"elevation", &type_number, AT(scene_camera, elevation),
@@ -59,6 +80,10 @@ static const struct field camera_fields[] = {
     {"from", &type_string, AT(scene_camera, from),
      .excludes = WORDS("matrix", "position", "target", ORBIT_KEYS),
      .help = "The path of a camera inside a model, to look through."},
+    {"padding", &padding, AT(scene_camera, padding),
+     .help = "The share of the picture to leave clear on each side. It also centres the outline."},
+    {"subject", &type_string, AT(scene_camera, subject),
+     .help = "The path of a node, or of a part of its model, to frame in place of everything."},
     {"controls", &controls, AT(scene_camera, controls),
      .help = "How dragging moves the camera in a live view."},
     NAME_FIELD,
@@ -76,6 +101,7 @@ static const struct scene_camera default_camera = {
     .azimuth = NAN,
     .elevation = NAN,
     .distance = NAN,
+    .padding = NAN,
 };
 
 static double determinant(const double m[16]) {
@@ -133,5 +159,6 @@ const struct type type_camera = {
     .size = sizeof(struct scene_camera),
     .fields = camera_fields,
     DEFAULTS(default_camera),
+    STATED(scene_camera, stated),
     .read = read_camera,
 };

@@ -152,9 +152,8 @@ static void write_default(struct writer *writer, cJSON *schema, const struct fie
             put_number(writer, schema, "default", number);
     } else if (type->kind == TYPE_BOOLEAN) {
         put(writer, schema, "default", cJSON_CreateBool(*(const bool *)at));
-    } else if (type->kind == TYPE_WORD) {
-        int word = field->size == sizeof(bool) ? *(const bool *)at : *(const int *)at;
-        put_string(writer, schema, "default", type->words[word]);
+    } else if (type->kind == TYPE_WORD && !type->read) {
+        put_string(writer, schema, "default", type->words[*(const int *)at]);
     } else if ((type->kind == TYPE_VECTOR || type->kind == TYPE_COLOR) && !field->flag) {
         for (size_t i = 0; i < (type->kind == TYPE_COLOR ? 3 : type->count); i++)
             put_number(writer, array_in(writer, schema, "default"), NULL, stored_number(field, at, i));

@@ -31,12 +31,21 @@ extern const struct type type_map;                                  /* map.c */
 extern const struct type type_materials, type_node_material;        /* material.c */
 extern const struct type type_geometry;                             /* geometry.c */
 extern const struct type type_rotation, type_scale, type_animation; /* transform.c */
-extern const struct type type_nodes, type_model;                    /* node.c */
+extern const struct type type_edges, type_sections;                 /* looks.c */
+extern const struct type type_preset;                               /* preset.c */
+extern const struct type type_model, type_up_axis;                  /* model.c */
+extern const struct type type_nodes;                                /* node.c */
 extern const struct type type_output;                               /* output.c */
 extern const struct type type_scene;                                /* scene.c */
 
 /* Gives a scene that states no environment the one that suits its background and lights. */
 void choose_environment(struct scene *scene);
+
+/* A built-in preset's JSON, in the arena. */
+const cJSON *preset_parse(const char *name, struct arena *arena, struct problem *problem);
+
+/* Gives a turntable its frames and an orbit its views, the latter from `camera`. */
+bool complete_output(struct reader *reader, struct scene_output *output, const struct scene_camera *camera);
 
 /* These check keys against each other, which picture options make necessary a second time. */
 bool check_camera(struct reader *reader, const struct scene_camera *camera);

@@ -98,7 +98,8 @@ static const struct type pixels = {TYPE_NUMBER, ABOVE_ZERO_UP_TO(1024)};
 
 static const struct field material_fields[] = {
     {"type", &material_type, AT(scene_material, type), .help = "How the surface answers light."},
-    {"color", &type_color, AT(scene_material, color), .help = "The surface's colour; #ccc if left out."},
+    {"color", &type_color, AT(scene_material, color), FLAG(scene_material, has_color),
+     .help = "The surface's colour; #ccc if left out."},
     {"map", &type_map, AT(scene_material, map), .boxed = true, .help = "Multiplies the colour."},
     {"metallic", &type_fraction, AT(scene_material, metallic), .only = PBR, .help = "1 for bare metal."},
     {"roughness", &type_fraction, AT(scene_material, roughness), .only = PBR,

@@ -1,65 +1,7 @@
+/* Nodes and their instances. */
 #include "protocol/language/grammar.h"
 
-#include <limits.h>
 #include <string.h>
-
-static const struct type place = {TYPE_INTEGER, BETWEEN(0, INT_MAX)};
-static const struct field label_choices[] = {{.type = &type_string}, {.type = &place}, {0}};
-
-static bool read_label(struct reader *reader, const struct type *type, const cJSON *json, struct slot slot) {
-    const char **label = slot.at;
-    if (!read_plain(reader, type, json, slot))
-        return false;
-    *label = cJSON_IsString(json) ? arena_strdup(reader->arena, json->valuestring)
-                                  : arena_printf(reader->arena, "%d", (int)json->valuedouble);
-    return *label || problem_out_of_memory(reader->problem);
-}
-
-static const struct type label = {TYPE_CHOICE, .expected = "a name, or a number counted from 0",
-                                  .fields = label_choices, .read = read_label};
-
-static bool read_up_axis(struct reader *reader, const struct type *type, const cJSON *json,
-                         struct slot slot) {
-    int axis = 0;
-    bool read = read_plain(reader, type, json, SLOT(axis));
-    slot_store(slot, &(bool){axis != 0}, sizeof(bool));
-    return read;
-}
-
-static const struct type up_axis = {TYPE_WORD, .words = WORDS("y", "z"), .read = read_up_axis};
-
-static const struct field model_fields[] = {
-    {"file", &type_model_file, AT(scene_model, file), .required = true, .help = "The model."},
-    {"up", &up_axis, AT(scene_model, z_up), .help = "The axis that points up in the model's file."},
-    {"fit", &type_positive, AT(scene_model, fit),
-     .help = "Centres the model and scales its longest side to this."},
-    {"clip", &label, AT(scene_model, clip), .help = "The model's animation to play, by name or number."},
-    {"variant", &label, AT(scene_model, variant), .help = "The model's material variant, by name or number."},
-    {"scene", &label, AT(scene_model, scene),
-     .help = "Which of the file's scenes to show, by name or number."},
-    {"lights", &type_boolean, AT(scene_model, lights), .help = "Whether the model's own lights are on."},
-    {0},
-};
-
-static const struct scene_model default_model = {.lights = true};
-
-static bool read_model(struct reader *reader, const struct type *type, const cJSON *json, struct slot slot) {
-    struct scene_model *model = slot.at;
-    if (!read_plain(reader, type, json, slot))
-        return false;
-    model->pointer = reader_pointer(reader);
-    return model->pointer != NULL;
-}
-
-const struct type type_model = {
-    TYPE_OBJECT,
-    .expected = "a model file, or {file, up, fit, clip, variant, scene, lights}",
-    .size = sizeof(struct scene_model),
-    .fields = model_fields,
-    DEFAULTS(default_model),
-    .shorthand = "file",
-    .read = read_model,
-};
 
 /* Adds a collection to a total for the whole scene before any memory is taken for it. */
 static bool read_counted(struct reader *reader, const struct type *type, const cJSON *json, struct slot slot,

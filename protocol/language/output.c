@@ -1,4 +1,7 @@
+/* The picture to make: its size, format, effects, passes, views and frames. */
 #include "protocol/language/grammar.h"
+
+#include <stdio.h>
 
 static const struct type effect_type = {
     TYPE_WORD,
@@ -36,16 +39,16 @@ static const struct type effect = {
 
 static const struct type effects = {TYPE_LIST, .expected = "an array of effects", .item = &effect,
                                     .max_count = LIMIT_EFFECTS};
-static const struct type format = {TYPE_WORD, .words = WORDS("png", "jpeg", "webp", "npy"),
+static const struct type format = {TYPE_WORD, .words = WORDS("png", "jpeg", "webp", "npy", "mp4"),
                                    .synonyms = WORDS("jpg", "jpeg")};
 static const struct type quality = {TYPE_INTEGER, BETWEEN(1, 100)};
 static const struct type compression = {TYPE_WORD, .words = WORDS("fast", "small")};
 static const struct type tone_mapping = {TYPE_WORD, .words = WORDS("neutral", "aces", "none")};
 static const struct type pass_name = {TYPE_WORD, .size = sizeof(enum pass),
-                                      .words = WORDS("color", "depth", "normal", "id")};
+                                      .words = WORDS("color", "depth", "normal", "id", "part")};
 static const struct type passes = {TYPE_LIST, .expected = "an array of one or more passes",
                                    .item = &pass_name, .min_count = 1};
-static const struct type frames = {TYPE_INTEGER, BETWEEN(1, LIMIT_REQUEST_PICTURES)};
+static const struct type picture_count = {TYPE_INTEGER, BETWEEN(1, LIMIT_REQUEST_PICTURES)};
 static const struct type frame_rate = {TYPE_NUMBER, ABOVE_ZERO_UP_TO(1000)};
 
 static const struct type views = {
@@ -59,7 +62,8 @@ static const struct type views = {
 static const struct field output_fields[] = {
     {"width", &type_picture_side, AT(scene_output, width), .help = "Width of the picture, in pixels."},
     {"height", &type_picture_side, AT(scene_output, height), .help = "Height of the picture, in pixels."},
-    {"format", &format, AT(scene_output, format), .help = "The file format; npy holds depth only."},
+    {"format", &format, AT(scene_output, format),
+     .help = "The file format; npy holds data passes, and mp4 video."},
     {"quality", &quality, AT(scene_output, quality), .help = "Quality of a JPEG or WebP picture."},
     {"compression", &compression, AT(scene_output, compression),
      .help = "Whether a PNG is made quickly or small."},
@@ -75,14 +79,18 @@ static const struct field output_fields[] = {
      .help = "Applied to the picture in order."},
     {"pass", &pass_name, AT(scene_output, pass), .excludes = WORDS("passes"),
      .help = "What each pixel holds."},
-    {"passes", &passes, LIST_AT(scene_output, passes, pass_count), .help = "Several passes, as a ZIP."},
+    {"passes", &passes, LIST_AT(scene_output, passes, pass_count),
+     .help = "Several passes, as a ZIP; as an option, with commas between them."},
     {"views", &views, LIST_AT(scene_output, views, view_count), .help = "Several cameras, as a ZIP."},
+    {"orbit", &picture_count, AT(scene_output, orbit), .excludes = WORDS("views"),
+     .help = "This many views, spread over a sphere, as a ZIP."},
     {"depthScale", &type_positive, AT(scene_output, depth_scale),
      .help = "Steps of a depth PNG in one world unit."},
-    {"frames", &frames, AT(scene_output, frames), .help = "More than one gives an animated PNG or WebP."},
+    {"frames", &picture_count, AT(scene_output, frames), FLAG(scene_output, has_frames),
+     .help = "More than one gives an animated PNG, a WebP or an MP4."},
     {"fps", &frame_rate, AT(scene_output, fps), .help = "Frames a second of an animation."},
     {"turntable", &type_boolean, AT(scene_output, turntable),
-     .help = "Takes the camera once around over the frames."},
+     .help = "Takes the camera once around, in three seconds unless frames is given."},
     {0},
 };
 
@@ -100,7 +108,15 @@ static const struct scene_output default_output = {
 
 /* Lossy formats would spoil the exact values of a data pass. */
 static bool format_holds(enum picture_format wanted, enum pass pass) {
-    return wanted == FORMAT_PNG || pass == (wanted == FORMAT_NPY ? PASS_DEPTH : PASS_COLOR);
+    return wanted == FORMAT_PNG || (wanted == FORMAT_NPY) == (pass != PASS_COLOR);
+}
+
+static bool format_moves(enum picture_format wanted) {
+    return wanted == FORMAT_PNG || wanted == FORMAT_WEBP || wanted == FORMAT_MP4;
+}
+
+const char *scene_pass_name(enum pass pass) {
+    return pass_name.words[pass];
 }
 
 enum picture_format scene_pass_format(const struct scene_output *output, enum pass pass) {
@@ -121,20 +137,36 @@ static bool check_passes(struct reader *reader, const struct scene_output *outpu
     if (!any_held)
         return refuse(reader, "format", "%s cannot hold the %s pass; expected %s",
                       format.words[output->format], pass_name.words[all[0]],
-                      all[0] == PASS_COLOR   ? "png, jpeg or webp"
-                      : all[0] == PASS_DEPTH ? "png or npy"
-                                             : "png");
+                      all[0] == PASS_COLOR ? "png, jpeg, webp or mp4" : "png or npy");
     return true;
 }
 
+static bool is_video_side(int side) {
+    return side >= LIMIT_VIDEO_MIN_SIDE && side <= LIMIT_VIDEO_SIDE && side % 2 == 0;
+}
+
+static bool check_video(struct reader *reader, const struct scene_output *output) {
+    if (!is_video_side(output->width) || !is_video_side(output->height))
+        return refuse(reader, is_video_side(output->width) ? "height" : "width",
+                      "mp4 cannot hold a picture of %dx%d; expected even sides from %d to %d", output->width,
+                      output->height, LIMIT_VIDEO_MIN_SIDE, LIMIT_VIDEO_SIDE);
+    return output->width * output->height <= LIMIT_VIDEO_PIXELS ||
+           refuse(reader, "width",
+                  "mp4 cannot hold a picture of %dx%d; expected at most %d pixels (the limit)", output->width,
+                  output->height, LIMIT_VIDEO_PIXELS);
+}
+
+static double pictures_in_frame(const struct scene_output *output) {
+    return fmax(fmax((double)output->view_count, output->orbit), 1) * fmax((double)output->pass_count, 1);
+}
+
 bool check_output(struct reader *reader, const struct scene_output *output) {
-    if (!check_passes(reader, output))
+    if (!check_passes(reader, output) || (output->format == FORMAT_MP4 && !check_video(reader, output)))
         return false;
-    if (output->frames > 1 && output->format != FORMAT_PNG && output->format != FORMAT_WEBP)
-        return refuse(reader, "format", "%s cannot hold %d frames; expected png or webp",
+    if (output->frames > 1 && !format_moves(output->format))
+        return refuse(reader, "format", "%s cannot hold %d frames; expected png, webp or mp4",
                       format.words[output->format], output->frames);
-    double pictures =
-        output->frames * fmax((double)output->view_count, 1) * fmax((double)output->pass_count, 1);
+    double pictures = output->frames * pictures_in_frame(output);
     double pixels = pictures * output->width * output->height;
     if (pictures > LIMIT_REQUEST_PICTURES)
         return refuse(reader, NULL,
@@ -147,9 +179,53 @@ bool check_output(struct reader *reader, const struct scene_output *output) {
     return true;
 }
 
+/* Three seconds, or as many frames as the limits allow. */
+static int turntable_frames(const struct scene_output *output) {
+    double pictures =
+        fmin(LIMIT_REQUEST_PICTURES, LIMIT_REQUEST_PIXELS / ((double)output->width * output->height));
+    return (int)fmax(fmin(fmax(round(3 * output->fps), 12), pictures / pictures_in_frame(output)), 1);
+}
+
+/* A Fibonacci lattice: even steps in height, which are even steps in area, each a golden angle further round.
+ */
+static bool spread_views(struct reader *reader, struct scene_output *output,
+                         const struct scene_camera *camera) {
+    const double golden_angle = 180 * (3 - sqrt(5));
+    struct scene_camera *views = reader_alloc(reader, (size_t)output->orbit, sizeof *views);
+    if (!views)
+        return false;
+    int digits = snprintf(NULL, 0, "%d", output->orbit - 1);
+    for (int i = 0; i < output->orbit; i++) {
+        views[i] = *camera;
+        views[i].azimuth = fmod(i * golden_angle, 360);
+        views[i].elevation = asin(1 - (2.0 * i + 1) / output->orbit) * 180 / M_PI;
+        views[i].name = arena_printf(reader->arena, "%0*d", digits, i);
+        if (!views[i].name)
+            return problem_out_of_memory(reader->problem);
+    }
+    output->views = views;
+    output->view_count = (size_t)output->orbit;
+    return true;
+}
+
+bool complete_output(struct reader *reader, struct scene_output *output, const struct scene_camera *camera) {
+    if (!output->has_frames)
+        output->frames = output->turntable && format_moves(output->format) ? turntable_frames(output) : 1;
+    return !output->orbit || spread_views(reader, output, camera);
+}
+
+void scene_output_make_still(struct scene_output *output) {
+    output->format = FORMAT_PNG;
+    output->pass = PASS_COLOR;
+    output->pass_count = output->view_count = 0;
+    output->orbit = 0;
+    output->frames = 1;
+    output->turntable = false;
+}
+
 static bool read_output(struct reader *reader, const struct type *type, const cJSON *json, struct slot slot) {
     return read_plain(reader, type, json, slot) && check_output(reader, slot.at);
 }
 
 const struct type type_output = {TYPE_OBJECT, .fields = output_fields, DEFAULTS(default_output),
-                                 .read = read_output};
+                                 STATED(scene_output, stated), .read = read_output};

@@ -241,6 +241,8 @@ static bool read_object(struct reader *reader, const struct type *type, const cJ
             return refuse(reader, field->key, "expected \"%s\" beside it", field->needs);
         if (!(shorthand ? read_field : read_member)(reader, field, value, slot.at))
             return false;
+        if (type->stated)
+            *(stated_keys *)((char *)slot.at + type->stated - 1) |= field_bit(type, field);
         has_form = has_form || words_have(type->forms, field->key);
     }
     return has_form || refuse_formless(reader, type);

@@ -118,6 +118,10 @@ bool fields_conflict(const struct type *object, const struct field *a, const str
                       (words_have(object->forms, a->key) && words_have(object->forms, b->key)));
 }
 
+uint64_t field_bit(const struct type *object, const struct field *field) {
+    return (uint64_t)1 << (field - object->fields);
+}
+
 bool type_is_entry(const struct type *collection, const cJSON *member) {
     if (collection->kind != TYPE_NAMED || !member->string || strcmp(member->string, "extras") != 0)
         return true;

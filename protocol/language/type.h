@@ -5,6 +5,7 @@
 #include <cjson/cJSON.h>
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 struct reader;
 struct type;
@@ -36,6 +37,7 @@ struct field {
     .offset = offsetof(struct owner, member), .size = sizeof(__typeof__(MEMBER(owner, member))),             \
     .single = _Generic(MEMBER(owner, member), float : true, float * : true, default : false)
 #define FLAG(owner, member) .flag = (offsetof(struct owner, member) + 1)
+#define STATED(owner, member) .stated = (offsetof(struct owner, member) + 1)
 #define BIT(value) (1U << (value))
 #define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
@@ -94,6 +96,7 @@ struct type {
     const struct field *fields; /* ends with a zeroed one; a first key of "type" selects among the rest */
     const void *defaults; /* the struct as it is before any field is read; NULL leaves it to the parent */
     size_t defaults_size;
+    size_t stated;            /* from STATED: the stated_keys to fill in */
     const char *const *forms; /* exactly one of these keys is stated */
     const char *shorthand;    /* the key whose value may stand for the whole object */
     bool stays_short;         /* a stored scene keeps the shorthand */
@@ -137,6 +140,9 @@ bool words_have(const char *const *words, const char *word);
 
 /* Whether the two keys of an object are two forms of one thing. */
 bool fields_conflict(const struct type *object, const struct field *a, const struct field *b);
+
+/* A field's bit among the stated_keys of its object. */
+uint64_t field_bit(const struct type *object, const struct field *field);
 
 /* False for the client's own "extras" among named things. An "extras" that looks like one of them is one. */
 bool type_is_entry(const struct type *collection, const cJSON *member);

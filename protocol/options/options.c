@@ -14,10 +14,14 @@ static const struct {
     const struct type *owner;
     const char *key;
 } other_options[] = {
+    {&type_output, "passes"},     {&type_output, "views"},      {&type_camera, "viewpoint"},
     {&type_camera, "azimuth"},    {&type_camera, "elevation"},  {&type_camera, "distance"},
-    {&type_camera, "fov"},        {&type_camera, "projection"}, {&type_scene, "background"},
-    {&type_scene, "environment"}, {&type_scene, "ground"},      {&type_model, "up"},
-    {&type_model, "clip"},        {&type_model, "variant"},     {&type_output, "views"},
+    {&type_camera, "fov"},        {&type_camera, "projection"}, {&type_camera, "padding"},
+    {&type_camera, "subject"},    {&type_scene, "preset"},      {&type_scene, "background"},
+    {&type_scene, "environment"}, {&type_scene, "ground"},      {&type_scene, "ambientOcclusion"},
+    {&type_scene, "edges"},       {&type_scene, "section"},     {&type_scene, "color"},
+    {&type_model, "up"},          {&type_model, "clip"},        {&type_model, "variant"},
+    {&type_model, "plate"},       {&type_model, "parts"},
 };
 
 static enum option_type option_type_of(const struct type *type) {
@@ -30,6 +34,8 @@ static enum option_type option_type_of(const struct type *type) {
         return OPTION_BOOLEAN;
     case TYPE_WORD:
         return OPTION_WORD;
+    case TYPE_CHOICE:
+        return type->fields[0].type->kind == TYPE_BOOLEAN ? OPTION_SETTINGS : OPTION_TEXT;
     default:
         return OPTION_TEXT;
     }
@@ -60,6 +66,13 @@ struct option option_named(const char *name) {
         if (!option.field || same_name(name, option.field->key))
             return option;
     }
+}
+
+const cJSON *options_find(const cJSON *options, const char *key) {
+    const cJSON *given = options_first(options);
+    while (given && !same_name(given->string, key))
+        given = given->next;
+    return given;
 }
 
 static struct picture_option publish(struct option option) {
@@ -97,7 +110,8 @@ cJSON *picture_option_schema(size_t index) {
     struct option option = option_at(index);
     if (!option.field)
         return NULL;
-    if (option_type_of(option.field->type) != OPTION_TEXT)
+    enum option_type type = option_type_of(option.field->type);
+    if (type != OPTION_TEXT && type != OPTION_SETTINGS)
         return describe_scalar(option.field, option.owner->defaults);
     return describe_scalar(&(struct field){.type = &type_string, .help = option.field->help}, NULL);
 }
@@ -117,28 +131,55 @@ static int parse_boolean(const char *text) {
 }
 
 /* A '#' ends a URL, so a query may leave it out. */
-static cJSON *parse_background(const char *text) {
+static cJSON *parse_color(const char *text) {
     char hex[10] = "#";
     double color[4];
     bool fits = strlen(text) < sizeof hex - 1;
     return cJSON_CreateString(fits && color_parse(strncat(hex, text, sizeof hex - 2), color) ? hex : text);
 }
 
-cJSON *option_parse(struct option option, const cJSON *given, struct problem *problem) {
-    const struct type *type = option.field->type;
-    const char *text = cJSON_GetStringValue(given);
+/* "color,depth" */
+static cJSON *parse_list(const char *text) {
+    cJSON *list = cJSON_CreateArray();
+    while (list && *(text += strspn(text, ", "))) {
+        size_t length = strcspn(text, ", ");
+        char *word = strndup(text, length);
+        if (!word || !json_add(list, NULL, cJSON_CreateString(word))) {
+            cJSON_Delete(list);
+            list = NULL;
+        }
+        free(word);
+        text += length;
+    }
+    return list;
+}
+
+/* A clip or a part may well have a name that starts with a bracket. */
+static bool is_json(struct option option, const char *text) {
+    enum type_kind kind = option.field->type->kind;
+    if (kind == TYPE_NAMED || (kind == TYPE_LIST && strcmp(text, "null") == 0))
+        return true;
+    return (*text == '{' || *text == '[') && (option.owner == &type_scene || option.owner == &type_output);
+}
+
+static cJSON *parse_text(const struct type *type, const char *text) {
+    enum option_type form = option_type_of(type);
     double number;
-    cJSON *value;
-    if (!text)
-        value = cJSON_Duplicate(given, true);
-    else if (option_is_views(option) || (option.owner == &type_scene && (*text == '{' || *text == '[')))
+    if ((form == OPTION_BOOLEAN || form == OPTION_SETTINGS) && parse_boolean(text) >= 0)
+        return cJSON_CreateBool(parse_boolean(text));
+    if ((form == OPTION_NUMBER || form == OPTION_INTEGER) && parse_number(text, &number))
+        return cJSON_CreateNumber(number);
+    if (type->kind == TYPE_LIST)
+        return parse_list(text);
+    return type == &type_background || type == &type_color || type == &type_edges ? parse_color(text)
+                                                                                  : cJSON_CreateString(text);
+}
+
+cJSON *option_parse(struct option option, const cJSON *given, struct problem *problem) {
+    const char *text = cJSON_GetStringValue(given);
+    if (text && is_json(option, text))
         return json_parse((struct span){(const uint8_t *)text, strlen(text)}, problem);
-    else if (type->kind == TYPE_BOOLEAN && parse_boolean(text) >= 0)
-        value = cJSON_CreateBool(parse_boolean(text));
-    else if ((type->kind == TYPE_NUMBER || type->kind == TYPE_INTEGER) && parse_number(text, &number))
-        value = cJSON_CreateNumber(number);
-    else
-        value = type == &type_background ? parse_background(text) : cJSON_CreateString(text);
+    cJSON *value = text ? parse_text(option.field->type, text) : cJSON_Duplicate(given, true);
     if (!value)
         problem_out_of_memory(problem);
     return value;

@@ -4,10 +4,12 @@
 
 #include <cjson/cJSON.h>
 
+#include "protocol/files/pack.h"
 #include "protocol/problem.h"
 #include "protocol/util/buffer.h"
 
-enum option_type { OPTION_NUMBER, OPTION_INTEGER, OPTION_BOOLEAN, OPTION_WORD, OPTION_TEXT };
+/* OPTION_SETTINGS is a boolean for which an object of settings may stand. */
+enum option_type { OPTION_NUMBER, OPTION_INTEGER, OPTION_BOOLEAN, OPTION_SETTINGS, OPTION_WORD, OPTION_TEXT };
 
 /* All of its strings are static. */
 struct picture_option {
@@ -37,6 +39,10 @@ bool picture_options_check(const cJSON *options, struct problem *problem);
 /* A copy of a normalised scene with the options written into it, checked and normalised. */
 cJSON *scene_with_options(const cJSON *json, const cJSON *options, struct problem *problem);
 
-/* The normalised scene that stands for a bare model, with `up`, `clip`, `variant` and `ground` from `options`
+/* The normalised scene that stands for a bare model, with the model's options and `ground` from `options`
  * (which may be NULL) written into it. Its one node is "model". `file` is a name or "asset:<id>". */
 cJSON *scene_for_model(const char *file, const cJSON *options, struct problem *problem);
+
+/* The same for a file in hand. A 3MF, STEP or USD file, or any other whose nodes are not Y-up although it
+ * says what is up, gets `"up": "file"`. */
+cJSON *scene_for_file(const struct pack_entry *file, const cJSON *options, struct problem *problem);

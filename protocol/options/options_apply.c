@@ -30,15 +30,20 @@ static bool apply_to_camera(struct reader *reader, struct scene_camera *camera, 
     return true;
 }
 
-/* The views are copied, since the scene that they came with may be kept for other requests. */
+struct scene_camera *own_views(struct reader *reader, struct scene_output *output) {
+    struct scene_camera *views = arena_copy(reader->arena, output->views, output->view_count * sizeof *views);
+    if (!views)
+        problem_out_of_memory(reader->problem);
+    output->views = views;
+    return views;
+}
+
 static bool apply_to_cameras(struct reader *reader, struct scene *scene, const struct field *field,
                              const cJSON *value) {
     size_t count = scene->output.view_count;
-    struct scene_camera *views =
-        count ? arena_copy(reader->arena, scene->output.views, count * sizeof *views) : NULL;
-    if (count && !views)
-        return problem_out_of_memory(reader->problem);
-    scene->output.views = views;
+    struct scene_camera *views = own_views(reader, &scene->output);
+    if (!views)
+        return false;
     for (size_t i = 0; i < count; i++)
         if (!apply_to_camera(reader, &views[i], field, value))
             return false;
@@ -47,12 +52,14 @@ static bool apply_to_cameras(struct reader *reader, struct scene *scene, const s
 
 static bool apply_to_output(struct reader *reader, struct scene_output *output, struct option option,
                             const cJSON *value) {
-    if (strcmp(option.field->key, "pass") == 0)
+    if (option_is(option, "pass") || option_is(option, "passes"))
         output->pass_count = 0;
-    if (option_is_views(option))
+    if (option_is(option, "views") || option_is(option, "orbit")) {
         output->view_count = 0;
-    return (option_is_views(option) && cJSON_IsNull(value)) ||
-           read_field(reader, option.field, value, output);
+        output->orbit = 0;
+    }
+    bool clears = cJSON_IsNull(value) && (option_is(option, "views") || option_is(option, "passes"));
+    return clears || read_field(reader, option.field, value, output);
 }
 
 static bool apply_value(struct reader *reader, struct scene *scene, struct option option,
@@ -61,8 +68,11 @@ static bool apply_value(struct reader *reader, struct scene *scene, struct optio
     void *owner = option.owner == &type_model ? (void *)own_model(reader, scene, key) : (void *)scene;
     if (!owner)
         return false;
+    if (option_is(option, "plate"))
+        ((struct scene_model *)owner)->scene = NULL;
     trail_push(&reader->trail, key, 0);
-    bool applied = option.owner == &type_output   ? apply_to_output(reader, &scene->output, option, value)
+    bool applied = option_is(option, "preset")    ? preset_apply(reader, scene, value, true)
+                   : option.owner == &type_output ? apply_to_output(reader, &scene->output, option, value)
                    : option.owner == &type_camera ? apply_to_cameras(reader, scene, option.field, value)
                                                   : read_field(reader, option.field, value, owner);
     trail_pop(&reader->trail);
@@ -86,16 +96,50 @@ static bool apply_option(struct reader *reader, struct scene *scene, const cJSON
     bool applied = apply_value(reader, scene, option, value);
     cJSON_Delete(value);
     /* This drops the pointer, since the fault is not in the scene. */
-    return applied || problem_set(problem, problem->status, "the option %s", problem->detail);
+    if (applied)
+        return true;
+    size_t length = strlen(option.field->key);
+    bool names_itself =
+        strncmp(problem->detail, option.field->key, length) == 0 && strchr(":[", problem->detail[length]);
+    return names_itself ? problem_set(problem, problem->status, "the option %s", problem->detail)
+                        : problem_set(problem, problem->status, "the option %s, at %s", option.field->key,
+                                      problem->detail);
 }
 
-/* `views` goes first, so that the camera's options reach those views in whatever order they are given. */
+/* Whatever the order in which options are given, each group is applied after those that it refines. */
+enum round { ROUND_VIEWS, ROUND_PRESET, ROUND_VIEWPOINT, ROUND_OTHERS, ROUND_COUNT };
+
+static enum round round_of(struct option option) {
+    if (option_is(option, "views") || option_is(option, "orbit"))
+        return ROUND_VIEWS;
+    if (option_is(option, "preset"))
+        return ROUND_PRESET;
+    return option_is(option, "viewpoint") ? ROUND_VIEWPOINT : ROUND_OTHERS;
+}
+
+static bool states(const cJSON *options, const char *key) {
+    const cJSON *given = options_find(options, key);
+    return given && !cJSON_IsNull(given) &&
+           !(cJSON_IsString(given) && strcmp(given->valuestring, "null") == 0);
+}
+
+static bool check_pair(const cJSON *options, const char *first, const char *second, struct problem *problem) {
+    return !states(options, first) || !states(options, second) ||
+           problem_set(problem, 422, "the options %s and %s are two forms of one thing; give only one", first,
+                       second);
+}
+
 static bool apply_all(struct reader *reader, struct scene *scene, const cJSON *options) {
-    bool applied = true;
-    for (int round = 0; round < 2; round++)
+    bool applied = check_pair(options, "pass", "passes", reader->problem) &&
+                   check_pair(options, "views", "orbit", reader->problem);
+    for (enum round round = 0; applied && round < ROUND_COUNT; round++) {
+        if (round == ROUND_PRESET && scene->preset && !options_find(options, "preset"))
+            applied = preset_apply(
+                reader, scene, &(cJSON){.type = cJSON_String, .valuestring = (char *)scene->preset}, false);
         for (const cJSON *given = options_first(options); applied && given; given = given->next)
-            if (option_is_views(option_named(given->string)) == (round == 0))
+            if (round_of(option_named(given->string)) == round)
                 applied = apply_option(reader, scene, given);
+    }
     applied = applied && reader_take_files(reader, scene);
     buffer_destroy(&reader->files);
     return applied;
@@ -104,7 +148,7 @@ static bool apply_all(struct reader *reader, struct scene *scene, const cJSON *o
 bool scene_apply_options(struct scene *scene, const cJSON *options, struct arena *arena,
                          struct problem *problem) {
     struct reader reader = {.arena = arena, .problem = problem};
-    if (!apply_all(&reader, scene, options))
+    if (!apply_all(&reader, scene, options) || !complete_output(&reader, &scene->output, &scene->camera))
         return false;
     choose_environment(scene);
     reader.trail.start = scene->camera.pointer;

@@ -1,6 +1,7 @@
 /* Writes options into a scene's JSON, to be stored. */
 #include <math.h>
 
+#include "protocol/files/sniff.h"
 #include "protocol/options/options_internal.h"
 
 /* The object of that name, made if there is none. */
@@ -28,13 +29,31 @@ static bool write_option(cJSON *scene, cJSON *camera, const cJSON *given, struct
                    : option.owner == &type_camera ? camera
                    : option.owner == &type_model  ? json_get(json_get(scene, "nodes")->child, "model")
                                                   : scene;
-    if (strcmp(option.field->key, "pass") == 0)
-        cJSON_DeleteItemFromObjectCaseSensitive(owner, "passes");
+    if (option_is(option, "preset"))
+        return true;
+    for (const struct field *other = option.owner->fields; option.owner != &type_camera && other->type;
+         other++)
+        if (fields_conflict(option.owner, option.field, other))
+            cJSON_DeleteItemFromObjectCaseSensitive(owner, other->key);
     cJSON *value = option_parse(option, given, problem);
     if (!cJSON_IsNull(value))
         return json_set(owner, option.field->key, value);
     cJSON_Delete(value);
     cJSON_DeleteItemFromObjectCaseSensitive(owner, option.field->key);
+    return true;
+}
+
+/* A viewpoint gives two angles. It stays as a word unless an option changes one of them. */
+static bool settle_viewpoint(const cJSON *camera, const struct scene_camera *applied, const cJSON *changes,
+                             cJSON *patch) {
+    if (!json_get(changes, "viewpoint") && !json_get(camera, "viewpoint"))
+        return true;
+    if (json_get(changes, "azimuth") || json_get(changes, "elevation"))
+        return json_set(patch, "viewpoint", cJSON_CreateNull()) &&
+               json_set(patch, "azimuth", cJSON_CreateNumber(applied->azimuth)) &&
+               json_set(patch, "elevation", cJSON_CreateNumber(applied->elevation));
+    cJSON_DeleteItemFromObjectCaseSensitive(patch, "azimuth");
+    cJSON_DeleteItemFromObjectCaseSensitive(patch, "elevation");
     return true;
 }
 
@@ -45,6 +64,7 @@ static bool patch_camera(cJSON *camera, const struct scene_camera *applied, cons
     bool made = patch && keep_orbit(applied, patch);
     for (const cJSON *change = changes->child; made && change; change = change->next)
         made = json_set(patch, change->string, cJSON_Duplicate(change, true));
+    made = made && settle_viewpoint(camera, applied, changes, patch);
     cJSON *patched = (made && camera) || problem_out_of_memory(problem)
                          ? scene_patch_camera(camera, patch, problem)
                          : NULL;
@@ -66,10 +86,18 @@ static bool patch_cameras(cJSON *scene, const struct scene *applied, const cJSON
     return patch_camera(object_in(scene, "camera"), &applied->camera, changes, problem);
 }
 
+static bool write_preset(cJSON *scene, const cJSON *options, struct problem *problem) {
+    const cJSON *given = options_find(options, "preset");
+    cJSON *preset = given ? option_parse(option_named("preset"), given, problem) : NULL;
+    bool written = !given || (preset && preset_write(scene, preset, problem));
+    cJSON_Delete(preset);
+    return written;
+}
+
 static cJSON *write_options(const cJSON *json, const struct scene *applied, const cJSON *options,
                             struct problem *problem) {
     cJSON *copy = cJSON_Duplicate(json, true), *changes = cJSON_CreateObject();
-    bool written = copy && changes;
+    bool written = copy && changes && write_preset(copy, options, problem);
     for (const cJSON *given = options_first(options); written && given; given = given->next)
         written = write_option(copy, changes, given, problem);
     if (!written)
@@ -107,6 +135,22 @@ cJSON *scene_for_model(const char *file, const cJSON *options, struct problem *p
                             option_parse(option, given, problem));
     }
     if (made)
+        return scene;
+    cJSON_Delete(scene);
+    problem_out_of_memory(problem);
+    return NULL;
+}
+
+/* These formats are Y-up, or say nothing, or have nodes that turn them. */
+static bool needs_no_turning(enum file_kind kind) {
+    return kind == KIND_GLB || kind == KIND_GLTF || kind == KIND_FBX || kind == KIND_COLLADA ||
+           kind == KIND_OBJ || kind == KIND_PLY || kind == KIND_STL;
+}
+
+cJSON *scene_for_file(const struct pack_entry *file, const cJSON *options, struct problem *problem) {
+    cJSON *scene = scene_for_model(file->name, options, problem);
+    if (!scene || needs_no_turning(sniff(file->bytes, file->name)) ||
+        json_add(scene, "up", cJSON_CreateString("file")))
         return scene;
     cJSON_Delete(scene);
     problem_out_of_memory(problem);

@@ -5,6 +5,9 @@
 #include "protocol/scene.h"
 #include "renderer/import/image.h"
 
+/* A bound for factors that have none: large, yet far from overflowing in a shader. */
+#define MATERIAL_AMPLE 1e9F
+
 enum map_slot {
     MAP_COLOR,
     MAP_METALLIC_ROUGHNESS, /* or specular and glossiness */
@@ -46,6 +49,7 @@ enum alpha_mode {
 };
 
 struct material {
+    const char *name; /* the file's; may be NULL */
     enum material_type type;
     float color[4];
     bool uncolored;       /* the file gave this surface no colour, so a scene's `color` may */
@@ -73,6 +77,20 @@ struct material {
     float shininess, reflectivity;
     const struct scene_shader *shader;
 };
+
+struct uv_transform {
+    float offset[2], rotation, scale[2]; /* radians */
+};
+
+/* A material with the factors that it folds together, since a clip may change them one by one. */
+struct material_source {
+    struct material material;
+    float emissive_factor[3], emissive_strength;
+    struct uv_transform transforms[MAP_SLOT_COUNT];
+};
+
+/* Sets the material's emission and its maps' transforms from those factors. */
+void material_fold(struct material_source *source);
 
 /* glTF's defaults, with identity transforms on every map. */
 void material_init(struct material *material);

@@ -28,6 +28,8 @@ struct model_camera {
     const char *name;
     enum projection projection;
     double fov, height; /* degrees; world units */
+    double aspect;      /* of its frame: width over height; 0 if it is not stated */
+    double width;       /* the same for an orthographic one, in world units; it wins over `aspect` */
     double near, far;   /* far is NAN if the file has none */
 };
 
@@ -57,17 +59,36 @@ struct model_node {
     size_t instance_count;
 };
 
-enum channel_path { CHANNEL_TRANSLATION, CHANNEL_ROTATION, CHANNEL_SCALE, CHANNEL_WEIGHTS };
+enum channel_path {
+    CHANNEL_TRANSLATION,
+    CHANNEL_ROTATION,
+    CHANNEL_SCALE,
+    CHANNEL_WEIGHTS,
+    CHANNEL_VISIBILITY, /* 0 hides the node */
+    CHANNEL_MATERIAL,   /* this and the rest change a `property`, and no node */
+    CHANNEL_CAMERA,
+    CHANNEL_LIGHT,
+};
 enum interpolation { INTERPOLATION_LINEAR, INTERPOLATION_STEP, INTERPOLATION_CUBIC };
+
+/* Numbers inside a material_source, a model_camera or a model_light. Each becomes a channel's value, clamped,
+ * times `scale` plus `bias`. */
+struct model_property {
+    const void *owner;
+    size_t offset;
+    double min, max, scale, bias;
+};
 
 struct model_channel {
     uint32_t node;
     enum channel_path path;
     enum interpolation interpolation;
-    size_t key_count; /* at least 1 */
-    size_t width;     /* floats in a value: 3, 4, or the node's weight_count */
-    float *times;     /* never decreasing */
-    float *values;    /* a cubic key holds three: in-tangent, value, out-tangent */
+    size_t key_count;    /* at least 1 */
+    size_t width;        /* floats in a value: up to 4, or up to the node's weight_count */
+    size_t first_weight; /* of those that it changes */
+    struct model_property property;
+    float *times;  /* never decreasing */
+    float *values; /* a cubic key holds three: in-tangent, value, out-tangent */
 };
 
 struct model_clip {

@@ -1,6 +1,10 @@
 /* A picture for Drake. The server's scene holds the model as its only file, with the projection and the
  * light. What is left for here is the pose, which is inside the model, and Drake's own codes for depth. */
+#include "renderer/encode/tiff.h"
 #include "renderer/jobs/work.h"
+
+/* A PNG holds millimetres, and its highest value means too far. */
+static const double PNG_DEPTH_SCALE = 1000, PNG_MOST_DEPTH = 65.534;
 
 static void node_to_world(double out[16], const struct model *model, const struct model_node *node) {
     mat4_identity(out);
@@ -44,6 +48,15 @@ static void mark_out_of_range(struct picture *picture, const struct job_drake *r
     }
 }
 
+static bool write_tiff(struct work *work, const struct picture *picture) {
+    struct buffer file = {0};
+    work->result->media = MEDIA_TIFF;
+    bool written =
+        encode_tiff(picture, &file) ? work_write(work, &file) : problem_out_of_memory(work->problem);
+    buffer_destroy(&file);
+    return written;
+}
+
 bool run_drake(struct work *work) {
     struct world world;
     struct view view;
@@ -64,7 +77,10 @@ bool run_drake(struct work *work) {
         return false;
     if (picture.depth)
         mark_out_of_range(&picture, drake);
+    if (picture.depth && drake->max_depth > PNG_MOST_DEPTH)
+        return write_tiff(work, &picture);
     work->result->media = MEDIA_PNG;
-    struct encoding encoding = {.format = FORMAT_PNG, .alpha = ALPHA_CHANNEL_KEPT, .depth_scale = 1000};
+    struct encoding encoding = {
+        .format = FORMAT_PNG, .alpha = ALPHA_CHANNEL_KEPT, .depth_scale = PNG_DEPTH_SCALE};
     return work_write_picture(work, &picture, &encoding);
 }

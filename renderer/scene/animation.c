@@ -14,7 +14,7 @@ static double track_end(const struct scene_track *track) {
     return track->count ? track->keys[track->count - 1].seconds : 0;
 }
 
-static double last_key_time(const struct scene_animation *animation) {
+double animation_duration(const struct scene_animation *animation) {
     return fmax(track_end(&animation->position),
                 fmax(track_end(&animation->rotation), track_end(&animation->scale)));
 }
@@ -25,7 +25,7 @@ bool animation_moves(const struct scene_animation *animation) {
 }
 
 double animation_end(const struct scene_animation *animation) {
-    return animation->loop || animation->spin_speed != 0 ? ANIMATION_ENDLESS : last_key_time(animation);
+    return animation->loop || animation->spin_speed != 0 ? ANIMATION_ENDLESS : animation_duration(animation);
 }
 
 /* Leaves `out` alone if the track is empty. */
@@ -56,7 +56,7 @@ static void spin_at(double out[4], const struct scene_animation *animation, doub
 
 static void animate(const struct scene_animation *animation, double time, double position[3],
                     double rotation[4], double scale[3]) {
-    double moment = animation->loop ? animation_loop(time, last_key_time(animation)) : time;
+    double moment = animation->loop ? animation_loop(time, animation_duration(animation)) : time;
     sample_track(position, &animation->position, moment, false);
     sample_track(rotation, &animation->rotation, moment, true);
     sample_track(scale, &animation->scale, moment, false);

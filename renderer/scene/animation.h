@@ -12,6 +12,9 @@
 bool animation_moves(const struct scene_animation *animation);
 double animation_end(const struct scene_animation *animation);
 
+/* The time of its last keyframe; 0 if it has none. */
+double animation_duration(const struct scene_animation *animation);
+
 /* A scene node's transform within its parent. */
 void animation_node_matrix(double out[16], const struct scene_node *node, double time);
 

@@ -4,6 +4,7 @@
 
 #include "protocol/limits.h"
 #include "renderer/scene/lines.h"
+#include "renderer/scene/strays.h"
 
 static const float NORMALS_COLOR[4] = {1, 0.45F, 0.02F, 1};
 
@@ -51,6 +52,12 @@ bool builder_allocate(struct builder *builder) {
     return (world->items && world->cameras && world->lights) || problem_out_of_memory(builder->problem);
 }
 
+uint32_t builder_number_part(struct builder *builder, const struct scene_node *node, struct part part) {
+    uint32_t first = builder->world->last_part_id + 1;
+    builder->world->last_part_id += (uint32_t)(node_places(node) * part_places(part));
+    return first;
+}
+
 void placement_matrix(double out[16], const struct placement *placement) {
     mat4_identity(out);
     for (size_t axis = 0; axis < 3; axis++)
@@ -92,6 +99,7 @@ static void set_placement(struct placement *placement, const struct place *place
 
 static void set_placements(struct placement *next, const struct drawing *drawing) {
     const struct scene_instance *inner_instances = drawing->part.node ? drawing->part.node->instances : NULL;
+    uint32_t part_id = drawing->part_id;
     struct place root = {.color = {1, 1, 1, 1}};
     mat4_copy(root.matrix, drawing->outer);
     for (size_t i = 0; i < node_places(drawing->node); i++) {
@@ -99,7 +107,10 @@ static void set_placements(struct placement *next, const struct drawing *drawing
         mat4_multiply(outer.matrix, outer.matrix, drawing->inner);
         for (size_t k = 0; k < part_places(drawing->part); k++) {
             struct place inner = at_instance(&outer, inner_instances, k);
-            set_placement(next++, &inner, drawing->mesh);
+            set_placement(next, &inner, drawing->mesh);
+            next->part_id = part_id++;
+            next->instance = drawing->node->instances ? (int32_t)i : inner_instances ? (int32_t)k : -1;
+            next++;
         }
     }
 }
@@ -148,28 +159,59 @@ static bool add_normals(struct builder *builder, const struct item *surface) {
     struct place unmoved = {.color = {1, 1, 1, 1}};
     mat4_identity(unmoved.matrix);
     set_placement(placement, &unmoved, item.mesh);
+    placement->part_id = surface->placements->part_id;
+    placement->instance = surface->placements->instance;
     return add_item(builder, &item);
+}
+
+static const struct mesh *without_colors(const struct mesh *mesh, struct arena *arena) {
+    struct mesh *plain = arena_copy(arena, mesh, sizeof *mesh);
+    if (plain) {
+        plain->key = digest_derive(&mesh->key, "without colours", "", 0);
+        plain->colors = NULL;
+    }
+    return plain;
+}
+
+/* A part's colour replaces any other. The scene's goes only where there is none. False if memory runs out. */
+static bool paint(struct builder *builder, struct item *item, const float *color) {
+    const struct scene *scene = builder->world->scene;
+    bool bare = item->material->uncolored && !item->material->maps[MAP_COLOR].image && !item->mesh->colors &&
+                item->mesh->topology != TOPOLOGY_LINES;
+    if (!color && bare && scene && scene->has_color)
+        color = scene->color;
+    if (!color)
+        return true;
+    item->material = materials_recolor(&builder->materials, item->material, color);
+    if (item->mesh->colors)
+        item->mesh = without_colors(item->mesh, builder->world->arena);
+    return item->material && item->mesh;
+}
+
+/* Points that a scene itself lists are all meant. False if memory runs out. */
+static bool set_aside_strays(struct builder *builder, struct item *item) {
+    if (item->mesh->topology != TOPOLOGY_POINTS || !item->part.model)
+        return true;
+    const struct mesh *core = strays_remove(item->mesh, builder->world->cache, builder->world->arena);
+    if (!core || core == item->mesh)
+        return core != NULL;
+    item->framed = core;
+    if (builder->warnings)
+        warnings_add(builder->warnings,
+                     "%u of a cloud's %u points lie far from the rest; a fitted camera leaves them out",
+                     item->mesh->index_count - core->index_count, item->mesh->index_count);
+    return true;
 }
 
 bool builder_draw(struct builder *builder, const struct drawing *drawing) {
     struct world *world = builder->world;
     const struct scene_node *node = drawing->node;
-    const struct mesh *mesh = drawing->mesh;
     size_t places = node_places(node) * part_places(drawing->part);
-    if (!places || !mesh->index_count)
+    if (!places || !drawing->mesh->index_count)
         return true;
-    if (mesh->topology == TOPOLOGY_TRIANGLES) {
-        world->triangles += (uint64_t)places * (mesh->index_count / 3);
-        if (node->material && node->material->wireframe)
-            mesh = lines_from_edges(mesh, world->cache, world->arena);
-    }
     struct placement *placements = ARENA_NEW(world->arena, struct placement, places);
-    if (!mesh || !placements)
-        return problem_out_of_memory(builder->problem);
-    set_placements(placements, drawing);
     struct item item = {
-        .mesh = mesh,
-        .solid = drawing->mesh->topology == TOPOLOGY_TRIANGLES ? drawing->mesh : NULL,
+        .mesh = drawing->mesh,
         .round = drawing->round,
         .material = drawing->material,
         .placements = placements,
@@ -179,8 +221,19 @@ bool builder_draw(struct builder *builder, const struct drawing *drawing) {
         .cast_shadow = node->cast_shadow,
         .receive_shadow = node->receive_shadow,
     };
+    if (!placements || !paint(builder, &item, drawing->color) || !set_aside_strays(builder, &item))
+        return problem_out_of_memory(builder->problem);
+    set_placements(placements, drawing);
+    if (item.mesh->topology == TOPOLOGY_TRIANGLES) {
+        item.solid = item.mesh;
+        world->triangles += (uint64_t)places * (item.mesh->index_count / 3);
+        if (drawing->source && drawing->source->wireframe)
+            item.mesh = lines_from_edges(item.solid, world->cache, world->arena);
+    }
+    if (!item.mesh)
+        return problem_out_of_memory(builder->problem);
     return add_item(builder, &item) &&
-           (!shows_normals(node) || !mesh->normals || add_normals(builder, &item));
+           (!shows_normals(node) || !item.mesh->normals || add_normals(builder, &item));
 }
 
 void builder_note_motion(struct builder *builder, double end) {

@@ -2,6 +2,7 @@
  * before any memory is spent, and once to fill arrays of the size that was counted. */
 #pragma once
 
+#include "renderer/scene/choice.h"
 #include "renderer/scene/materials.h"
 #include "renderer/scene/world.h"
 
@@ -9,15 +10,6 @@ struct census {
     uint64_t items, instances, primitives;
     uint64_t parts; /* nodes inside models */
     size_t cameras;
-};
-
-/* A model, with what a node chose of it. */
-struct model_choice {
-    const struct model *model;
-    const struct model_scene *scene;
-    const struct model_clip *clip; /* or NULL */
-    ptrdiff_t variant;             /* or -1 */
-    bool z_up;
 };
 
 struct builder {
@@ -38,7 +30,10 @@ struct drawing {
     struct part part;
     const struct mesh *mesh;
     const struct scene_geometry *round;
+    uint32_t part_id;
     const struct material *material;
+    const struct scene_material *source; /* the scene's, if `material` was made from one */
+    const float *color;                  /* NULL, or RGBA to replace the material's and the vertices' */
     const double *outer, *inner;
 };
 
@@ -48,6 +43,9 @@ bool builder_count(struct builder *builder, const struct scene_node *node, struc
 
 /* Makes room in the world for what was counted. */
 bool builder_allocate(struct builder *builder);
+
+/* Takes a number for each place of a node's geometry or part, and returns the first. */
+uint32_t builder_number_part(struct builder *builder, const struct scene_node *node, struct part part);
 
 /* Adds the items of a drawing that was counted. */
 bool builder_draw(struct builder *builder, const struct drawing *drawing);

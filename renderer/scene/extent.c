@@ -114,14 +114,16 @@ static double mesh_reach(const struct mesh *mesh, const double direction[3], str
 
 struct search {
     const struct world *world;
+    enum extent_of of;
     const double *from, *direction;
     double best;
 };
 
 static void search_item(struct search *search, const struct item *item) {
+    const struct mesh *mesh = search->of == EXTENT_SUBJECT && item->framed ? item->framed : item->mesh;
     struct bounds box;
-    vec3_from_floats(box.min, item->mesh->min);
-    vec3_from_floats(box.max, item->mesh->max);
+    vec3_from_floats(box.min, mesh->min);
+    vec3_from_floats(box.max, mesh->max);
     for (size_t i = 0; i < item->placement_count; i++) {
         const struct placement *placement = &item->placements[i];
         double local[3], offset[3];
@@ -136,8 +138,8 @@ static void search_item(struct search *search, const struct item *item) {
             continue;
         /* Along one of its own axes a mesh reaches as far as its box. */
         if ((local[0] != 0) + (local[1] != 0) + (local[2] != 0) > 1)
-            reach = item->round ? shape_reach(item->round, local)
-                                : mesh_reach(item->mesh, local, search->world->cache);
+            reach =
+                item->round ? shape_reach(item->round, local) : mesh_reach(mesh, local, search->world->cache);
         search->best = fmax(search->best, base + reach);
     }
 }
@@ -146,8 +148,9 @@ static bool is_catcher(const struct item *item) {
     return item->material->type == MATERIAL_SHADOW;
 }
 
-static double reach_of_items(const struct world *world, bool catchers, const double from[3],
+static double reach_of_items(const struct world *world, enum extent_of of, const double from[3],
                              const double direction[3]) {
+    bool catchers = of == EXTENT_ALL;
     /* Starting with the item whose box reaches furthest lets most of the others be passed over. */
     const struct item *likeliest = NULL;
     double furthest = -INFINITY;
@@ -160,7 +163,7 @@ static double reach_of_items(const struct world *world, bool catchers, const dou
     }
     if (!likeliest)
         return -INFINITY;
-    struct search search = {world, from, direction, -INFINITY};
+    struct search search = {world, of, from, direction, -INFINITY};
     search_item(&search, likeliest);
     for (size_t i = 0; i < world->item_count && search.best < furthest; i++) {
         const struct item *item = &world->items[i];
@@ -173,8 +176,8 @@ static double reach_of_items(const struct world *world, bool catchers, const dou
 
 double extent_reach(const struct world *world, enum extent_of of, const double from[3],
                     const double direction[3]) {
-    double reach = reach_of_items(world, of == EXTENT_ALL, from, direction);
-    return isinf(reach) ? reach_of_items(world, true, from, direction) : reach;
+    double reach = reach_of_items(world, of, from, direction);
+    return isinf(reach) ? reach_of_items(world, EXTENT_ALL, from, direction) : reach;
 }
 
 static struct bounds measure(const struct world *world, enum extent_of of) {
@@ -191,9 +194,17 @@ static struct bounds measure(const struct world *world, enum extent_of of) {
 }
 
 void extent_measure(struct world *world) {
-    bool has_catcher = false;
+    bool differs = false;
     for (size_t i = 0; i < world->item_count; i++)
-        has_catcher |= is_catcher(&world->items[i]);
+        differs |= is_catcher(&world->items[i]) || world->items[i].framed;
     world->bounds = measure(world, EXTENT_ALL);
-    world->subject = has_catcher ? measure(world, EXTENT_SUBJECT) : world->bounds;
+    world->subject = differs ? measure(world, EXTENT_SUBJECT) : world->bounds;
+}
+
+struct bounds extent_of_placements(const struct world *world, const struct item *item, size_t first,
+                                   size_t count) {
+    struct item some = *item;
+    some.placements += first;
+    some.placement_count = count;
+    return measure(&(struct world){.cache = world->cache, .items = &some, .item_count = 1}, EXTENT_ALL);
 }

@@ -11,3 +11,7 @@ double extent_reach(const struct world *world, enum extent_of of, const double f
 
 /* Sets the world's `bounds` and `subject`. */
 void extent_measure(struct world *world);
+
+/* The tight box around some of an item's placements. */
+struct bounds extent_of_placements(const struct world *world, const struct item *item, size_t first,
+                                   size_t count);

@@ -6,8 +6,8 @@
 static const double LOPSIDED_FROM = 0.245, LOPSIDED_FULLY = 0.29;
 
 /* The share of a picture's side that the subject may take. A tiny picture still keeps two pixels clear. */
-static double fill(int pixels) {
-    return fmax(fmin(0.86, 1 - 4.0 / pixels), 0.5);
+static double fill(const struct view *view, int pixels) {
+    return !isnan(view->padding) ? 1 - 2 * view->padding : fmax(fmin(0.86, 1 - 4.0 / pixels), 0.5);
 }
 
 /* A size to go by where the subject has none, being one point or nothing. */
@@ -20,13 +20,18 @@ static double reach(const struct view *view, const struct world *world, const do
     return extent_reach(world, EXTENT_SUBJECT, view->pose.target, direction);
 }
 
+/* A needle that points at the camera would otherwise let it come up to the tip. */
+static double closest(const struct view *view, const struct world *world) {
+    return fmax(reach(view, world, view->back), 0) + subject_radius(world) / 10;
+}
+
 /* A point at `across` and `back` from the target is inside an edge of slope s from a distance of
  * across / s + back, so each edge needs the subject's reach in just one direction. */
 static double distance_for_edges(const struct view *view, const struct world *world, const double across[3],
                                  const double edges[2], int pixels) {
     double middle = (edges[0] + edges[1]) / 2, distance = 0;
     for (int i = 0; i < 2; i++) {
-        double slope = middle + (edges[i] - middle) * fill(pixels), direction[3];
+        double slope = middle + (edges[i] - middle) * fill(view, pixels), direction[3];
         /* Going back cannot bring anything inside an edge that lies beyond the view's axis. */
         if (slope * (edges[i] - middle) <= 0)
             continue;
@@ -46,8 +51,7 @@ double framing_distance(const struct view *view, const struct world *world, int 
     }
     double distance = fmax(distance_for_edges(view, world, view->right, &view->window[0], width),
                            distance_for_edges(view, world, view->up, &view->window[2], height));
-    /* A needle that points at the camera would let it come up to the tip. */
-    return fmax(distance, fmax(reach(view, world, view->back), 0) + radius / 10);
+    return fmax(distance, closest(view, world));
 }
 
 static double span(const struct view *view, const struct world *world, const double across[3]) {
@@ -57,8 +61,8 @@ static double span(const struct view *view, const struct world *world, const dou
 }
 
 double framing_height(const struct view *view, const struct world *world, int width, int height) {
-    double needed = fmax(span(view, world, view->up) / fill(height),
-                         span(view, world, view->right) / fill(width) * height / width);
+    double needed = fmax(span(view, world, view->up) / fill(view, height),
+                         span(view, world, view->right) / fill(view, width) * height / width);
     return needed > subject_radius(world) * 1e-6 ? needed : 2 * subject_radius(world);
 }
 
@@ -81,11 +85,30 @@ static struct squeeze squeeze(const struct view *view, const struct world *world
     return (struct squeeze){(sides[1] - sides[0]) / 2, (sides[1] + sides[0]) / 2};
 }
 
+/* Squeezes between the two edges that meet in an eye at that distance, which are no wider than `slope`. The
+ * gap is piecewise linear in the slope, so secants soon land on the answer. */
+static struct squeeze squeeze_from(const struct view *view, const struct world *world, const double across[3],
+                                   double slope, double distance) {
+    double last_slope = 0, last_excess = squeeze(view, world, across, 0).half;
+    struct squeeze found = {0};
+    for (int step = 0; step < 16; step++) {
+        found = squeeze(view, world, across, slope);
+        double excess = found.half - slope * distance;
+        if (fabs(excess) <= 1e-7 * distance || excess == last_excess)
+            break;
+        double next = slope - excess * (slope - last_slope) / (excess - last_excess);
+        last_slope = slope;
+        last_excess = excess;
+        slope = fmax(next, 0);
+    }
+    return found;
+}
+
 void framing_center(struct view *view, const struct world *world, int width, int height) {
     if (bounds_radius(&world->subject) == 0)
         return;
     const double *const axes[2] = {view->right, view->up};
-    const double edges[2] = {view->window[1] * fill(width), view->window[3] * fill(height)};
+    const double edges[2] = {view->window[1] * fill(view, width), view->window[3] * fill(view, height)};
     bool perspective = view->pose.projection == PROJECTION_PERSPECTIVE;
     struct squeeze found[2];
     for (int i = 0; i < 2; i++)
@@ -93,6 +116,13 @@ void framing_center(struct view *view, const struct world *world, int width, int
     double size = fmax(found[0].half / edges[0], found[1].half / edges[1]);
     if (!(size > 0))
         return;
+    if (!isnan(view->padding)) {
+        for (int i = 0; perspective && i < 2; i++)
+            found[i] = squeeze_from(view, world, axes[i], edges[i], fmax(size, closest(view, world)));
+        for (int i = 0; i < 2; i++)
+            vec3_add_scaled(view->pose.target, view->pose.target, axes[i], found[i].middle);
+        return;
+    }
     /* The axis with room to spare sees the subject within a narrower angle. */
     int roomy = found[1].half / edges[1] < found[0].half / edges[0];
     if (perspective)

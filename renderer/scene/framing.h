@@ -11,7 +11,8 @@ double framing_distance(const struct view *view, const struct world *world, int 
 double framing_height(const struct view *view, const struct world *world, int width, int height);
 
 /* Seen at a slant, a long or lopsided subject lies well to one side of the middle of its bounds. This slides
- * the target across the view to centre such a subject, and leaves it where it is for any other. */
+ * the target across the view to centre such a subject, and leaves it where it is for any other. With
+ * `padding` it centres the outline of every subject. */
 void framing_center(struct view *view, const struct world *world, int width, int height);
 
 /* Sets those of near and far that are marked as fitted. Needs all the rest of the view. */

@@ -11,8 +11,17 @@ struct known_material {
     struct material material;
 };
 
+struct recolored_material {
+    struct recoloring {
+        const struct material *original;
+        float color[4];
+    } key;
+    struct material material;
+};
+
 void materials_init(struct materials *materials, struct library *library, struct arena *arena) {
-    *materials = (struct materials){library, TABLE_OF(arena, struct known_material, source)};
+    *materials = (struct materials){library, TABLE_OF(arena, struct known_material, source),
+                                    TABLE_OF(arena, struct recolored_material, key)};
 }
 
 static bool load_map(struct map *map, const struct scene_map *source, struct library *library,
@@ -59,6 +68,8 @@ static void convert(struct material *material, const struct scene_material *sour
     bool phong = source->type == MATERIAL_PHONG || source->type == MATERIAL_BLINN_PHONG;
     material_init(material);
     material->type = source->type;
+    material->uncolored = !source->has_color && !source->map && source->type != MATERIAL_SHADOW &&
+                          source->type != MATERIAL_SHADER;
     for (int i = 0; i < 3; i++) {
         material->color[i] = source->color[i];
         material->emissive[i] = source->emissive[i] * source->emissive_intensity;
@@ -100,6 +111,37 @@ const struct material *materials_get(struct materials *materials, const struct s
         }
     }
     return load_maps(material->maps, source, materials->library, problem) ? material : NULL;
+}
+
+static void recolor(struct material *material, const float color[4]) {
+    const struct image_file *image = material->maps[MAP_COLOR].image;
+    if (material->alpha_mode == ALPHA_OPAQUE)
+        material->color[3] = 1;
+    if (!image || !image->has_alpha || material->alpha_mode == ALPHA_OPAQUE ||
+        material->alpha_mode == ALPHA_AUTO)
+        material->maps[MAP_COLOR].image = NULL;
+    material->maps[MAP_COLOR].camera = NULL;
+    /* What glTF gives a mesh without a material is dull metal, in which a colour would look muddy. */
+    if (material->uncolored && material->metallic == 1 && material->roughness == 1) {
+        material->metallic = 0;
+        material->roughness = 0.5F;
+    }
+    memcpy(material->color, color, sizeof(float[3]));
+    material->color[3] *= color[3];
+    if (color[3] < 1)
+        material->alpha_mode = ALPHA_BLEND;
+}
+
+const struct material *materials_recolor(struct materials *materials, const struct material *material,
+                                         const float color[4]) {
+    bool added;
+    struct recoloring key = {material, {color[0], color[1], color[2], color[3]}};
+    struct recolored_material *known = table_get(&materials->recolored, &key, &added);
+    if (known && added) {
+        known->material = *material;
+        recolor(&known->material, color);
+    }
+    return known ? &known->material : NULL;
 }
 
 const struct material *materials_plain(const float color[4], float line_width, struct arena *arena) {

@@ -1,79 +1,16 @@
 /* The part of building a world that places models. */
-#include <stdlib.h>
 #include <string.h>
 
 #include "protocol/limits.h"
 #include "renderer/scene/animation.h"
 #include "renderer/scene/builder.h"
 #include "renderer/scene/extent.h"
+#include "renderer/scene/parts.h"
 #include "renderer/scene/rig.h"
-
-/* Names that a node chooses among. They stand `stride` bytes apart, each at the start of its struct. */
-struct menu {
-    const char *key, *noun;
-    const void *names;
-    size_t count, stride;
-};
-
-static const char *name_at(const struct menu *menu, size_t index) {
-    return *(const char *const *)((const char *)menu->names + index * menu->stride);
-}
-
-static bool refuse_choice(const struct menu *menu, const char *wanted, const char *pointer,
-                          struct problem *problem) {
-    enum { LISTED = 12 };
-    struct buffer offer = {0}, where = {0};
-    for (size_t i = 0; i < menu->count && i < LISTED; i++)
-        buffer_printf(&offer, "%s%zu \"%s\"", i ? ", " : "", i, name_at(menu, i));
-    buffer_printf(&offer, "%s", menu->count == 0 ? "none" : menu->count > LISTED ? " and more" : "");
-    buffer_printf(&where, "%s/%s", pointer, menu->key);
-    if (offer.failed || where.failed)
-        problem_out_of_memory(problem);
-    else
-        problem_at(problem, 422, (const char *)where.data, "the model has no %s \"%s\"; it has %s",
-                   menu->noun, wanted, (const char *)offer.data);
-    buffer_destroy(&offer);
-    buffer_destroy(&where);
-    return false;
-}
-
-/* Leaves `index` alone if nothing is wanted. */
-static bool choose(ptrdiff_t *index, const struct menu *menu, const char *wanted, const char *pointer,
-                   struct problem *problem) {
-    if (!wanted)
-        return true;
-    for (size_t i = 0; i < menu->count; i++) {
-        if (strcmp(name_at(menu, i), wanted) == 0) {
-            *index = (ptrdiff_t)i;
-            return true;
-        }
-    }
-    char *end;
-    unsigned long number = strtoul(wanted, &end, 10);
-    if (end == wanted || *end || number >= menu->count)
-        return refuse_choice(menu, wanted, pointer, problem);
-    *index = (ptrdiff_t)number;
-    return true;
-}
 
 static bool load_choice(struct model_choice *choice, const struct builder *builder,
                         const struct scene_model *source) {
-    const struct model *model = library_model(builder->library, &source->file, builder->problem);
-    if (!model)
-        return false;
-    const struct menu scenes = {"scene", "scene", model->scenes, model->scene_count, sizeof *model->scenes};
-    const struct menu clips = {"clip", "animation clip", model->clips, model->clip_count,
-                               sizeof *model->clips};
-    const struct menu variants = {"variant", "variant", model->variants, model->variant_count,
-                                  sizeof(char *)};
-    ptrdiff_t scene = (ptrdiff_t)model->default_scene, clip = -1, variant = -1;
-    if (!choose(&scene, &scenes, source->scene, source->pointer, builder->problem) ||
-        !choose(&clip, &clips, source->clip, source->pointer, builder->problem) ||
-        !choose(&variant, &variants, source->variant, source->pointer, builder->problem))
-        return false;
-    *choice = (struct model_choice){model, &model->scenes[scene], clip < 0 ? NULL : &model->clips[clip],
-                                    variant, source->z_up && !model->upright};
-    return true;
+    return choice_load(choice, source, builder->world->scene->up, builder->library, builder->problem);
 }
 
 static bool count_parts(struct builder *builder, const struct scene_node *node,
@@ -119,36 +56,73 @@ struct placing {
     const struct scene_node *node;
     struct model_choice choice;
     struct rig rig;
-    const struct material *material; /* replaces the model's own, if not NULL */
-    double outer[16];                /* the node, to the world */
-    double root[16];                 /* the model, to the node */
+    struct parts parts; /* zeroed if the node changes none */
+    double outer[16];   /* the node, to the world */
+    double root[16];    /* the model, to the node */
     bool lights;
 };
 
-static bool add_meshes(struct builder *builder, const struct placing *placing, uint32_t index) {
+/* What a node has from its ancestors and from itself. */
+struct lineage {
+    bool hidden_in_file; /* this alone switches a light off, so that a part which is shown alone stays lit */
+    bool hidden;
+    const struct scene_part *color, *material;
+};
+
+static struct lineage inherit(struct lineage lineage, const struct part_changes *own, bool hidden) {
+    lineage.hidden_in_file |= hidden;
+    lineage.hidden |= hidden;
+    if (!own)
+        return lineage;
+    if (own->visibility)
+        lineage.hidden = !own->visibility->visible;
+    if (own->material || own->color)
+        lineage.color = own->color;
+    if (own->material)
+        lineage.material = own->material;
+    return lineage;
+}
+
+/* The rig's own copy would not outlast the building. */
+static const struct material *own_material(struct builder *builder, const struct placing *placing,
+                                           const struct model_primitive *primitive) {
+    ptrdiff_t variant = placing->choice.variant;
+    const struct material *own = variant >= 0 && primitive->variants && primitive->variants[variant]
+                                     ? primitive->variants[variant]
+                                     : primitive->material;
+    const struct material *played = rig_property(&placing->rig, own);
+    if (played != own)
+        played = arena_copy(builder->world->arena, played, sizeof *played);
+    if (!played)
+        problem_out_of_memory(builder->problem);
+    return played;
+}
+
+static bool add_meshes(struct builder *builder, const struct placing *placing, uint32_t index,
+                       const struct lineage *lineage) {
     const struct model_node *owner = &placing->choice.model->nodes[index];
+    struct drawing drawing = {.node = placing->node,
+                              .part = {placing->choice.model, owner},
+                              .source =
+                                  lineage->material ? lineage->material->material : placing->node->material,
+                              .color = lineage->color ? lineage->color->color : NULL,
+                              .outer = placing->outer};
+    drawing.part_id = builder_number_part(builder, drawing.node, drawing.part);
     double moved[16];
     mat4_multiply(moved, placing->root, placing->rig.nodes[index].matrix);
-    for (size_t i = 0; i < owner->mesh->primitive_count; i++) {
+    for (size_t i = 0; !lineage->hidden && i < owner->mesh->primitive_count; i++) {
         const struct model_primitive *primitive = &owner->mesh->primitives[i];
         if (!primitive->mesh.index_count)
             continue;
-        ptrdiff_t variant = placing->choice.variant;
-        const struct material *own = variant >= 0 && primitive->variants && primitive->variants[variant]
-                                         ? primitive->variants[variant]
-                                         : primitive->material;
-        struct drawing drawing = {
-            .node = placing->node,
-            .part = {placing->choice.model, owner},
-            .mesh = rig_deform(&placing->rig, index, &primitive->mesh, builder->world->cache,
-                               builder->world->arena),
-            .material = placing->material ? placing->material : own,
-            .outer = placing->outer,
-            .inner = rig_skins(owner, &primitive->mesh) ? placing->root : moved,
-        };
+        drawing.mesh =
+            rig_deform(&placing->rig, index, &primitive->mesh, builder->world->cache, builder->world->arena);
         if (!drawing.mesh)
             return problem_out_of_memory(builder->problem);
-        if (!builder_draw(builder, &drawing))
+        drawing.material = drawing.source
+                               ? materials_get(&builder->materials, drawing.source, builder->problem)
+                               : own_material(builder, placing, primitive);
+        drawing.inner = rig_skins(owner, &primitive->mesh) ? placing->root : moved;
+        if (!drawing.material || !builder_draw(builder, &drawing))
             return false;
     }
     return true;
@@ -168,7 +142,8 @@ static void add_light(struct builder *builder, const struct model_light *source,
     *light = (struct light){.is = {.type = source->type, .intensity = (float)(source->intensity * gain)},
                             .range = (float)(source->range * scale)};
     memcpy(light->is.color, source->color, sizeof source->color);
-    memcpy(light->is.angle, source->angle, sizeof source->angle);
+    light->is.angle[0] = fminf(source->angle[0], source->angle[1]);
+    light->is.angle[1] = source->angle[1];
     vec3_copy(light->is.position, &matrix[12]);
     vec3_scale(light->is.direction, &matrix[8], -1);
     if (vec3_normalize(light->is.direction, light->is.direction) == 0)
@@ -179,30 +154,43 @@ static double mean_scale(const double matrix[16]) {
     return cbrt(fabs(mat4_determinant3(matrix)));
 }
 
-static void add_camera_and_light(struct builder *builder, const struct placing *placing, uint32_t index) {
+static void add_camera_and_light(struct builder *builder, const struct placing *placing, uint32_t index,
+                                 bool lit) {
     struct world *world = builder->world;
     struct part part = {placing->choice.model, &placing->choice.model->nodes[index]};
     struct world_camera placed = {.node = placing->node, .part = part};
     mat4_multiply(placed.matrix, placing->outer, placing->root);
     placed.scale = mean_scale(placed.matrix);
     mat4_multiply(placed.matrix, placed.matrix, placing->rig.nodes[index].matrix);
-    if (part.node->camera)
+    if (part.node->camera) {
+        placed.lens = *(const struct model_camera *)rig_property(&placing->rig, part.node->camera);
         world->cameras[world->camera_count++] = placed;
-    if (part.node->light && placing->lights)
-        add_light(builder, part.node->light, placed.matrix, placed.scale);
+    }
+    if (part.node->light && lit)
+        add_light(builder, rig_property(&placing->rig, part.node->light), placed.matrix, placed.scale);
 }
 
 static bool add_parts(struct builder *builder, struct placing *placing, struct arena *scratch) {
     const struct model_choice *choice = &placing->choice;
+    const struct parts *parts = &placing->parts;
+    const struct rig_moves moves = {parts->moves, placing->root};
     size_t count;
     const uint32_t *order = rig_list_nodes(choice->model, choice->scene, &count, scratch);
-    if (!order || !rig_pose(&placing->rig, choice->model, choice->clip, builder->world->time, scratch))
+    struct lineage *lineages = ARENA_NEW(scratch, struct lineage, choice->model->node_count);
+    if (!order || !lineages ||
+        !rig_pose(&placing->rig, choice->model, choice->clip, builder->world->time,
+                  parts->moves ? &moves : NULL, scratch))
         return problem_out_of_memory(builder->problem);
-    for (size_t i = 0; i < count; i++) {
-        const struct model_node *node = &choice->model->nodes[order[i]];
+    const struct lineage overall = inherit((struct lineage){0}, &parts->overall, false);
+    for (const uint32_t *index = order; index < order + count; index++) {
+        const struct model_node *node = &choice->model->nodes[*index];
+        struct lineage *lineage = &lineages[*index];
+        *lineage =
+            inherit(node->parent < 0 ? overall : lineages[node->parent],
+                    parts->changes ? &parts->changes[*index] : NULL, placing->rig.nodes[*index].hidden);
         if (node->camera || node->light)
-            add_camera_and_light(builder, placing, order[i]);
-        if (node->mesh && !add_meshes(builder, placing, order[i]))
+            add_camera_and_light(builder, placing, *index, placing->lights && !lineage->hidden_in_file);
+        if (node->mesh && !add_meshes(builder, placing, *index, lineage))
             return false;
     }
     return true;
@@ -242,8 +230,10 @@ static bool fit_model(struct builder *builder, struct placing *placing, double s
         if (!builder_isolate_model(&alone, &rest, placing->node->pointer, builder->problem))
             return false;
         *last = rest;
-        builder->measured_bounds = alone.bounds;
+        builder->measured_bounds = alone.subject;
     }
+    if (bounds_is_empty(&builder->measured_bounds))
+        return true;
     double sides[3], center[3], fitting[16];
     vec3_subtract(sides, builder->measured_bounds.max, builder->measured_bounds.min);
     double longest = fmax(sides[0], fmax(sides[1], sides[2])), scale = longest > 0 ? size / longest : 1;
@@ -259,35 +249,23 @@ bool builder_add_model(struct builder *builder, const struct scene_node *node, c
     struct placing placing = {.node = node, .lights = source->lights};
     if (!load_choice(&placing.choice, builder, source))
         return false;
-    if (node->material) {
-        placing.material = materials_get(&builder->materials, node->material, builder->problem);
-        if (!placing.material)
-            return false;
-    }
     warnings_merge(builder->warnings, &placing.choice.model->warnings);
-    if (placing.choice.clip && placing.choice.clip->seconds > 0)
+    if (placing.choice.clip && placing.choice.clip->seconds > 0) {
         builder_note_motion(builder, ANIMATION_ENDLESS);
+        builder->world->duration = fmax(builder->world->duration, placing.choice.clip->seconds);
+    }
     mat4_copy(placing.outer, matrix);
     stand_upright(placing.root, placing.choice.z_up);
     struct arena scratch = {0};
+    size_t first_item = builder->world->item_count;
     bool added = (source->fit == 0 || fit_model(builder, &placing, source->fit, &scratch)) &&
+                 (!source->part_count ||
+                  parts_match(&placing.parts, placing.choice.model, source, &scratch, builder->problem)) &&
                  add_parts(builder, &placing, &scratch);
+    if (added && builder->world->item_count == first_item && !source->part_count && !placing.choice.clip &&
+        !node->instances)
+        warnings_add(builder->warnings,
+                     "every part of a model is hidden in its file; \"parts\" can show them");
     arena_destroy(&scratch);
     return added;
-}
-
-const char *part_path(struct part part, struct arena *arena) {
-    const struct model_node *nodes = part.model->nodes;
-    size_t size = 0;
-    for (ptrdiff_t at = part.node - nodes; at >= 0; at = nodes[at].parent)
-        size += strlen(nodes[at].name) + 1;
-    char *path = arena_alloc(arena, size, 1);
-    for (ptrdiff_t at = part.node - nodes; path && at >= 0; at = nodes[at].parent) {
-        size_t length = strlen(nodes[at].name);
-        size -= length + 1;
-        memcpy(path + size, nodes[at].name, length);
-        if (size)
-            path[size - 1] = '/';
-    }
-    return path;
 }

@@ -66,10 +66,14 @@ static void find_normal(double normal[3], const struct mesh *mesh, const struct 
         vec3_scale(normal, normal, -1);
 }
 
-static long instance_of(const struct item *item, size_t placement) {
-    if (item->node->instances)
-        return (long)(placement / (item->placement_count / item->node->instance_count));
-    return item->part.node && item->part.node->instances ? (long)placement : -1;
+static void find_corners(double corners[3][3], const struct mesh *mesh, uint32_t triangle,
+                         const struct placement *placement) {
+    double matrix[16];
+    placement_matrix(matrix, placement);
+    for (size_t i = 0; i < 3; i++) {
+        vec3_from_floats(corners[i], &mesh->positions[3 * (size_t)mesh->indices[3 * (size_t)triangle + i]]);
+        mat4_point(corners[i], matrix, corners[i]);
+    }
 }
 
 static const void *make_bvh(const void *mesh, const struct digest *key, struct arena *arena) {
@@ -110,7 +114,8 @@ static bool try_placement(struct picker *picker, const struct item *item, size_t
     struct pick *pick = picker->pick;
     *nearest = item;
     picker->ray.far = hit.t;
-    pick->instance = instance_of(item, index);
+    pick->instance = placement->instance;
+    find_corners(pick->corners, mesh, hit.triangle, placement);
     find_normal(pick->normal, mesh, &hit, item->material->shading == SHADING_FLAT);
     mat4_normal(pick->normal, linear, pick->normal);
     return true;
@@ -131,8 +136,11 @@ bool pick_cast(struct pick *pick, const struct world *world, const struct view *
         return true;
     pick->node = nearest->node;
     pick->part = nearest->part.node ? part_path(nearest->part, world->arena) : NULL;
+    pick->part_index = nearest->part.node ? nearest->part.node - nearest->part.model->nodes : -1;
     pick->distance = picker.ray.far * vec3_length(picker.ray.direction);
     vec3_add_scaled(pick->point, picker.ray.origin, picker.ray.direction, picker.ray.far);
+    for (size_t i = 0; nearest->round && i < 3; i++)
+        vec3_copy(pick->corners[i], pick->point);
     return pick->part || !nearest->part.node || problem_out_of_memory(problem);
 }
 
@@ -141,7 +149,8 @@ static bool add_hit(cJSON *object, const struct pick *pick) {
            json_add(object, "point", cJSON_CreateDoubleArray(pick->point, 3)) &&
            json_add(object, "normal", cJSON_CreateDoubleArray(pick->normal, 3)) &&
            cJSON_AddNumberToObject(object, "distance", pick->distance) &&
-           (!pick->part || cJSON_AddStringToObject(object, "part", pick->part)) &&
+           (!pick->part || (cJSON_AddStringToObject(object, "part", pick->part) &&
+                            cJSON_AddNumberToObject(object, "partIndex", (double)pick->part_index))) &&
            (pick->instance < 0 || cJSON_AddNumberToObject(object, "instance", (double)pick->instance));
 }
 

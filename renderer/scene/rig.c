@@ -1,11 +1,7 @@
 #include "renderer/scene/rig.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 #include "protocol/util/matrix.h"
 #include "renderer/scene/animation.h"
-#include "renderer/scene/kept.h"
 
 struct walk {
     uint32_t *stack;
@@ -30,7 +26,11 @@ const uint32_t *rig_list_nodes(const struct model *model, const struct model_sce
     if (!list || !walk.stack || !walk.seen)
         return NULL;
     *count = 0;
-    push_all(&walk, scene->roots, scene->root_count);
+    if (scene)
+        push_all(&walk, scene->roots, scene->root_count);
+    for (uint32_t i = (uint32_t)model->node_count; !scene && i--;)
+        if (model->nodes[i].parent < 0)
+            push_all(&walk, &i, 1);
     while (walk.depth) {
         uint32_t index = walk.stack[--walk.depth];
         list[(*count)++] = index;
@@ -43,39 +43,98 @@ static bool set_at_rest(struct rig_node *posed, const struct model_node *node, s
     vec3_copy(posed->translation, node->translation);
     quat_normalize(posed->rotation, node->rotation);
     vec3_copy(posed->scale, node->scale);
+    posed->hidden = node->hidden;
+    if (!node->weight_count)
+        return true;
     posed->weights = ARENA_NEW(arena, double, node->weight_count);
     for (size_t i = 0; posed->weights && i < node->weight_count; i++)
         posed->weights[i] = node->weights[i];
     return posed->weights != NULL;
 }
 
-static void play(struct rig *rig, const struct model_clip *clip, double time) {
-    double moment = (float)time == (float)clip->seconds ? clip->seconds : animation_loop(time, clip->seconds);
-    for (size_t i = 0; i < clip->channel_count; i++) {
-        const struct model_channel *channel = &clip->channels[i];
-        struct rig_node *node = &rig->nodes[channel->node];
+struct changed_property {
+    const void *original;
+    void *copy;
+};
+
+static bool play_property(struct rig *rig, const struct model_channel *channel, double moment) {
+    static const size_t sizes[] = {[CHANNEL_MATERIAL] = sizeof(struct material_source),
+                                   [CHANNEL_CAMERA] = sizeof(struct model_camera),
+                                   [CHANNEL_LIGHT] = sizeof(struct model_light)};
+    const struct model_property *property = &channel->property;
+    struct changed_property *changed = table_get(&rig->properties, (const void *)&property->owner, NULL);
+    if (changed && !changed->copy)
+        changed->copy = arena_copy(rig->properties.arena, property->owner, sizes[channel->path]);
+    if (!changed || !changed->copy)
+        return false;
+    double values[4];
+    animation_sample(values, channel, moment);
+    void *field = (char *)changed->copy + property->offset;
+    for (size_t i = 0; i < channel->width; i++) {
+        double value = fmin(fmax(values[i], property->min), property->max) * property->scale + property->bias;
+        if (channel->path == CHANNEL_CAMERA)
+            ((double *)field)[i] = value;
+        else
+            ((float *)field)[i] = (float)value;
+    }
+    if (channel->path == CHANNEL_MATERIAL)
+        material_fold(changed->copy);
+    return true;
+}
+
+const void *rig_property(const struct rig *rig, const void *original) {
+    const struct changed_property *changed =
+        rig->properties.count ? table_find(&rig->properties, (const void *)&original) : NULL;
+    return changed ? changed->copy : original;
+}
+
+static void play_node(struct rig_node *node, const struct model_channel *channel, double moment) {
+    if (channel->path == CHANNEL_WEIGHTS) {
+        animation_sample(node->weights + channel->first_weight, channel, moment);
+    } else if (channel->path == CHANNEL_VISIBILITY) {
+        double visible;
+        animation_sample(&visible, channel, moment);
+        node->hidden = visible == 0;
+    } else {
         double *const paths[] = {[CHANNEL_TRANSLATION] = node->translation,
                                  [CHANNEL_ROTATION] = node->rotation,
-                                 [CHANNEL_SCALE] = node->scale,
-                                 [CHANNEL_WEIGHTS] = node->weights};
+                                 [CHANNEL_SCALE] = node->scale};
         animation_sample(paths[channel->path], channel, moment);
-        node->moved |= channel->path != CHANNEL_WEIGHTS;
+        node->moved = true;
     }
 }
 
+static bool play(struct rig *rig, const struct model_clip *clip, double time) {
+    double moment = (float)time == (float)clip->seconds ? clip->seconds : animation_loop(time, clip->seconds);
+    for (size_t i = 0; i < clip->channel_count; i++) {
+        const struct model_channel *channel = &clip->channels[i];
+        if (channel->path < CHANNEL_MATERIAL)
+            play_node(&rig->nodes[channel->node], channel, moment);
+        else if (!play_property(rig, channel, moment))
+            return false;
+    }
+    return true;
+}
+
+/* Scales and turns a node about its own origin, and shifts it, all along the axes that `root` leads to. */
+static void move(double matrix[16], const struct scene_part *change, const double root[16]) {
+    double back[16], turn[16], origin[3];
+    if (!mat4_invert(back, root))
+        return;
+    mat4_multiply(matrix, root, matrix);
+    vec3_add(origin, &matrix[12], change->position);
+    mat4_compose(turn, (double[3]){0}, change->rotation, change->scale);
+    mat4_multiply(matrix, turn, matrix);
+    vec3_copy(&matrix[12], origin);
+    mat4_multiply(matrix, back, matrix);
+}
+
 /* Every node gets its matrix, since a joint may lie outside the scene that is drawn. */
-static bool set_matrices(struct rig *rig, struct arena *arena) {
-    const struct model *model = rig->model;
-    struct model_scene forest = {.roots = ARENA_NEW(arena, uint32_t, model->node_count)};
-    if (!forest.roots)
-        return false;
-    for (uint32_t i = 0; i < model->node_count; i++)
-        if (model->nodes[i].parent < 0)
-            forest.roots[forest.root_count++] = i;
+static bool set_matrices(struct rig *rig, const struct rig_moves *moves, struct arena *arena) {
     size_t count;
-    const uint32_t *order = rig_list_nodes(model, &forest, &count, arena);
+    const uint32_t *order = rig_list_nodes(rig->model, NULL, &count, arena);
     for (size_t i = 0; order && i < count; i++) {
-        const struct model_node *node = &model->nodes[order[i]];
+        const struct model_node *node = &rig->model->nodes[order[i]];
         struct rig_node *posed = &rig->nodes[order[i]];
         if (node->matrix && !posed->moved)
             mat4_copy(posed->matrix, node->matrix);
@@ -83,187 +142,20 @@ static bool set_matrices(struct rig *rig, struct arena *arena) {
             mat4_compose(posed->matrix, posed->translation, posed->rotation, posed->scale);
         if (node->parent >= 0)
             mat4_multiply(posed->matrix, rig->nodes[node->parent].matrix, posed->matrix);
+        if (moves && moves->of_node[order[i]])
+            move(posed->matrix, moves->of_node[order[i]], moves->root);
     }
     return order != NULL;
 }
 
 bool rig_pose(struct rig *rig, const struct model *model, const struct model_clip *clip, double time,
-              struct arena *arena) {
-    *rig = (struct rig){model, ARENA_NEW(arena, struct rig_node, model->node_count), .at_rest = !clip};
+              const struct rig_moves *moves, struct arena *arena) {
+    *rig = (struct rig){model, ARENA_NEW(arena, struct rig_node, model->node_count), .at_rest = !clip,
+                        .properties = TABLE_OF(arena, struct changed_property, original)};
     if (!rig->nodes)
         return false;
     for (size_t i = 0; i < model->node_count; i++)
         if (!set_at_rest(&rig->nodes[i], &model->nodes[i], arena))
             return false;
-    if (clip)
-        play(rig, clip, time);
-    return set_matrices(rig, arena);
-}
-
-bool rig_skins(const struct model_node *node, const struct mesh *mesh) {
-    return node->skin && node->skin->joint_count && mesh->influences;
-}
-
-struct deformation {
-    const struct mesh *mesh;
-    const double *weights; /* one for each of the mesh's targets */
-    double (*joints)[16];  /* NULL, or from the mesh's positions to offsets from `origin` */
-    size_t joint_count;
-    double origin[3];
-};
-
-/* What a deformation changes of a mesh. */
-struct deformed {
-    float *positions, *normals, *tangents;
-    float min[3], max[3];
-};
-
-static void add_displacements(float *values, size_t stride, const float *displacements, size_t count,
-                              float weight) {
-    if (!values || !displacements || weight == 0)
-        return;
-    for (size_t vertex = 0; vertex < count; vertex++)
-        for (size_t i = 0; i < 3; i++)
-            values[stride * vertex + i] += weight * displacements[3 * vertex + i];
-}
-
-static void morph(struct mesh *mesh, const double *weights) {
-    for (size_t i = 0; i < mesh->target_count; i++) {
-        const struct morph_target *target = &mesh->targets[i];
-        add_displacements(mesh->positions, 3, target->positions, mesh->vertex_count, (float)weights[i]);
-        add_displacements(mesh->normals, 3, target->normals, mesh->vertex_count, (float)weights[i]);
-        add_displacements(mesh->tangents, 4, target->tangents, mesh->vertex_count, (float)weights[i]);
-    }
-}
-
-static void blend_joints(double out[16], const struct deformation *deformation, size_t vertex) {
-    const struct mesh *mesh = deformation->mesh;
-    const uint16_t *joints = &mesh->joints[vertex * mesh->influences];
-    const float *weights = &mesh->weights[vertex * mesh->influences];
-    memset(out, 0, 16 * sizeof *out);
-    for (size_t i = 0; i < mesh->influences; i++) {
-        if (weights[i] == 0)
-            continue;
-        const double *joint = deformation->joints[joints[i]];
-        for (size_t k = 0; k < 16; k++)
-            out[k] += weights[i] * joint[k];
-    }
-}
-
-static void transform(float value[3], const double matrix[16],
-                      void (*apply)(double out[3], const double m[16], const double v[3])) {
-    double wide[3];
-    vec3_from_floats(wide, value);
-    apply(wide, matrix, wide);
-    vec3_to_floats(value, wide);
-}
-
-static void skin(struct mesh *mesh, const struct deformation *deformation) {
-    for (size_t i = 0; i < mesh->vertex_count; i++) {
-        double matrix[16];
-        blend_joints(matrix, deformation, i);
-        transform(&mesh->positions[3 * i], matrix, mat4_point);
-        if (mesh->normals)
-            transform(&mesh->normals[3 * i], matrix, mat4_normal);
-        if (mesh->tangents)
-            transform(&mesh->tangents[4 * i], matrix, mat4_direction);
-    }
-}
-
-static bool make_own(float **values, size_t count, struct arena *arena) {
-    if (!*values)
-        return true;
-    *values = arena_copy(arena, *values, count * sizeof **values);
-    return *values != NULL;
-}
-
-static const void *make_deformed(const void *source, const struct digest *key, struct arena *arena) {
-    (void)key;
-    const struct deformation *deformation = source;
-    struct mesh mesh = *deformation->mesh;
-    size_t count = mesh.vertex_count;
-    struct deformed *deformed = ARENA_NEW(arena, struct deformed, 1);
-    if (!deformed || !make_own(&mesh.positions, 3 * count, arena) ||
-        !make_own(&mesh.normals, 3 * count, arena) || !make_own(&mesh.tangents, 4 * count, arena))
-        return NULL;
-    morph(&mesh, deformation->weights);
-    if (deformation->joints)
-        skin(&mesh, deformation);
-    mesh_compute_bounds(&mesh);
-    *deformed =
-        (struct deformed){.positions = mesh.positions, .normals = mesh.normals, .tangents = mesh.tangents};
-    memcpy(deformed->min, mesh.min, sizeof mesh.min);
-    memcpy(deformed->max, mesh.max, sizeof mesh.max);
-    return deformed;
-}
-
-/* The result's origin is where the first vertex's first joint takes the mesh's, so it is never far off. */
-static bool set_joints(struct deformation *deformation, const struct rig *rig,
-                       const struct model_skin *skin) {
-    double(*joints)[16] = malloc(skin->joint_count * sizeof *joints);
-    if (!joints)
-        return false;
-    for (size_t i = 0; i < skin->joint_count; i++) {
-        mat4_from_floats(joints[i], &skin->inverse_bind[16 * i]);
-        mat4_multiply(joints[i], rig->nodes[skin->joints[i]].matrix, joints[i]);
-        mat4_point(&joints[i][12], joints[i], deformation->mesh->origin);
-    }
-    vec3_copy(deformation->origin, &joints[deformation->mesh->joints[0]][12]);
-    for (size_t i = 0; i < skin->joint_count; i++)
-        vec3_subtract(&joints[i][12], &joints[i][12], deformation->origin);
-    deformation->joints = joints;
-    deformation->joint_count = skin->joint_count;
-    return true;
-}
-
-static struct digest deformation_key(const struct deformation *deformation) {
-    const struct mesh *mesh = deformation->mesh;
-    struct digest key =
-        digest_derive(&mesh->key, "morphed", deformation->weights, mesh->target_count * sizeof(double));
-    if (!deformation->joints)
-        return key;
-    return digest_derive(&key, "skinned", deformation->joints,
-                         deformation->joint_count * sizeof *deformation->joints);
-}
-
-static const struct mesh *apply(const struct deformation *deformation, bool keep, struct cache *cache,
-                                struct arena *arena) {
-    struct digest key = deformation_key(deformation);
-    const struct deformed *deformed =
-        keep ? kept_find(cache, &key, make_deformed, deformation) : make_deformed(deformation, &key, arena);
-    struct mesh *mesh = arena_copy(arena, deformation->mesh, sizeof *mesh);
-    if (!deformed || !mesh)
-        return NULL;
-    mesh->key = digest_derive(&key, "mesh", deformation->origin, sizeof deformation->origin);
-    mesh->transient = !keep;
-    mesh->positions = deformed->positions;
-    mesh->normals = deformed->normals;
-    mesh->tangents = deformed->tangents;
-    mesh->influences = mesh->target_count = 0;
-    vec3_copy(mesh->origin, deformation->origin);
-    memcpy(mesh->min, deformed->min, sizeof mesh->min);
-    memcpy(mesh->max, deformed->max, sizeof mesh->max);
-    return mesh;
-}
-
-static bool morphs(const struct mesh *mesh, const double *weights) {
-    for (size_t i = 0; i < mesh->target_count; i++)
-        if (weights[i] != 0)
-            return true;
-    return false;
-}
-
-const struct mesh *rig_deform(const struct rig *rig, uint32_t node, const struct mesh *mesh,
-                              struct cache *cache, struct arena *arena) {
-    const struct model_node *owner = &rig->model->nodes[node];
-    struct deformation deformation = {.mesh = mesh, .weights = rig->nodes[node].weights};
-    bool skinned = rig_skins(owner, mesh);
-    if (!skinned && !morphs(mesh, deformation.weights))
-        return mesh;
-    vec3_copy(deformation.origin, mesh->origin);
-    if (skinned && !set_joints(&deformation, rig, owner->skin))
-        return NULL;
-    const struct mesh *result = apply(&deformation, rig->at_rest, cache, arena);
-    free(deformation.joints);
-    return result;
+    return (!clip || play(rig, clip, time)) && set_matrices(rig, moves, arena);
 }

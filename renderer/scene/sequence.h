@@ -12,7 +12,7 @@
 double sequence_time(const struct scene_output *output, int frame);
 
 /* Copies `camera` and fixes its target, distance and height so that they hold every frame of the scene's
- * output, at every angle of a turntable. A still costs nothing here. */
+ * output, at every angle of a turntable and from every view of an orbit. A still costs nothing here. */
 bool sequence_fit(struct scene_camera *fitted, const struct scene_camera *camera, const struct scene *scene,
                   struct library *library, struct problem *problem);
 

@@ -3,6 +3,8 @@
 #include <string.h>
 
 #include "renderer/scene/framing.h"
+#include "renderer/scene/parts.h"
+#include "renderer/scene/subject.h"
 
 static const double DEFAULT_AZIMUTH = 30, DEFAULT_ELEVATION = 20;
 
@@ -35,20 +37,10 @@ static void aim_from_pose(struct view *view) {
     aim(view, back);
 }
 
-/* Whether `path` names the camera by its part's path, its node's name or its own. */
+/* Whether `path` names the camera by its part or by its own name. */
 static bool names_part(const char *path, struct part part) {
     const char *own = part.node->camera->name;
-    if (strcmp(path, part.node->name) == 0 || (own && *own && strcmp(path, own) == 0))
-        return true;
-    size_t end = strlen(path);
-    for (const struct model_node *node = part.node;; node = &part.model->nodes[node->parent]) {
-        size_t length = strlen(node->name);
-        if (length > end || memcmp(path + end - length, node->name, length) != 0)
-            return false;
-        end -= length;
-        if (node->parent < 0 || end == 0 || path[--end] != '/')
-            return node->parent < 0 && end == 0;
-    }
+    return (own && *own && strcmp(path, own) == 0) || part_is_named(part, path);
 }
 
 /* The path of the model's own node may be left out. */
@@ -79,23 +71,31 @@ static const char *describe_missing_camera(const struct world *world, const char
     return text;
 }
 
+/* How much taller than the lens's own frame a picture must be, to be as wide as that frame. */
+static double widening(const struct model_camera *lens, double aspect) {
+    bool has_width = lens->projection == PROJECTION_ORTHOGRAPHIC && lens->width > 0;
+    return fmax((has_width ? lens->width / lens->height : lens->aspect) / aspect, 1);
+}
+
 /* Turns `from` into the matrix and lens that it stands for. What the scene states is stronger. */
-static bool adopt_model_camera(struct scene_camera *camera, const struct world *world,
+static bool adopt_model_camera(struct scene_camera *camera, const struct world *world, double aspect,
                                struct problem *problem) {
     const struct world_camera *found = find_camera(world, camera->from);
     if (!found)
         return refuse(camera, "from", world, describe_missing_camera(world, camera->from), problem);
-    const struct model_camera *lens = found->part.node->camera;
+    const struct model_camera *lens = &found->lens;
     camera->has_matrix = true;
     mat4_copy(camera->matrix, found->matrix);
     if (!camera->has_projection)
         camera->projection = lens->projection;
     if (camera->projection != lens->projection)
         return true;
+    double taller = widening(lens, aspect);
     if (lens->projection == PROJECTION_ORTHOGRAPHIC)
-        camera->height = stated_or(camera->height, lens->height * found->scale);
+        camera->height = stated_or(camera->height, lens->height * found->scale * taller);
     else if (!camera->has_fov)
-        camera->fov = lens->fov;
+        camera->fov =
+            taller > 1 ? fmin(degrees(2 * atan(taller * tan(radians(lens->fov) / 2))), 179) : lens->fov;
     /* The file's clip planes suit only the file's pose. */
     if (isnan(camera->near) && isnan(camera->far) && isnan(camera->azimuth) && isnan(camera->elevation) &&
         isnan(camera->distance) && (lens->near > 0 || lens->projection == PROJECTION_ORTHOGRAPHIC)) {
@@ -216,11 +216,14 @@ static void set_centred_window(struct view *view, double tall, int width, int he
 bool view_resolve(struct view *view, const struct scene_camera *stated, const struct world *world, int width,
                   int height, struct problem *problem) {
     struct scene_camera camera = *stated;
-    if (camera.from && !adopt_model_camera(&camera, world, problem))
+    struct world framed;
+    if ((camera.from && !adopt_model_camera(&camera, world, (double)width / height, problem)) ||
+        !subject_narrow(&framed, world, &camera, problem))
         return false;
     *view = (struct view){.pose = {.projection = camera.projection, .fov = camera.fov},
                           .near = camera.near,
                           .far = camera.far,
+                          .padding = camera.padding,
                           .fitted_near = isnan(camera.near),
                           .fitted_far = isnan(camera.far)};
     bool has_window = camera.has_frustum || camera.has_intrinsics;
@@ -228,7 +231,7 @@ bool view_resolve(struct view *view, const struct scene_camera *stated, const st
         set_stated_window(view, &camera, width, height);
     else
         set_centred_window(view, 2 * tan(radians(camera.fov) / 2), width, height);
-    if (!place(view, &camera, world, width, height, problem))
+    if (!place(view, &camera, &framed, width, height, problem))
         return false;
 
     double tall = fabs(view->window[3] - view->window[2]);
@@ -239,7 +242,8 @@ bool view_resolve(struct view *view, const struct scene_camera *stated, const st
     } else if (has_window) {
         view->pose.height = tall;
     } else {
-        view->pose.height = isnan(camera.height) ? framing_height(view, world, width, height) : camera.height;
+        view->pose.height =
+            isnan(camera.height) ? framing_height(view, &framed, width, height) : camera.height;
         set_centred_window(view, view->pose.height, width, height);
     }
     framing_clip(view, world);

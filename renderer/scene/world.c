@@ -49,6 +49,8 @@ static bool add_geometry(struct builder *builder, const struct scene_node *node,
         .node = node,
         .mesh = geometry.mesh,
         .round = geometry.round,
+        .part_id = builder_number_part(builder, node, (struct part){0}),
+        .source = node->material,
         .material = load_material(builder, node),
         .outer = matrix,
         .inner = sizing,
@@ -57,8 +59,10 @@ static bool add_geometry(struct builder *builder, const struct scene_node *node,
 }
 
 static void note_node_motion(struct builder *builder, const struct scene_node *node) {
-    if (node->animation && animation_moves(node->animation))
+    if (node->animation && animation_moves(node->animation)) {
         builder_note_motion(builder, animation_end(node->animation));
+        builder->world->duration = fmax(builder->world->duration, animation_duration(node->animation));
+    }
     const struct scene_material *material = material_of(node);
     if (material->type == MATERIAL_SHADER && strstr(material->shader.fragment, "iTime"))
         builder_note_motion(builder, ANIMATION_ENDLESS);

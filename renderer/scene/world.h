@@ -10,8 +10,10 @@
  * the camera's can be taken from it before anything is rounded. */
 struct placement {
     double position[3];
-    float linear[9]; /* column-major */
-    float color[4];  /* multiplies the material's */
+    float linear[9];  /* column-major */
+    float color[4];   /* multiplies the material's */
+    uint32_t part_id; /* its number in the `part` pass, from 1; the primitives of one part share it */
+    int32_t instance; /* among the instances of its node, or else of its part; -1 if neither has any */
 };
 
 /* A node inside a model. */
@@ -33,6 +35,7 @@ struct item {
     struct bounds bounds;   /* holds every placement, perhaps loosely */
     const struct scene_node *node;
     struct part part;
+    const struct mesh *framed; /* NULL, or what cameras are fitted to: a cloud without its stray points */
     bool cast_shadow, receive_shadow;
     bool underlay; /* only a shadow on the floor: whatever else is see-through goes over it */
 };
@@ -51,8 +54,9 @@ struct sky {
 struct world_camera {
     const struct scene_node *node;
     struct part part;
-    double matrix[16]; /* camera to world */
-    double scale;      /* world units to one of the model's */
+    struct model_camera lens; /* the part's, as its clip leaves it */
+    double matrix[16];        /* camera to world */
+    double scale;             /* world units to one of the model's */
 };
 
 struct world {
@@ -62,16 +66,20 @@ struct world {
     double time;
     bool animated;        /* another time could look different */
     double animation_end; /* the time after which nothing moves, or ANIMATION_ENDLESS */
+    double duration;      /* seconds in the longest clip or keyframe track that plays; 0 if there is none */
     struct item *items;   /* the visible ones, in the order of the document */
     size_t item_count;
     struct light *lights;
     size_t light_count;
     struct sky backdrop, environment; /* `backdrop` is the skybox, if the background is one */
     struct bounds bounds;             /* tight around the items as posed */
-    struct bounds subject;            /* the same without shadow catchers, unless there is nothing else */
+    struct bounds subject; /* the same without stray points and shadow catchers, if there is more */
     uint64_t triangles;
+    uint32_t last_part_id;        /* hidden parts of models have numbers too */
     struct world_camera *cameras; /* those inside models */
     size_t camera_count;
+    const struct world *uncut; /* as it was before sections cut it, or NULL; cameras are fitted to that */
+    const struct mesh *cut_outline; /* lines in world space where sections cut surfaces, or NULL */
 };
 
 bool world_build(struct world *world, const struct scene *scene, double time, struct library *library,

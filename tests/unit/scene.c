@@ -160,7 +160,8 @@ Test(scene, meshes_and_files) {
     cr_assert_not(digest_equal(&red->key, &node_of(POINT "'normals': [1, 0, 0]}")->geometry->mesh->key));
     const struct scene_node *node =
         node_of("'model': {'file': 'a.glb', 'clip': 2, 'up': 'Z'}, 'material': {'map': 'data:,hi'}");
-    cr_assert(node->model->z_up && scene.file_count == 2 && node->material->map->file.data.size == 2);
+    cr_assert(node->model->up == UP_AXIS_Z && scene.file_count == 2 &&
+              node->material->map->file.data.size == 2);
     cr_assert_str_eq(node->model->clip, "2");
     cr_assert_str_eq(scene.files[1]->pointer, "/nodes/0/material/map");
 }
@@ -226,7 +227,7 @@ Test(scene, errors_give_the_place_and_what_was_expected) {
         {"{'lights': [{'type': 'spot', 'angle': [30, 20]}]}", "/lights/0/angle", "smaller number first"},
         {"{'output': {'passes': ['depht']}}", "/output/passes/0", "did you mean \"depth\""},
         {"{'output': {'pass': 'id', 'format': 'jpg'}}", "/output/format", "jpeg cannot hold the id pass"},
-        {"{'output': {'frames': 2, 'format': 'jpeg'}}", "/output/format", "png or webp"},
+        {"{'output': {'frames': 2, 'format': 'jpeg'}}", "/output/format", "png, webp or mp4"},
         {"{'output': {'views': {'..': {}}}}", "/output/views/..", "folder"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {

@@ -143,7 +143,12 @@ Test(world, keyframes_hold_at_their_ends_or_loop) {
 }
 
 static double sample_at(enum interpolation interpolation, float *values, double time) {
-    struct model_channel channel = {0, CHANNEL_WEIGHTS, interpolation, 2, 1, (float[]){1, 3}, values};
+    struct model_channel channel = {.path = CHANNEL_WEIGHTS,
+                                    .interpolation = interpolation,
+                                    .key_count = 2,
+                                    .width = 1,
+                                    .times = (float[]){1, 3},
+                                    .values = values};
     double value;
     animation_sample(&value, &channel, time);
     return value;
@@ -189,7 +194,7 @@ Test(world, a_vertex_is_morphed_and_then_skinned) {
     };
     const struct model model = {.nodes = nodes, .node_count = COUNT_OF(nodes)};
     struct rig rig;
-    cr_assert(rig_pose(&rig, &model, NULL, 0, &stage.arena));
+    cr_assert(rig_pose(&rig, &model, NULL, 0, NULL, &stage.arena));
     const struct mesh *posed = rig_deform(&rig, 2, &mesh, &stage.cache, &stage.arena);
     double point[3];
     vec3_from_floats(point, posed->positions);

@@ -1,18 +1,7 @@
 /* Animation clips. */
 #include <math.h>
-#include <string.h>
 
 #include "renderer/import/gltf/reader.h"
-
-static const struct {
-    const char *name;
-    size_t width; /* of the output's elements */
-} paths[] = {
-    [CHANNEL_TRANSLATION] = {"translation", 3},
-    [CHANNEL_ROTATION] = {"rotation", 4},
-    [CHANNEL_SCALE] = {"scale", 3},
-    [CHANNEL_WEIGHTS] = {"weights", 1},
-};
 
 static const char *const interpolations[] = {[INTERPOLATION_LINEAR] = "LINEAR",
                                              [INTERPOLATION_STEP] = "STEP",
@@ -20,18 +9,19 @@ static const char *const interpolations[] = {[INTERPOLATION_LINEAR] = "LINEAR",
                                              NULL};
 
 /* False for a target that is none of ours, such as an optional extension's. */
-static bool read_target(struct gltf *gltf, const cJSON *json, struct model_channel *channel) {
-    const struct gltf_item *node = gltf_item(gltf, json, "node", GLTF_NODES);
-    const char *path = gltf_string(gltf, json, "path", "");
-    for (size_t i = 0; node && i < COUNT_OF(paths); i++) {
-        if (strcmp(path, paths[i].name) != 0)
-            continue;
-        channel->node = node->index;
-        channel->path = (enum channel_path)i;
-        channel->width =
-            i == CHANNEL_WEIGHTS ? gltf->import->model->nodes[node->index].weight_count : paths[i].width;
-        return channel->width > 0;
+static bool read_target(struct gltf *gltf, const cJSON *json, const struct model_clip *clip,
+                        struct model_channel *channel) {
+    const cJSON *extension = gltf_extension(gltf, json, "KHR_animation_pointer");
+    const char *pointer = gltf_string(gltf, extension, "pointer", NULL);
+    if (!pointer) {
+        const struct gltf_item *node = gltf_item(gltf, json, "node", GLTF_NODES);
+        return node && gltf_aim_at_node(gltf, node, gltf_string(gltf, json, "path", ""), channel);
     }
+    if (gltf_aim_at_pointer(gltf, pointer, channel))
+        return true;
+    warnings_add(&gltf->import->model->warnings,
+                 "a channel of the animation \"%.60s\" was left out: %.100s is nothing that is drawn",
+                 clip->name, pointer);
     return false;
 }
 
@@ -45,7 +35,9 @@ static bool read_sampler(struct gltf *gltf, const cJSON *json, struct model_chan
         return false;
     if (!input->data)
         gltf_fail(gltf, json, "has no key times");
-    size_t element_width = paths[channel->path].width;
+    if (channel->path == CHANNEL_VISIBILITY && channel->interpolation == INTERPOLATION_LINEAR)
+        channel->interpolation = INTERPOLATION_STEP;
+    size_t element_width = channel->path == CHANNEL_WEIGHTS ? 1 : channel->width;
     size_t per_key = channel->width / element_width * (channel->interpolation == INTERPOLATION_CUBIC ? 3 : 1);
     if (output->count != input->count * per_key)
         gltf_fail(gltf, json, "has an output count of %zu, where its %zu keys need %zu", output->count,
@@ -54,7 +46,8 @@ static bool read_sampler(struct gltf *gltf, const cJSON *json, struct model_chan
         return false;
     channel->key_count = input->count;
     channel->times = gltf_floats(gltf, input, 1, false);
-    channel->values = gltf_floats(gltf, output, element_width, false);
+    channel->values =
+        gltf_floats(gltf, output, element_width, channel->path == CHANNEL_MATERIAL && element_width == 4);
     return channel->key_count && channel->times && channel->values;
 }
 
@@ -71,7 +64,7 @@ static void add_channel(struct gltf *gltf, const cJSON *json, const struct gltf_
     struct model_channel channel = {0};
     gltf_require(gltf, json, "sampler");
     const struct gltf_item *sampler = gltf_item_at(gltf, json_get(json, "sampler"), samplers);
-    if (!sampler || !read_target(gltf, gltf_object(gltf, json, "target"), &channel) ||
+    if (!sampler || !read_target(gltf, gltf_object(gltf, json, "target"), clip, &channel) ||
         !read_sampler(gltf, sampler->json, &channel))
         return;
     if (!is_in_order(&channel)) {
@@ -80,7 +73,7 @@ static void add_channel(struct gltf *gltf, const cJSON *json, const struct gltf_
                      clip->name);
         return;
     }
-    if (channel.path != CHANNEL_WEIGHTS)
+    if (channel.path < CHANNEL_WEIGHTS)
         import_make_movable(&model->nodes[channel.node]);
     clip->seconds = fmax(clip->seconds, channel.times[channel.key_count - 1]);
     clip->channels[clip->channel_count++] = channel;

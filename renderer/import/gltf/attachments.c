@@ -15,6 +15,8 @@ static bool read_camera(struct gltf *gltf, const cJSON *json, struct model_camer
     const cJSON *lens = gltf_object(gltf, json, types[camera->projection]);
     camera->fov = gltf_number(gltf, lens, "yfov", 0) * DEGREES_IN_RADIAN;
     camera->height = 2 * fabs(gltf_number(gltf, lens, "ymag", 0));
+    camera->aspect = fmax(gltf_number(gltf, lens, "aspectRatio", 0), 0);
+    camera->width = 2 * fabs(gltf_number(gltf, lens, "xmag", 0));
     camera->near = gltf_number(gltf, lens, "znear", 0);
     camera->far = gltf_number(gltf, lens, "zfar", NAN);
     import_mend_camera(camera);
@@ -49,6 +51,10 @@ static void *read_light(struct gltf *gltf, const struct gltf_item *item) {
     light->angle[0] = (float)(inner * DEGREES_IN_RADIAN);
     light->angle[1] = (float)(outer * DEGREES_IN_RADIAN);
     return light;
+}
+
+const struct model_light *gltf_light(struct gltf *gltf, struct gltf_item *item) {
+    return gltf_once(gltf, item, read_light);
 }
 
 static bool read_inverse_binds(struct gltf *gltf, const cJSON *json, struct model_skin *skin) {
@@ -153,7 +159,7 @@ bool gltf_attach(struct gltf *gltf, const cJSON *json, struct model_node *node) 
     const struct gltf_item *camera = gltf_item(gltf, json, "camera", GLTF_CAMERAS);
     node->camera = camera ? &gltf->import->model->cameras[camera->index] : NULL;
     const cJSON *light = gltf_extension(gltf, json, "KHR_lights_punctual");
-    node->light = gltf_once(gltf, gltf_item(gltf, light, "light", GLTF_LIGHTS), read_light);
+    node->light = gltf_light(gltf, gltf_item(gltf, light, "light", GLTF_LIGHTS));
 
     const struct gltf_mesh *mesh = gltf_mesh(gltf, json);
     if (!mesh)

@@ -1,14 +1,6 @@
-/* Buffers and their views, with EXT_meshopt_compression. */
-#include <meshoptimizer.h>
-
+/* Buffers and their views. */
 #include "protocol/util/base64.h"
 #include "renderer/import/gltf/reader.h"
-
-enum meshopt_mode { MESHOPT_ATTRIBUTES, MESHOPT_TRIANGLES, MESHOPT_INDICES };
-enum meshopt_filter { MESHOPT_NONE, MESHOPT_OCTAHEDRAL, MESHOPT_QUATERNION, MESHOPT_EXPONENTIAL };
-
-static const char *const meshopt_modes[] = {"ATTRIBUTES", "TRIANGLES", "INDICES", NULL};
-static const char *const meshopt_filters[] = {"NONE", "OCTAHEDRAL", "QUATERNION", "EXPONENTIAL", NULL};
 
 bool gltf_data_uri(struct gltf *gltf, const cJSON *object, const char *uri, struct span *bytes) {
     struct problem problem;
@@ -45,7 +37,7 @@ static void *read_buffer(struct gltf *gltf, const struct gltf_item *item) {
     return bytes;
 }
 
-static bool read_range(struct gltf *gltf, const cJSON *json, struct span *range) {
+bool gltf_read_range(struct gltf *gltf, const cJSON *json, struct span *range) {
     gltf_require(gltf, json, "buffer");
     gltf_require(gltf, json, "byteLength");
     size_t offset = gltf_size(gltf, json, "byteOffset", 0);
@@ -60,51 +52,16 @@ static bool read_range(struct gltf *gltf, const cJSON *json, struct span *range)
     return true;
 }
 
-/* meshoptimizer asserts all of this. */
-static bool meshopt_allows(enum meshopt_mode mode, enum meshopt_filter filter, size_t count, size_t stride) {
-    if (mode != MESHOPT_ATTRIBUTES)
-        return filter == MESHOPT_NONE && (stride == 2 || stride == 4) &&
-               (mode == MESHOPT_INDICES || count % 3 == 0);
-    if (filter == MESHOPT_OCTAHEDRAL)
-        return stride == 4 || stride == 8;
-    if (filter == MESHOPT_QUATERNION)
-        return stride == 8;
-    return stride > 0 && stride <= 256 && stride % 4 == 0;
-}
-
-static bool decompress(struct gltf *gltf, const cJSON *json, struct span *bytes) {
-    static int (*const decoders[])(void *, size_t, size_t, const unsigned char *, size_t) = {
-        meshopt_decodeVertexBuffer, meshopt_decodeIndexBuffer, meshopt_decodeIndexSequence};
-    static void (*const filters[])(void *, size_t, size_t) = {
-        NULL, meshopt_decodeFilterOct, meshopt_decodeFilterQuat, meshopt_decodeFilterExp};
-    size_t count = gltf_size(gltf, json, "count", 0);
-    size_t stride = gltf_size(gltf, json, "byteStride", 0);
-    enum meshopt_mode mode = gltf_word(gltf, json, "mode", meshopt_modes);
-    enum meshopt_filter filter = gltf_word(gltf, json, "filter", meshopt_filters);
-    struct span packed = {0};
-    if (!read_range(gltf, json, &packed))
-        return false;
-    if (!meshopt_allows(mode, filter, count, stride))
-        return gltf_fail(gltf, json, "has a count or a byteStride that its mode and filter do not allow");
-    uint8_t *unpacked = import_borrow(gltf->import, count, stride);
-    if (!unpacked)
-        return false;
-    if (decoders[mode](unpacked, count, stride, packed.data, packed.size) != 0)
-        return gltf_fail(gltf, json, "holds damaged data");
-    if (filters[filter])
-        filters[filter](unpacked, count, stride);
-    *bytes = (struct span){unpacked, count * stride};
-    return true;
-}
-
 static void *read_view(struct gltf *gltf, const struct gltf_item *item) {
     struct gltf_view *view = IMPORT_BORROW(gltf->import, struct gltf_view, 1);
     if (!view)
         return NULL;
     view->stride = gltf_size(gltf, item->json, "byteStride", 0);
     const cJSON *compression = gltf_extension(gltf, item->json, "EXT_meshopt_compression");
-    bool ok = compression ? decompress(gltf, compression, &view->bytes)
-                          : read_range(gltf, item->json, &view->bytes);
+    if (!compression)
+        compression = gltf_extension(gltf, item->json, "KHR_meshopt_compression");
+    bool ok = compression ? gltf_decompress_view(gltf, item->json, compression, &view->bytes)
+                          : gltf_read_range(gltf, item->json, &view->bytes);
     return ok ? view : NULL;
 }
 

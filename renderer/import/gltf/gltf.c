@@ -1,4 +1,5 @@
 /* The container, the version and the extensions; then each part of the file in turn. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "renderer/import/gltf/reader.h"
@@ -9,10 +10,12 @@ static const char *const supported_extensions[] = {
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
     "EXT_texture_webp",
+    "KHR_animation_pointer",
     "KHR_draco_mesh_compression",
     "KHR_lights_punctual",
     "KHR_materials_anisotropy",
     "KHR_materials_clearcoat",
+    "KHR_materials_dispersion",
     "KHR_materials_emissive_strength",
     "KHR_materials_ior",
     "KHR_materials_iridescence",
@@ -24,7 +27,37 @@ static const char *const supported_extensions[] = {
     "KHR_materials_variants",
     "KHR_materials_volume",
     "KHR_mesh_quantization",
+    "KHR_meshopt_compression",
+    "KHR_node_visibility",
+    "KHR_texture_basisu",
     "KHR_texture_transform",
+    "MSFT_texture_dds",
+};
+
+/* These describe a model, or give it sound, physics or behaviour, so a picture loses nothing without them.
+ * Each stands for every name that starts so. */
+static const char *const unseen_extensions[] = {
+    "AGI_",
+    "ASOBO_asset_optimized",
+    "CESIUM_RTC",
+    "EXT_feature_metadata",
+    "EXT_instance_features",
+    "EXT_mesh_features",
+    "EXT_mesh_manifold",
+    "EXT_structural_metadata",
+    "KHR_audio",
+    "KHR_collision_shapes",
+    "KHR_implicit_shapes",
+    "KHR_node_hoverability",
+    "KHR_node_selectability",
+    "KHR_physics_",
+    "KHR_xmp",
+    "MSFT_audio_emitter",
+    "MSFT_lod",
+    "MSFT_physics",
+    "OMI_",
+    "VRMC_springBone",
+    "VRMC_vrm",
 };
 
 static const struct {
@@ -86,10 +119,19 @@ static bool check_version(struct gltf *gltf) {
     const char *version = gltf_string(gltf, asset, "version", "2.0");
     if (version[0] != '2')
         return import_fail(gltf->import, "it is of version %.20s; export it as glTF 2.0", version);
+    const char *least = cJSON_GetStringValue(json_get(asset, "minVersion"));
+    if (least && strtod(least, NULL) > 2)
+        return import_fail(gltf->import,
+                           "it needs a reader of glTF %.20s (its minVersion); export it as glTF 2.0", least);
+    const char *generator = cJSON_GetStringValue(json_get(asset, "generator"));
+    gltf->import->model->generator = generator ? import_name(gltf->import, generator) : NULL;
     return gltf_ok(gltf);
 }
 
 static bool is_supported(const char *extension) {
+    for (size_t i = 0; i < COUNT_OF(unseen_extensions); i++)
+        if (strncmp(extension, unseen_extensions[i], strlen(unseen_extensions[i])) == 0)
+            return true;
     for (size_t i = 0; i < COUNT_OF(supported_extensions); i++)
         if (strcmp(extension, supported_extensions[i]) == 0)
             return true;
@@ -101,6 +143,14 @@ static bool check_extensions(struct gltf *gltf) {
     const cJSON *used = gltf_array(gltf, gltf->root, "extensionsUsed");
     const cJSON *name;
     struct buffer lacking = {0};
+    cJSON_ArrayForEach(name, used) {
+        if (cJSON_IsString(name) && strcasestr(name->valuestring, "gaussian_splatting"))
+            return import_fail(
+                gltf->import,
+                "it holds Gaussian splats (%.80s), which are not drawn; export them as a PLY file to "
+                "see them as points, or as a mesh",
+                name->valuestring);
+    }
     cJSON_ArrayForEach(name, required) {
         if (!cJSON_IsString(name))
             gltf_fail(gltf, name, "must be a string");
@@ -148,13 +198,12 @@ bool gltf_read(struct import *import) {
     if (import->model->format == KIND_GLB && !split_glb(import, &text, &gltf.binary))
         return false;
     struct problem problem;
-    cJSON *root = json_parse(text, &problem);
-    if (!root)
+    gltf.root = json_parse_in(&import->scratch, text, &problem);
+    if (!gltf.root)
         return import_fail_with(import, &problem);
-    gltf.root = root;
-    bool ok = check_version(&gltf) && check_extensions(&gltf) && read_lists(&gltf) && read_variants(&gltf) &&
-              gltf_read_cameras(&gltf) && gltf_read_nodes(&gltf) && gltf_read_scenes(&gltf) &&
-              gltf_read_animations(&gltf);
-    cJSON_Delete(root);
-    return ok;
+    import->model->up = UP_Y;
+    import->model->metres_per_unit = 1;
+    return check_version(&gltf) && check_extensions(&gltf) && read_lists(&gltf) && read_variants(&gltf) &&
+           gltf_read_cameras(&gltf) && gltf_read_nodes(&gltf) && gltf_read_scenes(&gltf) &&
+           gltf_read_animations(&gltf);
 }

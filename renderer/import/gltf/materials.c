@@ -1,6 +1,7 @@
 /* Materials and their extensions. A factor outside its range is clamped, as engines do. */
 #include <math.h>
 #include <stddef.h>
+#include <string.h>
 
 #include "renderer/import/gltf/reader.h"
 
@@ -17,6 +18,8 @@ enum part {
     VOLUME,
     IRIDESCENCE,
     ANISOTROPY,
+    DISPERSION,
+    EMISSION,
     PART_COUNT,
 };
 
@@ -30,12 +33,13 @@ static const char *const extension_names[PART_COUNT] = {
     [VOLUME] = "KHR_materials_volume",
     [IRIDESCENCE] = "KHR_materials_iridescence",
     [ANISOTROPY] = "KHR_materials_anisotropy",
+    [DISPERSION] = "KHR_materials_dispersion",
+    [EMISSION] = "KHR_materials_emissive_strength",
 };
 
-#define FIELD(name) offsetof(struct material, name)
-
-/* Large, yet far from overflowing in a shader. */
-#define AMPLE 1e9F
+#define FIELD(name) offsetof(struct material_source, material.name)
+#define UNFOLDED(name) offsetof(struct material_source, name)
+#define AMPLE MATERIAL_AMPLE
 
 static const struct factor {
     enum part part;
@@ -44,7 +48,8 @@ static const struct factor {
     size_t field;
     float min, max;
 } factors[] = {
-    {CORE, 3, "emissiveFactor", FIELD(emissive), 0, AMPLE},
+    {CORE, 3, "emissiveFactor", UNFOLDED(emissive_factor), 0, AMPLE},
+    {EMISSION, 1, "emissiveStrength", UNFOLDED(emissive_strength), 0, AMPLE},
     {METAL, 4, "baseColorFactor", FIELD(color), 0, 1},
     {METAL, 1, "metallicFactor", FIELD(metallic), 0, 1},
     {METAL, 1, "roughnessFactor", FIELD(roughness), 0, 1},
@@ -68,6 +73,7 @@ static const struct factor {
     {IRIDESCENCE, 1, "iridescenceThicknessMaximum", FIELD(iridescence_thickness[1]), 0, AMPLE},
     {ANISOTROPY, 1, "anisotropyStrength", FIELD(anisotropy), 0, 1},
     {ANISOTROPY, 1, "anisotropyRotation", FIELD(anisotropy_rotation), -AMPLE, AMPLE},
+    {DISPERSION, 1, "dispersion", FIELD(dispersion), 0, AMPLE},
 };
 
 static const struct texture {
@@ -102,13 +108,13 @@ static float clamp(double value, float min, float max) {
     return (float)fmin(fmax(value, min), max);
 }
 
-static float *field_of(struct material *material, size_t field) {
-    return (float *)((char *)material + field);
+static float *field_of(struct material_source *source, size_t field) {
+    return (float *)((char *)source + field);
 }
 
 static void read_factor(struct gltf *gltf, const cJSON *json, const struct factor *factor,
-                        struct material *material) {
-    float *field = field_of(material, factor->field);
+                        struct material_source *source) {
+    float *field = field_of(source, factor->field);
     double values[4] = {0};
     if (factor->count == 1)
         values[0] = gltf_number(gltf, json, factor->key, *field);
@@ -119,17 +125,18 @@ static void read_factor(struct gltf *gltf, const cJSON *json, const struct facto
 }
 
 static void read_texture(struct gltf *gltf, const cJSON *json, const struct texture *texture,
-                         struct material *material) {
+                         struct material_source *source) {
     const cJSON *info = gltf_object(gltf, json, texture->key);
     if (!info)
         return;
-    gltf_map(gltf, info, &material->maps[texture->slot]);
+    gltf_map(gltf, info, &source->material.maps[texture->slot], &source->transforms[texture->slot]);
     if (texture->scale_key)
-        *field_of(material, texture->scale_field) =
+        *field_of(source, texture->scale_field) =
             clamp(gltf_number(gltf, info, texture->scale_key, 1), -AMPLE, AMPLE);
 }
 
-static void read_parts(struct gltf *gltf, const cJSON *json, struct material *material) {
+static void read_parts(struct gltf *gltf, const cJSON *json, struct material_source *source) {
+    struct material *material = &source->material;
     bool unlit = material->type == MATERIAL_UNLIT;
     const cJSON *parts[PART_COUNT] = {[CORE] = unlit ? NULL : json};
     for (int part = GLOSS; part < PART_COUNT && !unlit; part++)
@@ -138,9 +145,10 @@ static void read_parts(struct gltf *gltf, const cJSON *json, struct material *ma
     parts[METAL] = parts[GLOSS] ? NULL : gltf_object(gltf, json, "pbrMetallicRoughness");
 
     for (size_t i = 0; i < COUNT_OF(factors); i++)
-        read_factor(gltf, parts[factors[i].part], &factors[i], material);
+        if (parts[factors[i].part])
+            read_factor(gltf, parts[factors[i].part], &factors[i], source);
     for (size_t i = 0; i < COUNT_OF(textures); i++)
-        read_texture(gltf, parts[textures[i].part], &textures[i], material);
+        read_texture(gltf, parts[textures[i].part], &textures[i], source);
     if (parts[GLOSS]) {
         material->specular_glossiness = true;
         material->metallic = 0;
@@ -148,10 +156,18 @@ static void read_parts(struct gltf *gltf, const cJSON *json, struct material *ma
     }
 }
 
+static void read_label(struct gltf *gltf, const cJSON *json, float label[4]) {
+    double values[4] = {1, 1, 1, 1};
+    gltf_numbers(gltf, gltf_object(gltf, json, "pbrMetallicRoughness"), "baseColorFactor", values, 4);
+    for (int i = 0; i < 4; i++)
+        label[i] = clamp(values[i], 0, 1);
+}
+
 /* A factor that was meant to be scaled by a texture is rarely right alone: it would glow, or be all metal. */
-static void make_up_for_missing_maps(struct gltf *gltf, const cJSON *json, struct material *material) {
+static void make_up_for_missing_maps(struct gltf *gltf, const cJSON *json, struct material_source *source) {
+    struct material *material = &source->material;
     if (gltf_object(gltf, json, "emissiveTexture") && !material->maps[MAP_EMISSIVE].image)
-        material->emissive[0] = material->emissive[1] = material->emissive[2] = 0;
+        source->emissive_strength = 0;
     const cJSON *metal = gltf_object(gltf, json, "pbrMetallicRoughness");
     if (gltf_object(gltf, metal, "metallicRoughnessTexture") && !material->maps[MAP_METALLIC_ROUGHNESS].image)
         material->metallic = 0;
@@ -161,29 +177,96 @@ static void *read_material(struct gltf *gltf, const struct gltf_item *item) {
     static const char *const alpha_modes[] = {
         [ALPHA_OPAQUE] = "OPAQUE", [ALPHA_MASK] = "MASK", [ALPHA_BLEND] = "BLEND", NULL};
     const cJSON *json = item->json;
-    struct material *material = IMPORT_KEEP(gltf->import, struct material, 1);
-    if (!material)
+    struct material_source *source = IMPORT_KEEP(gltf->import, struct material_source, 1);
+    if (!source)
         return NULL;
+    struct material *material = &source->material;
     material_init(material);
+    source->emissive_strength = 1;
+    const char *name = cJSON_GetStringValue(json_get(json, "name"));
+    material->name = name ? import_name(gltf->import, name) : NULL;
+    material->uncolored = !json;
     if (gltf_extension(gltf, json, "KHR_materials_unlit"))
         material->type = MATERIAL_UNLIT;
     material->side = gltf_flag(gltf, json, "doubleSided") ? SIDE_BOTH : SIDE_FRONT;
     material->alpha_mode = gltf_word(gltf, json, "alphaMode", alpha_modes);
     if (material->alpha_mode == ALPHA_MASK)
         material->alpha_cutoff = clamp(gltf_number(gltf, json, "alphaCutoff", 0.5), 0, AMPLE);
-    read_parts(gltf, json, material);
-    make_up_for_missing_maps(gltf, json, material);
+    read_parts(gltf, json, source);
+    read_label(gltf, json, material->label_color);
+    make_up_for_missing_maps(gltf, json, source);
 
     /* An index of 0 is how glTF writes an infinite one. */
     material->ior = material->ior == 0 ? AMPLE : fmaxf(material->ior, 1);
-    const cJSON *emission = gltf_extension(gltf, json, "KHR_materials_emissive_strength");
-    double strength = gltf_number(gltf, emission, "emissiveStrength", 1);
-    for (int channel = 0; channel < 3; channel++)
-        material->emissive[channel] = clamp(material->emissive[channel] * strength, 0, AMPLE);
-    return material;
+    material_fold(source);
+    return source;
 }
 
 const struct material *gltf_material(struct gltf *gltf, const cJSON *object) {
     struct gltf_item *item = gltf_item(gltf, object, "material", GLTF_MATERIALS);
     return gltf_once(gltf, item ? item : &gltf->default_material, read_material);
+}
+
+/* What follows the part's object in the path; NULL if the path leads elsewhere, or the part is not in use. */
+static const char *path_within(const char *path, enum part part, const struct material *material) {
+    if (part == METAL)
+        return material->specular_glossiness ? NULL : gltf_path_after(path, "pbrMetallicRoughness");
+    if (material->type == MATERIAL_UNLIT)
+        return NULL;
+    return part == CORE ? path : gltf_path_after(gltf_path_after(path, "extensions"), extension_names[part]);
+}
+
+static bool aim(struct model_channel *channel, size_t width, size_t field, float min, float max) {
+    channel->width = width;
+    channel->property.offset = field;
+    channel->property.min = min;
+    channel->property.max = max;
+    return true;
+}
+
+static bool aim_at_factor(struct model_channel *channel, const struct factor *factor) {
+    if (factor->part == GLOSS && factor->field == FIELD(roughness)) {
+        channel->property.scale = -1;
+        channel->property.bias = 1;
+    }
+    return aim(channel, factor->count, factor->field, factor->part == IOR ? 1 : factor->min, factor->max);
+}
+
+static bool aim_at_texture(struct model_channel *channel, const struct texture *texture, const char *path) {
+    static const struct {
+        const char *key;
+        size_t width, offset;
+    } members[] = {{"offset", 2, offsetof(struct uv_transform, offset)},
+                   {"rotation", 1, offsetof(struct uv_transform, rotation)},
+                   {"scale", 2, offsetof(struct uv_transform, scale)}};
+    if (texture->scale_key && strcmp(path, texture->scale_key) == 0)
+        return aim(channel, 1, texture->scale_field, -AMPLE, AMPLE);
+    const char *key = gltf_path_after(gltf_path_after(path, "extensions"), "KHR_texture_transform");
+    size_t transform = UNFOLDED(transforms) + texture->slot * sizeof(struct uv_transform);
+    for (size_t i = 0; key && i < COUNT_OF(members); i++)
+        if (strcmp(key, members[i].key) == 0)
+            return aim(channel, members[i].width, transform + members[i].offset, -AMPLE, AMPLE);
+    return false;
+}
+
+bool gltf_material_property(struct gltf *gltf, struct gltf_item *item, const char *path,
+                            struct model_channel *channel) {
+    const struct material *material = gltf_once(gltf, item, read_material);
+    if (!material)
+        return false;
+    channel->path = CHANNEL_MATERIAL;
+    channel->property = (struct model_property){.owner = material, .scale = 1};
+    if (strcmp(path, "alphaCutoff") == 0)
+        return material->alpha_mode == ALPHA_MASK && aim(channel, 1, FIELD(alpha_cutoff), 0, AMPLE);
+    for (const struct factor *factor = factors; factor < factors + COUNT_OF(factors); factor++) {
+        const char *key = path_within(path, factor->part, material);
+        if (key && strcmp(key, factor->key) == 0)
+            return aim_at_factor(channel, factor);
+    }
+    for (const struct texture *texture = textures; texture < textures + COUNT_OF(textures); texture++) {
+        const char *rest = gltf_path_after(path_within(path, texture->part, material), texture->key);
+        if (rest)
+            return aim_at_texture(channel, texture, rest);
+    }
+    return false;
 }

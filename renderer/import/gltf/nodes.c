@@ -81,6 +81,8 @@ bool gltf_read_nodes(struct gltf *gltf) {
     for (size_t i = 0; i < list->count; i++) {
         struct model_node *node = &gltf->import->model->nodes[i];
         node->name = gltf_name(gltf, list->items[i].json);
+        node->hidden = cJSON_IsFalse(
+            json_get(gltf_extension(gltf, list->items[i].json, "KHR_node_visibility"), "visible"));
         if (!read_transform(gltf, list->items[i].json, node) || !gltf_attach(gltf, list->items[i].json, node))
             return false;
     }

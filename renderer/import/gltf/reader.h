@@ -87,6 +87,11 @@ struct gltf_view {
     size_t stride; /* 0 if it is tightly packed */
 };
 
+bool gltf_read_range(struct gltf *gltf, const cJSON *json, struct span *range);
+
+/* meshopt.c: the bytes of a view that has `compression`. */
+bool gltf_decompress_view(struct gltf *gltf, const cJSON *view, const cJSON *compression, struct span *bytes);
+
 /* The view that the object's "bufferView" names. */
 const struct gltf_view *gltf_view(struct gltf *gltf, const cJSON *object);
 
@@ -139,12 +144,28 @@ bool gltf_geometry(struct gltf *gltf, const cJSON *primitive, struct mesh *mesh)
 /* The material that the object names, or the default one. */
 const struct material *gltf_material(struct gltf *gltf, const cJSON *object);
 
-void gltf_map(struct gltf *gltf, const cJSON *texture_info, struct map *map);
+void gltf_map(struct gltf *gltf, const cJSON *texture_info, struct map *map, struct uv_transform *uv);
 
-/* nodes.c, attachments.c, animations.c */
+/* Aims a channel at the factor that a path such as "pbrMetallicRoughness/baseColorFactor" names. False if
+ * there is no such factor, or the material does not use it. */
+bool gltf_material_property(struct gltf *gltf, struct gltf_item *item, const char *path,
+                            struct model_channel *channel);
+
+/* nodes.c, attachments.c, animations.c, pointers.c */
 
 bool gltf_read_nodes(struct gltf *gltf);
 bool gltf_read_scenes(struct gltf *gltf);
 bool gltf_read_cameras(struct gltf *gltf);
 bool gltf_attach(struct gltf *gltf, const cJSON *json, struct model_node *node);
+const struct model_light *gltf_light(struct gltf *gltf, struct gltf_item *item);
 bool gltf_read_animations(struct gltf *gltf);
+
+/* Aims a channel at a node's translation, rotation, scale or weights. False if it has no such thing. */
+bool gltf_aim_at_node(struct gltf *gltf, const struct gltf_item *node, const char *path,
+                      struct model_channel *channel);
+
+/* The same for a JSON pointer of KHR_animation_pointer. */
+bool gltf_aim_at_pointer(struct gltf *gltf, const char *pointer, struct model_channel *channel);
+
+/* What follows `step` and a slash at the start of `path`, or NULL. */
+const char *gltf_path_after(const char *path, const char *step);

@@ -1,5 +1,4 @@
-/* Textures, samplers and images, with KHR_texture_transform and EXT_texture_webp. */
-#include <math.h>
+/* Textures, samplers and images, with KHR_texture_transform and the extensions that give other sources. */
 #include <stdio.h>
 
 #include "protocol/util/base64.h"
@@ -53,23 +52,28 @@ static void read_sampler(struct gltf *gltf, const cJSON *json, struct map *map) 
     map->wrap_v = wrap_of(gltf_size(gltf, json, "wrapT", 0));
 }
 
-/* Scale, then rotation, then offset. As v runs down the image, the sines have the opposite of the usual
- * signs. */
-static void read_transform(struct gltf *gltf, const cJSON *json, float transform[6]) {
+static void read_transform(struct gltf *gltf, const cJSON *json, struct uv_transform *transform) {
     double offset[2] = {0, 0};
     double scale[2] = {1, 1};
     gltf_numbers(gltf, json, "offset", offset, 2);
     gltf_numbers(gltf, json, "scale", scale, 2);
-    double angle = gltf_number(gltf, json, "rotation", 0);
-    transform[0] = (float)(scale[0] * cos(angle));
-    transform[1] = (float)(scale[0] * -sin(angle));
-    transform[2] = (float)(scale[1] * sin(angle));
-    transform[3] = (float)(scale[1] * cos(angle));
-    transform[4] = (float)offset[0];
-    transform[5] = (float)offset[1];
+    *transform = (struct uv_transform){{(float)offset[0], (float)offset[1]},
+                                       (float)gltf_number(gltf, json, "rotation", 0),
+                                       {(float)scale[0], (float)scale[1]}};
 }
 
-void gltf_map(struct gltf *gltf, const cJSON *texture_info, struct map *map) {
+/* A plain source beside a KTX2 or DDS one is what that was compressed from, so it comes first. */
+static const struct image_file *choose_source(struct gltf *gltf, const cJSON *texture) {
+    const cJSON *const holders[] = {gltf_extension(gltf, texture, "EXT_texture_webp"), texture,
+                                    gltf_extension(gltf, texture, "KHR_texture_basisu"),
+                                    gltf_extension(gltf, texture, "MSFT_texture_dds")};
+    const struct image_file *image = NULL;
+    for (size_t i = 0; !image && i < COUNT_OF(holders); i++)
+        image = source_of(gltf, holders[i]);
+    return image;
+}
+
+void gltf_map(struct gltf *gltf, const cJSON *texture_info, struct map *map, struct uv_transform *uv) {
     gltf_require(gltf, texture_info, "index");
     const struct gltf_item *texture = gltf_item(gltf, texture_info, "index", GLTF_TEXTURES);
     if (!texture)
@@ -82,12 +86,9 @@ void gltf_map(struct gltf *gltf, const cJSON *texture_info, struct map *map) {
         return;
     }
     map->uv_set = (unsigned)set;
-    if (transform)
-        read_transform(gltf, transform, map->transform);
+    read_transform(gltf, transform, uv);
     const struct gltf_item *sampler = gltf_item(gltf, texture->json, "sampler", GLTF_SAMPLERS);
     if (sampler)
         read_sampler(gltf, sampler->json, map);
-    map->image = source_of(gltf, gltf_extension(gltf, texture->json, "EXT_texture_webp"));
-    if (!map->image)
-        map->image = source_of(gltf, texture->json);
+    map->image = choose_source(gltf, texture->json);
 }
