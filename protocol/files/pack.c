@@ -50,32 +50,40 @@ static void sort_entries(struct pack *pack) {
         pack->main = bsearch(&main, pack->entries, pack->count, sizeof *pack->entries, compare_entries);
 }
 
-static uint8_t *put_number(uint8_t *out, uint64_t number) {
-    number = htole64(number);
-    return mempcpy(out, &number, sizeof number);
+static void put_numbers(pack_sink *put, void *context, uint64_t first, uint64_t second) {
+    const uint64_t numbers[] = {htole64(first), htole64(second)};
+    put(context, (struct span){(const uint8_t *)numbers, sizeof numbers});
 }
 
-static uint8_t *put_padded(uint8_t *out, const void *bytes, size_t size) {
-    if (size)
-        memcpy(out, bytes, size);
-    memset(out + size, 0, padded(size) - size);
-    return out + padded(size);
+static void put_padded(pack_sink *put, void *context, struct span bytes) {
+    static const uint8_t zeros[ALIGNMENT];
+    put(context, bytes);
+    put(context, (struct span){zeros, padded(bytes.size) - bytes.size});
+}
+
+void pack_stream(struct pack *pack, pack_sink *put, void *context) {
+    sort_entries(pack);
+    uint64_t magic;
+    memcpy(&magic, MAGIC, MAGIC_SIZE);
+    put_numbers(put, context, le64toh(magic), VERSION);
+    put_numbers(put, context, pack->count, pack->main ? (uint64_t)(pack->main - pack->entries) + 1 : 0);
+    for (size_t i = 0; i < pack->count; i++) {
+        const struct pack_entry *entry = &pack->entries[i];
+        struct span name = {(const uint8_t *)entry->name, strlen(entry->name) + 1};
+        put_numbers(put, context, name.size, entry->bytes.size);
+        put_padded(put, context, name);
+        put_padded(put, context, entry->bytes);
+    }
+}
+
+static void put_in_memory(void *context, struct span bytes) {
+    uint8_t **out = context;
+    if (bytes.size)
+        *out = mempcpy(*out, bytes.data, bytes.size);
 }
 
 void pack_write(struct pack *pack, uint8_t *out) {
-    sort_entries(pack);
-    out = mempcpy(out, MAGIC, MAGIC_SIZE);
-    out = put_number(out, VERSION);
-    out = put_number(out, pack->count);
-    out = put_number(out, pack->main ? (uint64_t)(pack->main - pack->entries) + 1 : 0);
-    for (size_t i = 0; i < pack->count; i++) {
-        const struct pack_entry *entry = &pack->entries[i];
-        size_t name_size = strlen(entry->name) + 1;
-        out = put_number(out, name_size);
-        out = put_number(out, entry->bytes.size);
-        out = put_padded(out, entry->name, name_size);
-        out = put_padded(out, entry->bytes.data, entry->bytes.size);
-    }
+    pack_stream(pack, put_in_memory, (void *)&out);
 }
 
 static uint64_t number_at(const uint8_t *bytes, size_t place) {

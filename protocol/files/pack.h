@@ -23,6 +23,10 @@ bool pack_is(struct span bytes);
 size_t pack_size(const struct pack *pack);
 void pack_write(struct pack *pack, uint8_t *out);
 
+/* The same bytes, piece by piece. A piece may be empty. */
+typedef void pack_sink(void *context, struct span bytes);
+void pack_stream(struct pack *pack, pack_sink *put, void *context);
+
 /* Checks every offset. The entries point into `bytes`. */
 bool pack_read(struct span bytes, struct arena *arena, struct pack *pack, struct problem *problem);
 

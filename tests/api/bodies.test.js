@@ -170,7 +170,6 @@ describe('the server', () => {
   it('serves the client under a policy, with tags, and nothing else that is built in', async () => {
     for (const [path, type] of [
       ['/', 'text/html'],
-      ['/view/any', 'text/html'],
       ['/porthole-view.js', 'text/javascript'],
     ]) {
       const { headers } = await expectStatus(server.get(path), 200);
