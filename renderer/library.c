@@ -1,8 +1,10 @@
+/* Finds a file among the request's or the assets, opens what it is wrapped in, and has it read. */
 #include "renderer/library.h"
 
 #include <stdlib.h>
 #include <string.h>
 
+#include "protocol/files/contents.h"
 #include "renderer/import/archive.h"
 
 /* One file, and those that came with it. */
@@ -10,6 +12,7 @@ struct source {
     struct arena arena;
     struct pack pack;
     struct pack_entry entry;
+    const struct pack_entry *chosen; /* `entry` in the pack, if it was not named but picked from the others */
 };
 
 struct kept_image {
@@ -24,24 +27,47 @@ static struct digest key_of(const struct library *library, const struct scene_fi
     return digest_derive(&file->id, purpose, NULL, 0);
 }
 
-/* The kinds are listed with the richest formats first, so a glTF wins over the STL that was packed beside it.
- */
-static bool choose_main(struct source *source, bool (*wanted)(enum file_kind), struct problem *problem) {
-    const struct pack_entry *best = source->pack.main;
-    enum file_kind best_kind = KIND_UNKNOWN;
-    for (size_t i = 0; !source->pack.main && i < source->pack.count; i++) {
-        const struct pack_entry *entry = &source->pack.entries[i];
-        enum file_kind kind = sniff(entry->bytes, entry->name);
-        if (wanted(kind) && (!best || kind < best_kind)) {
-            best = entry;
-            best_kind = kind;
-        }
+static const struct pack_entry *first_image(const struct pack *pack, const enum file_kind *kinds) {
+    size_t best = pack->count;
+    for (size_t i = 0; i < pack->count; i++)
+        if (kind_is_image(kinds[i]) && (best == pack->count || kinds[i] < kinds[best]))
+            best = i;
+    return best < pack->count ? &pack->entries[best] : NULL;
+}
+
+static bool choose_main(struct source *source, enum format_category wanted, struct problem *problem) {
+    const struct pack *pack = &source->pack;
+    source->chosen = pack->main;
+    const enum file_kind *kinds = pack->main ? NULL : contents_kinds(pack, &source->arena);
+    if (kinds)
+        source->chosen = (wanted == CATEGORY_MODEL ? contents_best_model : first_image)(pack, kinds);
+    else if (!pack->main)
+        return problem_out_of_memory(problem);
+    if (source->chosen) {
+        source->entry = *source->chosen;
+        return true;
     }
-    if (!best)
-        return problem_set(problem, 422, "none of the files in this archive is %s",
-                           wanted == kind_is_model ? "a model" : "an image");
-    source->entry = *best;
-    return true;
+    if (contents_check_refused(pack, kinds, problem))
+        problem_set(problem, 422, "none of the files in this archive is %s",
+                    wanted == CATEGORY_MODEL ? "a model" : "an image");
+    problem->status = 422;
+    return false;
+}
+
+/* A gzip file holds one file, whose side files are those that lie beside it. */
+static bool open_gzip(struct source *source, struct problem *problem) {
+    struct pack content;
+    if (!archive_unpack_named(&source->entry, &source->arena, &content, problem))
+        return false;
+    if (content.count != 1) {
+        source->pack = content;
+        return true;
+    }
+    const char *name = source->entry.name, *slash = strrchr(name, '/');
+    source->entry.bytes = content.entries[0].bytes;
+    source->entry.name = arena_printf(&source->arena, "%.*s%s", slash ? (int)(slash + 1 - name) : 0, name,
+                                      content.entries[0].name);
+    return source->entry.name || problem_out_of_memory(problem);
 }
 
 static bool find_named(struct library *library, const char *name, struct source *source,
@@ -64,11 +90,12 @@ static bool find_named(struct library *library, const char *name, struct source 
             "or name an asset or a data: URI",
             name);
     source->entry = *entry;
+    source->chosen = entry == source->pack.main ? entry : NULL;
     return true;
 }
 
-static bool open_source(struct library *library, const struct scene_file *file,
-                        bool (*wanted)(enum file_kind), struct source *source, struct problem *problem) {
+static bool open_source(struct library *library, const struct scene_file *file, enum format_category wanted,
+                        struct source *source, struct problem *problem) {
     source->entry = (struct pack_entry){"", file->data};
     if (file->kind == SCENE_FILE_NAME && !find_named(library, file->name, source, problem))
         return false;
@@ -79,10 +106,30 @@ static bool open_source(struct library *library, const struct scene_file *file,
         !(pack_read(source->entry.bytes, &source->arena, &source->pack, problem) &&
           choose_main(source, wanted, problem)))
         return false;
-    if (sniff(source->entry.bytes, source->entry.name) != KIND_ZIP)
+    enum file_kind kind = sniff(source->entry.bytes, source->entry.name);
+    if (!kind_is_archive(kind))
         return true;
-    return archive_unpack(source->entry.bytes, &source->arena, &source->pack, problem) &&
+    if (!(kind == KIND_GZIP ? open_gzip(source, problem)
+                            : archive_unpack_named(&source->entry, &source->arena, &source->pack, problem)))
+        return false;
+    return !kind_is_archive(sniff(source->entry.bytes, source->entry.name)) ||
            choose_main(source, wanted, problem);
+}
+
+static void warn_of_other_model(struct source *source, struct model *model) {
+    enum file_kind *kinds = source->chosen ? contents_kinds(&source->pack, &source->arena) : NULL;
+    if (!kinds)
+        return;
+    for (size_t i = 0; i < source->pack.count; i++)
+        for (size_t k = 0; kind_is_model(kinds[i]) && k < model->side_file_count; k++)
+            if (strcmp(source->pack.entries[i].name, model->side_files[k]) == 0)
+                kinds[i] = KIND_UNKNOWN;
+    const struct pack_entry *other =
+        contents_other_model(&source->pack, kinds, source->chosen, STANDING_USUAL);
+    if (other)
+        warnings_add(&model->warnings,
+                     "\"%.80s\" is drawn, and \"%.80s\" is not; to see that one, send it alone",
+                     source->chosen->name, other->name);
 }
 
 static void *blame(const struct scene_file *file, struct problem *problem) {
@@ -104,8 +151,10 @@ const struct model *library_model(struct library *library, const struct scene_fi
     if (model)
         return model;
     struct source source = {0};
-    if (open_source(library, file, kind_is_model, &source, problem))
+    if (open_source(library, file, CATEGORY_MODEL, &source, problem))
         model = model_import(&source.entry, &source.pack, &key, problem);
+    if (model)
+        warn_of_other_model(&source, model);
     arena_destroy(&source.arena);
     if (!model)
         return blame(file, problem);
@@ -139,7 +188,7 @@ const struct image_file *library_image(struct library *library, const struct sce
     const char *name = file->kind == SCENE_FILE_NAME ? file->name : NULL;
     const struct kept_image *kept = cache_find(library->cache, &key);
     struct source source = {0};
-    if (!kept && open_source(library, file, kind_is_image, &source, problem)) {
+    if (!kept && open_source(library, file, CATEGORY_IMAGE, &source, problem)) {
         image.bytes = source.entry.bytes;
         image.name = name;
         /* By content, so that a sky is prefiltered once, whichever files are sent with it. */

@@ -14,12 +14,12 @@
     [KIND_##id] = {.category = (group), .name = (label), .endings = (ends), __VA_ARGS__},
 
 static const struct format formats[KIND_COUNT] = {
-    [KIND_UNKNOWN] = {.name = "unknown", .endings = "unknown", .shares_endings = true},
+    [KIND_UNKNOWN] = {.name = "unknown", .endings = "unknown"},
     [KIND_SCENE] = {.name = "JSON", .endings = "json"},
-    [KIND_PACK] = {.name = "pack", .endings = "pack", .shares_endings = true},
+    [KIND_PACK] = {.name = "pack", .endings = "pack", .shared_endings = "pack"},
 #define MODEL(id, label, ends, reader, ...) ROW(id, CATEGORY_MODEL, label, ends, __VA_ARGS__)
 #define IMAGE(id, label, ends, decoder, ...) ROW(id, CATEGORY_IMAGE, label, ends, __VA_ARGS__)
-#define ARCHIVE(id, label, ends, ...) ROW(id, CATEGORY_ARCHIVE, label, ends, __VA_ARGS__)
+#define ARCHIVE(id, label, ends, unpacker, ...) ROW(id, CATEGORY_ARCHIVE, label, ends, __VA_ARGS__)
 #define REFUSED(id, label, ends, advice, ...)                                                                \
     ROW(id, CATEGORY_REFUSED, label, ends, .remedy = (advice), __VA_ARGS__)
 #include "protocol/files/formats.def"
@@ -53,13 +53,27 @@ bool word_next(struct word *word) {
     return word->length;
 }
 
+bool words_include(const char *list, const char *text) {
+    for (struct word word = {.at = list}; word_next(&word);)
+        if (strncasecmp(text, word.at, word.length) == 0 && !text[word.length])
+            return true;
+    return false;
+}
+
 enum file_kind kind_of_ending(const char *ending) {
     for (enum file_kind kind = 0; kind < KIND_COUNT; kind++)
-        for (struct word word = {.at = formats[kind].endings}; word_next(&word);) {
-            if (strncasecmp(ending, word.at, word.length) == 0 && !ending[word.length])
-                return kind;
-        }
+        if (words_include(formats[kind].endings, ending))
+            return kind;
     return KIND_UNKNOWN;
+}
+
+bool ending_is_shared(const char *ending) {
+    return words_include(formats[kind_of_ending(ending)].shared_endings, ending);
+}
+
+bool ending_is_of_image(const char *ending) {
+    enum file_kind kind = kind_of_ending(ending);
+    return kind_is_image(kind) || formats[kind].is_picture;
 }
 
 static char usual_endings[KIND_COUNT][16];

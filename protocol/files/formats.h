@@ -32,20 +32,25 @@ struct format {
     const char *name;
     const char *endings; /* this and every other list here is separated by spaces */
     const char *remedy;
+    const char *model_endings; /* those of an archive's `endings` that say that it holds one model */
 
     /* How it is recognised. Each of these is tried on all formats before the next is. */
     bool (*test)(struct span bytes);
     const char *zip_entry;       /* a ZIP with an entry that fits one of these patterns, as for fnmatch */
+    const char *package_entry;   /* the same, in a ZIP that is an Open Packaging Conventions package */
     const char *zip_first_entry; /* a ZIP whose first entry fits one, and that holds no JSON */
     struct magic magic[4];
     const char *first_words;             /* text, or a header in text, that starts with one, in any case */
     const char *xml_element;             /* XML that has this near its start */
+    const char *text_has;                /* text with this near its start */
     const char *json_keys;               /* JSON with an object or array under one, at its top level */
     bool (*text_test)(const char *text); /* is given the start of any other text, in ASCII */
     /* The name's ending comes here, since what is left could be anything: a glTF's buffer, say. */
     bool (*guess)(struct span bytes);
 
-    bool shares_endings;   /* other kinds of file end so too, so an ending alone proves nothing */
+    const char
+        *shared_endings;   /* those of `endings` that other kinds of file have too, and that prove nothing */
+    bool is_picture;       /* for a refused kind: models name such files as textures */
     bool names_side_files; /* as plain text, where the command line can find them */
     enum standing standing;
 };
@@ -63,6 +68,11 @@ const char *kind_name(enum file_kind kind);
 /* The first kind that has this ending (without its dot, in any case), or KIND_UNKNOWN. */
 enum file_kind kind_of_ending(const char *ending);
 
+bool ending_is_shared(const char *ending);
+
+/* Also of images that are not read, since a model may name one. */
+bool ending_is_of_image(const char *ending);
+
 /* For messages: "GLB, glTF, FBX or STL". The text is never freed. */
 const char *kind_list(enum format_category category);
 
@@ -76,3 +86,6 @@ struct word {
 };
 
 bool word_next(struct word *word);
+
+/* In any letter case. */
+bool words_include(const char *list, const char *text);

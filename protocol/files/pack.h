@@ -30,7 +30,8 @@ void pack_stream(struct pack *pack, pack_sink *put, void *context);
 /* Checks every offset. The entries point into `bytes`. */
 bool pack_read(struct span bytes, struct arena *arena, struct pack *pack, struct problem *problem);
 
-/* Finds the file that the entry `from` (which may be NULL) calls `reference`, in spite of backslashes,
- * percent-encoding, another letter case or Unicode normal form, lost folders or an absolute path on the
- * author's machine. */
+/* Finds the file that the entry `from` calls `reference`, in spite of backslashes, percent-encoding, another
+ * letter case, Unicode normal form or code page, lost folders or an absolute path on the author's machine.
+ * Failing that, it takes one that was renamed: with '_' for a space, or another image's ending. A scene must
+ * name its files rightly, so for its references `from` is NULL, and that last step is left out. */
 const struct pack_entry *pack_find(const struct pack *pack, const char *from, const char *reference);

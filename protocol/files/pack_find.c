@@ -7,6 +7,8 @@
 #include <string.h>
 #include <utf8proc.h>
 
+#include "protocol/files/code_pages.h"
+#include "protocol/files/formats.h"
 #include "protocol/util/text.h"
 
 static bool is_separator(char character) {
@@ -65,16 +67,39 @@ static int32_t next_folded(struct folding *folding) {
     return folding->pieces[0];
 }
 
-/* Whether two parts of a path, each ended by a '/' or a NUL, differ only in letter case and normal form. */
-static bool same_part(const char *a, const char *b) {
-    struct folding first = {.at = a, .end = strchrnul(a, '/')}, second = {.at = b, .end = strchrnul(b, '/')};
+static bool same_folded(struct folding first, struct folding second, bool space_is_underscore) {
     for (;;) {
-        int32_t character = next_folded(&first);
-        if (character != next_folded(&second))
+        int32_t a = next_folded(&first), b = next_folded(&second);
+        if (a != b && !(space_is_underscore && (a == ' ' || a == '_') && (b == ' ' || b == '_')))
             return false;
-        if (character < 0)
+        if (a < 0)
             return true;
     }
+}
+
+/* Whether two parts of a path, each ended by a '/' or a NUL, differ only in letter case and normal form. */
+static bool same_part(const char *a, const char *b) {
+    return same_folded((struct folding){.at = a, .end = strchrnul(a, '/')},
+                       (struct folding){.at = b, .end = strchrnul(b, '/')}, false);
+}
+
+/* Where a file's name ends, less any endings of images: a converter may make "oak.tga.png" of "oak.tga". */
+static const char *end_of_stem(const char *base) {
+    const char *end = base + strlen(base);
+    for (const char *dot; (dot = memrchr(base, '.', (size_t)(end - base))); end = dot) {
+        char ending[8];
+        snprintf(ending, sizeof ending, "%.*s", (int)(end - dot - 1), dot + 1);
+        if (!ending_is_of_image(ending))
+            break;
+    }
+    return end;
+}
+
+/* Sites that host models convert their textures, and take the spaces out of their names. */
+static bool same_but_renamed(const char *a, const char *b) {
+    const char *a_end = end_of_stem(a), *b_end = end_of_stem(b);
+    return !*a_end == !*b_end && same_folded((struct folding){.at = a, .end = a_end},
+                                             (struct folding){.at = b, .end = b_end}, true);
 }
 
 /* How well the entry `name` stands for `wanted`; both are tidy. The more parts agree at the end the better,
@@ -86,7 +111,7 @@ static uint64_t likeness(const char *name, const char *wanted) {
     size_t name_left = strlen(name), wanted_left = strlen(wanted);
     while (name_left && wanted_left) {
         const char *a = memrchr(name, '/', name_left), *b = memrchr(wanted, '/', wanted_left);
-        if (!same_part(a + 1, b + 1))
+        if (parts && !same_part(a + 1, b + 1)) /* the files' own names are known to agree */
             break;
         parts++;
         name_left = (size_t)(a - name);
@@ -98,28 +123,34 @@ static uint64_t likeness(const char *name, const char *wanted) {
     return parts << 48 | same_case << 32 | shared << 16 | (PATH_MAX - name_left);
 }
 
-static const struct pack_entry *find_likest(const struct pack *pack, const char *from,
-                                            const char *reference) {
+struct search {
+    const struct pack *pack;
+    const char *from;
+    bool (*same_name)(const char *, const char *);
+    const struct pack_entry *found;
+};
+
+static bool find_likest(void *context, const char *reference) {
+    struct search *search = context;
+    const char *from = search->from ? search->from : "";
     char joined[PATH_MAX], wanted[PATH_MAX + 1] = "", name[PATH_MAX + 1] = "";
-    int folder_length = from ? (int)(base_name(from) - from) : 0;
-    if (snprintf(joined, sizeof joined, "%.*s%s", folder_length, from ? from : "", reference) >= PATH_MAX)
-        return NULL;
+    if (snprintf(joined, sizeof joined, "%.*s%s", (int)(base_name(from) - from), from, reference) >= PATH_MAX)
+        return false;
     tidy(joined, wanted);
     const char *base = base_name(wanted);
-    const struct pack_entry *best = NULL;
     uint64_t best_likeness = 0;
-    for (size_t i = 0; *base && i < pack->count; i++) {
-        const struct pack_entry *entry = &pack->entries[i];
-        if (!same_part(base_name(entry->name), base) || strlen(entry->name) >= PATH_MAX)
+    for (size_t i = 0; *base && i < search->pack->count; i++) {
+        const struct pack_entry *entry = &search->pack->entries[i];
+        if (!search->same_name(base_name(entry->name), base) || strlen(entry->name) >= PATH_MAX)
             continue;
         tidy(entry->name, name);
         uint64_t entry_likeness = likeness(name, wanted);
         if (entry_likeness > best_likeness) {
-            best = entry;
+            search->found = entry;
             best_likeness = entry_likeness;
         }
     }
-    return best;
+    return search->found;
 }
 
 /* Exporters wrap a path in quotes, or leave spaces or a carriage return around it. */
@@ -133,12 +164,17 @@ static void trim(char *path) {
 }
 
 const struct pack_entry *pack_find(const struct pack *pack, const char *from, const char *reference) {
-    const struct pack_entry *entry = find_likest(pack, from, reference);
+    struct search search = {pack, from, same_part, NULL};
     size_t length = strlen(reference);
-    if (entry || length >= PATH_MAX)
-        return entry;
+    if (find_likest(&search, reference) || length >= PATH_MAX)
+        return search.found;
     char cleaned[PATH_MAX];
     cleaned[percent_decode(reference, length, cleaned)] = 0;
     trim(cleaned);
-    return find_likest(pack, from, cleaned);
+    if (find_likest(&search, cleaned) || code_pages_try(cleaned, find_likest, &search) || !from)
+        return search.found;
+    search.same_name = same_but_renamed;
+    if (!find_likest(&search, cleaned))
+        code_pages_try(cleaned, find_likest, &search);
+    return search.found;
 }

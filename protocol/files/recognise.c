@@ -45,12 +45,18 @@ bool is_text_fbx(const char *text) {
     return strstr(text, "FBXHeaderExtension:") || strncmp(text, "; FBX", 5) == 0;
 }
 
+/* A no-break space reaches here as one '?' or two. */
+static bool is_vertex_line(const char *line) {
+    if (line[0] != 'v')
+        return false;
+    line += line[1] == 'n' || line[1] == 't' ? 2 : 1;
+    return strspn(line, " \t?") && strspn(line, " \t?+-.,0123456789eE") >= 6;
+}
+
 bool has_obj_line(const char *text) {
     for (; *text; text += strcspn(text, "\r\n")) {
         text += strspn(text, " \t\r\n");
-        if (strncasecmp(text, "mtllib", 6) == 0 && isspace((unsigned char)text[6]))
-            return true;
-        if (text[0] == 'v' && isblank((unsigned char)text[1]) && strspn(text + 1, " \t+-.,0123456789eE") >= 6)
+        if (is_vertex_line(text) || (strncasecmp(text, "mtllib", 6) == 0 && isspace((unsigned char)text[6])))
             return true;
     }
     return false;
@@ -68,4 +74,58 @@ bool resembles_tga(struct span bytes) {
     return bytes.size > 18 && type >= 1 && type <= 3 && has_palette == (type == 1) &&
            bytes_number_at(bytes, 12, 2) && bytes_number_at(bytes, 14, 2) &&
            (bits == 15 || (bits && bits <= 32 && bits % 8 == 0));
+}
+
+bool is_tar(struct span bytes) {
+    return bytes_have_at(bytes, 257, "ustar") && bytes_number_at(bytes, 262, 1) <= ' ' &&
+           memchr(bytes.data, 0, 257);
+}
+
+/* Where `word` ends in the first bytes, or 0. */
+static size_t find_in_header(struct span bytes, const char *word) {
+    enum { HEADER_SIZE = 4096 };
+    const uint8_t *found =
+        memmem(bytes.data, bytes.size < HEADER_SIZE ? bytes.size : HEADER_SIZE, word, strlen(word));
+    return found ? (size_t)(found - bytes.data) + strlen(word) : 0;
+}
+
+bool is_old_fbx(struct span bytes) {
+    enum { VERSION_OFFSET = 23, OLDEST_READ = 7100 };
+    if (bytes_have_at(bytes, 0, "Kaydara FBX Binary"))
+        return bytes_hold(bytes, VERSION_OFFSET, 4) &&
+               bytes_number_at(bytes, VERSION_OFFSET, 4) < OLDEST_READ;
+    size_t at = bytes_have_at(bytes, 0, "; FBX") ? find_in_header(bytes, "FBXVersion: ") : 0;
+    return at && bytes_hold(bytes, at, 4) && memcmp(bytes.data + at, "7100", 4) < 0;
+}
+
+bool is_laz(struct span bytes) {
+    enum { POINT_FORMAT_OFFSET = 104, COMPRESSED = 0xC0 };
+    return bytes_have_at(bytes, 0, "LASF") && bytes_number_at(bytes, POINT_FORMAT_OFFSET, 1) & COMPRESSED;
+}
+
+bool is_packed_splat_ply(struct span bytes) {
+    return bytes_have_at(bytes, 0, "ply") && find_in_header(bytes, " packed_position");
+}
+
+/* Records of 32 bytes: a position, three positive scales, a colour, and a unit quaternion in bytes. */
+bool resembles_splat(struct span bytes) {
+    enum { RECORD_SIZE = 32 };
+    for (size_t at = 0; at < bytes.size && at < 16 * RECORD_SIZE; at += RECORD_SIZE) {
+        int squares = 0;
+        for (size_t i = 0; i < 4; i++) {
+            int part = (int)bytes_number_at(bytes, at + 28 + i, 1) - 128;
+            float scale = bytes_float_at(bytes, at + 12 + 4 * (i % 3));
+            squares += scale > 0 && scale < 1e6F ? part * part : 1 << 20;
+        }
+        if (squares < 120 * 120 || squares > 136 * 136)
+            return false;
+    }
+    return bytes.size && bytes.size % RECORD_SIZE == 0;
+}
+
+/* Lines of 80 characters, the first of which ends with its section's letter and its number. */
+bool is_iges(const char *text) {
+    const char *end = text + strcspn(text, "\r\n");
+    return end - text >= 8 && end - text <= 80 &&
+           (strncmp(end - 8, "S      1", 8) == 0 || strncmp(end - 8, "S0000001", 8) == 0);
 }

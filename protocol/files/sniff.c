@@ -57,6 +57,10 @@ static bool fits_zip_entry(const struct format *format, const void *name) {
     return fits_patterns(format->zip_entry, name);
 }
 
+static bool fits_package_entry(const struct format *format, const void *name) {
+    return fits_patterns(format->package_entry, name);
+}
+
 static bool fits_zip_first_entry(const struct format *format, const void *name) {
     return fits_patterns(format->zip_first_entry, name);
 }
@@ -78,7 +82,8 @@ static uint64_t zip_directory(struct span zip) {
 /* Some models are ZIP archives, and are told by the names of their entries. */
 static enum file_kind sniff_zip(struct span zip) {
     enum { ENTRY_SIZE = 46 };
-    enum file_kind by_first = KIND_UNKNOWN;
+    enum file_kind by_first = KIND_UNKNOWN, as_package = KIND_UNKNOWN;
+    bool is_package = false;
     uint64_t at = zip_directory(zip);
     for (size_t i = 0; i < LIMIT_ARCHIVE_ENTRIES && bytes_have_at(zip, at, "PK\1\2"); i++) {
         uint64_t length = bytes_number_at(zip, at + 28, 2);
@@ -88,13 +93,15 @@ static enum file_kind sniff_zip(struct span zip) {
         enum file_kind kind = first_kind(fits_zip_entry, name);
         if (kind)
             return kind;
+        is_package |= fits_patterns("*Content_Types].xml *.rels", name);
+        as_package = as_package ? as_package : first_kind(fits_package_entry, name);
         if (i == 0)
             by_first = first_kind(fits_zip_first_entry, name);
         else if (by_first && fits_patterns("*.json", name))
             by_first = KIND_UNKNOWN;
         at += ENTRY_SIZE + length + bytes_number_at(zip, at + 30, 2) + bytes_number_at(zip, at + 32, 2);
     }
-    return by_first ? by_first : KIND_ZIP;
+    return is_package && as_package ? as_package : by_first ? by_first : KIND_ZIP;
 }
 
 /* Reads to the end of a JSON string, keeping its start. */
@@ -164,14 +171,29 @@ static bool fits_xml(const struct format *format, const void *text) {
     return format->xml_element && strstr(text, format->xml_element);
 }
 
+static bool fits_text_has(const struct format *format, const void *text) {
+    return format->text_has && strstr(text, format->text_has);
+}
+
 static bool fits_text_test(const struct format *format, const void *text) {
     return format->text_test && format->text_test(text);
+}
+
+/* Some programs pad the first line of a text to a fixed length, with NULs. */
+static void blank_padding(char *text, size_t length) {
+    size_t start = strlen(text), end = start;
+    while (end < length && !text[end])
+        end++;
+    if (start >= 5 && strcspn(text, "\r\n") == start && strlen(text + end) == length - end &&
+        length - end > 64)
+        memset(text + start, ' ', end - start);
 }
 
 static enum file_kind sniff_text(struct span bytes) {
     char start[PEEK_SIZE + 1];
     size_t length = text_peek(bytes, start, PEEK_SIZE);
     start[length] = 0;
+    blank_padding(start, length);
     const char *text = start + strspn(start, " \t\r\n");
     enum file_kind kind = first_kind(fits_first_word, text);
     /* A NUL near the start means binary data, which may begin with any byte. */
@@ -179,12 +201,14 @@ static enum file_kind sniff_text(struct span bytes) {
         return kind;
     if (*text == '<')
         return first_kind(fits_xml, text);
-    return meant_as_json(text) ? sniff_json(bytes) : first_kind(fits_text_test, text);
+    if (meant_as_json(text)) /* but other formats start with comments like C's too */
+        return *text == '/' && (kind = first_kind(fits_text_has, text)) ? kind : sniff_json(bytes);
+    return (kind = first_kind(fits_text_has, text)) ? kind : first_kind(fits_text_test, text);
 }
 
-static const char *ending_of(const char *name) {
+const char *sniff_ending_of(const char *name) {
     const char *dot = name ? strrchr(name, '.') : NULL;
-    return dot && !strpbrk(dot, "/\\") ? dot + 1 : NULL;
+    return dot && !strpbrk(dot, "/\\") ? dot + 1 : "";
 }
 
 enum file_kind sniff(struct span bytes, const char *name) {
@@ -197,11 +221,18 @@ enum file_kind sniff(struct span bytes, const char *name) {
         kind = sniff_text(bytes);
     if (kind)
         return kind == KIND_ZIP ? sniff_zip(bytes) : kind;
-    const char *ending = ending_of(name);
-    if (!ending)
+    const char *ending = sniff_ending_of(name);
+    if (!*ending)
         return first_kind(fits_guess, &bytes);
-    kind = kind_of_ending(ending);
-    return kind_format(kind)->shares_endings ? KIND_UNKNOWN : kind;
+    return ending_is_shared(ending) ? KIND_UNKNOWN : kind_of_ending(ending);
+}
+
+static bool is_blank(struct span bytes) {
+    struct text_cursor cursor = text_cursor_at(bytes);
+    for (int64_t unit; (unit = text_next(&cursor)) >= 0;)
+        if (unit != ' ' && unit != '\t' && unit != '\r' && unit != '\n')
+            return false;
+    return true;
 }
 
 bool sniff_is_hopeless(struct span start, uint64_t size) {
@@ -212,5 +243,5 @@ bool sniff_is_hopeless(struct span start, uint64_t size) {
     if (size ? size == as_stl : as_stl >= start.size && as_stl / 50 <= LIMIT_TRIANGLES + 1)
         return false;
     enum file_kind kind = sniff(start, NULL);
-    return kind == KIND_UNKNOWN || kind_is_refused(kind);
+    return kind_is_refused(kind) || (kind == KIND_UNKNOWN && !is_blank(start));
 }

@@ -1,12 +1,20 @@
+/* Opens archives within archives, and counts what they all hold against the limits. */
 #include "renderer/import/archive.h"
 
 #include <string.h>
 #include <strings.h>
-#include <zip.h>
 
+#include "protocol/files/contents.h"
 #include "protocol/limits.h"
+#include "renderer/import/archive/limits.h"
+#include "renderer/import/archive/unpacking.h"
 
-static bool is_clutter(const char *path) {
+static bool (*const unpackers[KIND_COUNT])(struct unpacking *, const struct pack_entry *, struct pack *) = {
+#define ARCHIVE(id, name, endings, unpacker, ...) [KIND_##id] = (unpacker),
+#include "protocol/files/formats.def"
+};
+
+bool unpacking_is_clutter(const char *path) {
     static const char *const names[] = {"", ".DS_Store", "Thumbs.db", "desktop.ini"};
     const char *name = path + strlen(path);
     while (name > path && name[-1] != '/' && name[-1] != '\\')
@@ -17,123 +25,110 @@ static bool is_clutter(const char *path) {
     return strncmp(name, "._", 2) == 0 || strstr(path, "__MACOSX/");
 }
 
-static zip_t *open_archive(struct span bytes, struct problem *problem) {
-    zip_error_t error;
-    zip_error_init(&error);
-    zip_source_t *source = zip_source_buffer_create(bytes.data, bytes.size, 0, &error);
-    zip_t *zip = source ? zip_open_from_source(source, ZIP_RDONLY, &error) : NULL;
-    if (!zip) {
-        problem_set(problem, 422, "the ZIP archive is truncated or damaged (%s)", zip_error_strerror(&error));
-        zip_source_free(source);
-    }
-    zip_error_fini(&error);
-    return zip;
-}
-
-static bool stat_entry(zip_t *zip, size_t index, zip_stat_t *stat, struct problem *problem) {
-    if (zip_stat_index(zip, index, ZIP_FL_ENC_GUESS, stat) != 0)
-        return problem_set(problem, 422, "the ZIP archive is damaged (%s)", zip_strerror(zip));
+bool unpacking_count_entries(struct unpacking *unpacking, uint64_t count) {
+    if (count > LIMIT_ARCHIVE_ENTRIES - unpacking->entries)
+        return problem_set(unpacking->problem, 422, "the archive has %zu entries; the limit is %d",
+                           unpacking->entries + count, LIMIT_ARCHIVE_ENTRIES);
+    unpacking->entries += count;
     return true;
 }
 
-static bool check_limits(zip_t *zip, struct problem *problem) {
-    size_t count = (size_t)zip_get_num_entries(zip, 0);
-    if (count > LIMIT_ARCHIVE_ENTRIES)
-        return problem_set(problem, 422, "the ZIP archive has %zu entries; the limit is %d", count,
-                           LIMIT_ARCHIVE_ENTRIES);
-    size_t room = LIMIT_UNPACKED_BYTES;
-    for (size_t i = 0; i < count; i++) {
-        zip_stat_t stat;
-        if (!stat_entry(zip, i, &stat, problem))
-            return false;
-        if (stat.size > room)
-            return problem_set(problem, 422, "the ZIP archive unpacks to more than the limit of %zu MiB",
-                               LIMIT_UNPACKED_BYTES / MIB);
-        room -= stat.size;
-    }
+size_t unpacking_room(const struct unpacking *unpacking) {
+    return LIMIT_UNPACKED_BYTES - unpacking->bytes;
+}
+
+bool unpacking_count_bytes(struct unpacking *unpacking, uint64_t size) {
+    if (size > unpacking_room(unpacking))
+        return problem_set(unpacking->problem, 422, "the archive unpacks to more than the limit of %zu MiB",
+                           LIMIT_UNPACKED_BYTES / MIB);
+    unpacking->bytes += size;
     return true;
 }
 
-static bool read_entry(zip_t *zip, const zip_stat_t *stat, struct arena *arena, struct pack_entry *entry,
-                       struct problem *problem) {
-    if (stat->encryption_method != ZIP_EM_NONE)
-        return problem_set(problem, 422, "\"%s\" in the ZIP archive is encrypted; zip it without a password",
-                           stat->name);
-    uint8_t *bytes = arena_alloc(arena, stat->size, 1);
-    *entry = (struct pack_entry){arena_strdup(arena, stat->name), {bytes, stat->size}};
-    if (!bytes || !entry->name)
-        return problem_out_of_memory(problem);
-    zip_file_t *file = zip_fopen_index(zip, stat->index, 0);
-    if (!file)
-        return problem_set(problem, 422, "\"%s\" in the ZIP archive cannot be read (%s)", stat->name,
-                           zip_strerror(zip));
-    /* Reading on to the end checks the CRC, and catches an entry that is larger than it declared. */
-    uint8_t excess;
-    bool whole =
-        zip_fread(file, bytes, stat->size) == (zip_int64_t)stat->size && zip_fread(file, &excess, 1) == 0;
-    zip_fclose(file);
-    return whole ||
-           problem_set(problem, 422,
-                       "\"%s\" in the ZIP archive is damaged: it does not match its size or checksum",
-                       stat->name);
+static bool open_wrappers(struct unpacking *unpacking, struct pack *pack, int depth);
+
+static bool unpack(struct unpacking *unpacking, const struct pack_entry *file, enum file_kind kind, int depth,
+                   struct pack *pack) {
+    if (depth >= LIMIT_ARCHIVE_DEPTH)
+        return problem_set(unpacking->problem, 422,
+                           "archives lie within archives deeper than the limit of %d; unpack them",
+                           LIMIT_ARCHIVE_DEPTH);
+    return unpackers[kind](unpacking, file, pack) && open_wrappers(unpacking, pack, depth + 1);
 }
 
-static bool read_entries(zip_t *zip, struct arena *arena, struct pack *pack, struct problem *problem) {
-    size_t count = (size_t)zip_get_num_entries(zip, 0);
-    *pack = (struct pack){.entries = ARENA_NEW(arena, struct pack_entry, count)};
-    if (!pack->entries)
-        return problem_out_of_memory(problem);
-    for (size_t i = 0; i < count; i++) {
-        zip_stat_t stat;
-        if (!stat_entry(zip, i, &stat, problem))
-            return false;
-        /* An archive that was appended to can hold a name twice. */
-        zip_int64_t first = zip_name_locate(zip, stat.name, ZIP_FL_ENC_GUESS);
-        if (is_clutter(stat.name) || (first >= 0 && first != (zip_int64_t)i))
-            continue;
-        if (!read_entry(zip, &stat, arena, &pack->entries[pack->count++], problem))
+/* A gzip file's content takes its place. Any other archive becomes a folder, unless it is all that there is.
+ */
+static bool add_content(struct unpacking *unpacking, const struct pack *outer,
+                        const struct pack_entry *wrapper, enum file_kind kind, struct pack_entry entry,
+                        struct buffer *entries) {
+    const char *slash = strrchr(wrapper->name, '/');
+    int folder = slash ? (int)(slash + 1 - wrapper->name) : 0;
+    if (outer->count > 1)
+        entry.name = kind == KIND_GZIP
+                         ? arena_printf(unpacking->arena, "%.*s%s", folder, wrapper->name, entry.name)
+                         : arena_printf(unpacking->arena, "%s/%s", wrapper->name, entry.name);
+    return (entry.name && buffer_append(entries, &entry, sizeof entry)) ||
+           problem_out_of_memory(unpacking->problem);
+}
+
+/* An archive beside a model is there for its side files: it brings no rival, and if it is damaged the model
+ * is still drawn, with a warning for each file that it then lacks. `model` is KIND_UNKNOWN if there is none.
+ */
+static bool open_wrapper(struct unpacking *unpacking, const struct pack *outer,
+                         const struct pack_entry *wrapper, enum file_kind kind, enum file_kind model,
+                         int depth, struct buffer *entries) {
+    struct pack inner = {0};
+    if (!unpack(unpacking, wrapper, kind, depth, &inner)) {
+        struct problem cause = *unpacking->problem;
+        *unpacking->problem = (struct problem){0};
+        return model || problem_set(unpacking->problem, cause.status, "in \"%.200s\": %s", wrapper->name,
+                                    cause.detail);
+    }
+    for (const struct pack_entry *entry = inner.entries; entry != inner.entries + inner.count; entry++) {
+        enum file_kind own = model ? sniff(entry->bytes, entry->name) : KIND_UNKNOWN;
+        bool rival = own == KIND_SCENE ||
+                     (kind_is_model(own) && kind_format(own)->standing >= kind_format(model)->standing);
+        if (!rival && !add_content(unpacking, outer, wrapper, kind, *entry, entries))
             return false;
     }
     return true;
 }
 
-bool archive_unpack(struct span zip, struct arena *arena, struct pack *pack, struct problem *problem) {
-    zip_t *archive = open_archive(zip, problem);
-    if (!archive)
-        return false;
-    bool ok = check_limits(archive, problem) && read_entries(archive, arena, pack, problem);
-    zip_discard(archive);
-    return ok;
-}
-
-static bool write_entries(zip_source_t *target, const struct pack *pack) {
-    zip_t *zip = zip_open_from_source(target, ZIP_TRUNCATE, NULL);
-    if (!zip)
-        return false;
-    zip_source_keep(target);
-    bool ok = true;
-    for (size_t i = 0; ok && i < pack->count; i++) {
-        const struct pack_entry *entry = &pack->entries[i];
-        zip_source_t *source = zip_source_buffer(zip, entry->bytes.data, entry->bytes.size, 0);
-        zip_int64_t index = source ? zip_file_add(zip, entry->name, source, ZIP_FL_OVERWRITE) : -1;
-        if (index < 0)
-            zip_source_free(source);
-        ok = index >= 0 && zip_set_file_compression(zip, (zip_uint64_t)index, ZIP_CM_STORE, 0) == 0;
-    }
-    if (ok && zip_close(zip) == 0)
+static bool open_wrappers(struct unpacking *unpacking, struct pack *pack, int depth) {
+    const enum file_kind *kinds = contents_kinds(pack, unpacking->arena);
+    if (!kinds)
+        return problem_out_of_memory(unpacking->problem);
+    if (!contents_need_unpacking(pack, kinds))
         return true;
-    zip_discard(zip);
-    return false;
+    const struct pack_entry *best = pack->main ? NULL : contents_best_model(pack, kinds);
+    enum file_kind model = best ? kinds[best - pack->entries] : KIND_UNKNOWN;
+    if (kind_format(model)->standing == STANDING_LAST)
+        model = KIND_UNKNOWN;
+    struct buffer entries = {0};
+    bool opened = true;
+    for (size_t i = 0; opened && i < pack->count; i++) {
+        const struct pack_entry *entry = &pack->entries[i];
+        if ((pack->main && entry == pack->main) || contents_is_wrapper(pack, kinds, i))
+            opened = open_wrapper(unpacking, pack, entry, kinds[i], model, depth, &entries);
+        else
+            opened =
+                buffer_append(&entries, entry, sizeof *entry) || problem_out_of_memory(unpacking->problem);
+    }
+    *pack = (struct pack){arena_copy(unpacking->arena, entries.data, entries.size),
+                          entries.size / sizeof *pack->entries, NULL};
+    buffer_destroy(&entries);
+    return opened && (pack->entries || problem_out_of_memory(unpacking->problem));
 }
 
-bool archive_pack(const struct pack *pack, struct buffer *out) {
-    zip_source_t *target = zip_source_buffer_create(NULL, 0, 0, NULL);
-    zip_stat_t stat;
-    bool ok = target && write_entries(target, pack) && zip_source_stat(target, &stat) == 0 &&
-              zip_source_open(target) == 0;
-    uint8_t *room = ok ? buffer_reserve(out, stat.size) : NULL;
-    ok = room && zip_source_read(target, room, stat.size) == (zip_int64_t)stat.size;
-    out->size += ok ? stat.size : 0;
-    zip_source_free(target);
-    return ok;
+bool archive_unpack_named(const struct pack_entry *file, struct arena *arena, struct pack *pack,
+                          struct problem *problem) {
+    struct unpacking unpacking = {.arena = arena, .problem = problem};
+    if (pack_is(file->bytes))
+        return pack_read(file->bytes, arena, pack, problem) && open_wrappers(&unpacking, pack, 0);
+    enum file_kind kind = sniff(file->bytes, file->name);
+    return unpack(&unpacking, file, kind_is_archive(kind) ? kind : KIND_ZIP, 0, pack);
+}
+
+bool archive_unpack(struct span bytes, struct arena *arena, struct pack *pack, struct problem *problem) {
+    return archive_unpack_named(&(struct pack_entry){"", bytes}, arena, pack, problem);
 }

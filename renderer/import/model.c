@@ -77,6 +77,20 @@ static bool check_drawable(struct import *import) {
                        "it has no mesh to draw: no node holds points, lines, or triangles with any area");
 }
 
+/* A reader finds such a side file short or senseless, which is true but no help. */
+static void name_lfs_pointers(struct import *import) {
+    struct model *model = import->model;
+    for (size_t i = 0; i < model->side_file_count; i++) {
+        const struct pack_entry *entry = pack_find(import->files, NULL, model->side_files[i]);
+        if (!entry || entry->bytes.size > KIB || ending_is_of_image(sniff_ending_of(entry->name)) ||
+            sniff(entry->bytes, NULL) != KIND_LFS_POINTER)
+            continue;
+        struct problem pointer, *cause = import->failed ? import->problem : &pointer;
+        kind_refuse(KIND_LFS_POINTER, entry->name, 422, cause);
+        warnings_add(&model->warnings, "%s", cause->detail);
+    }
+}
+
 struct model *model_import(const struct pack_entry *file, const struct pack *files, const struct digest *key,
                            struct problem *problem) {
     enum file_kind format = sniff(file->bytes, file->name);
@@ -105,6 +119,7 @@ struct model *model_import(const struct pack_entry *file, const struct pack *fil
     import.side_images = IMPORT_BORROW(&import, const struct image_file *, files->count);
     bool ok = !import.failed && read_format(&import) && check_drawable(&import) && supply_scene(&import) &&
               name_nodes(&import);
+    name_lfs_pointers(&import);
     arena_destroy(&import.scratch);
     if (ok)
         return model;

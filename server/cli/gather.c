@@ -1,7 +1,10 @@
+/* Follows each name that a file mentions: to where it points, or else to a file of that name nearby. */
 #include "server/cli/gather.h"
 
+#include <dirent.h>
 #include <limits.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "protocol/files/sniff.h"
@@ -14,12 +17,18 @@
 /* How far below the input's folder a file is looked for when it is not where it is said to be. */
 enum { SEARCH_DEPTH = 3 };
 
+/* Robot models keep "meshes/" beside "materials/textures/", and downloads "source/" beside "textures/".
+ * Folders of these names are searched too, one and two levels above the input's. */
+#define TEXTURE_FOLDERS "materials material textures texture tex maps images media"
+
 struct search {
     struct gathered *gathered;
     const char *folder; /* the input's, with its slash; or empty */
     const char *from;   /* the entry whose mentions are being followed */
     bool from_scene;
     struct buffer nearby; /* a pack_entry without bytes for each file near the input */
+    size_t below;         /* how many of those are in or below its folder; they come first */
+    const char *prefix;   /* from its folder to the one that is being listed */
     bool listed;
     struct problem *problem;
     bool failed;
@@ -77,19 +86,54 @@ static bool try_as_written(struct search *search, const char *reference) {
 
 static bool note_nearby(void *context, const char *path) {
     struct search *search = context;
-    struct pack_entry entry = {.name = arena_strdup(&search->gathered->arena, path)};
+    struct pack_entry entry = {.name = arena_printf(&search->gathered->arena, "%s%s", search->prefix, path)};
     return entry.name && buffer_append(&search->nearby, &entry, sizeof entry) &&
-           search->nearby.size < LIMIT_ARCHIVE_ENTRIES * sizeof entry;
+           search->nearby.size / sizeof entry < search->below + LIMIT_ARCHIVE_ENTRIES;
 }
 
-/* As the renderer would find it if the whole folder had been sent. */
+static void list_folder(struct search *search, const char *prefix) {
+    char path[PATH_MAX];
+    search->prefix = prefix;
+    if (snprintf(path, sizeof path, "%s%s.", search->folder, prefix) < PATH_MAX)
+        files_walk(path, SEARCH_DEPTH, note_nearby, search);
+}
+
+static void list_texture_folders(struct search *search, const char *up) {
+    char path[PATH_MAX];
+    struct dirent **entries = NULL;
+    bool fits = snprintf(path, sizeof path, "%s%s", search->folder, up) < PATH_MAX;
+    int count = fits ? scandir(path, &entries, NULL, alphasort) : 0;
+    for (int i = 0; i < count; i++) {
+        if (words_include(TEXTURE_FOLDERS, entries[i]->d_name)) {
+            snprintf(path, sizeof path, "%s%s/", up, entries[i]->d_name);
+            list_folder(search, path);
+        }
+        free(entries[i]);
+    }
+    free(entries);
+}
+
+static void list_nearby(struct search *search) {
+    static const char *const ups[] = {"../", "../../"};
+    search->listed = true;
+    list_folder(search, "");
+    search->below = search->nearby.size / sizeof(struct pack_entry);
+    for (size_t i = 0; i < COUNT_OF(ups); i++)
+        list_texture_folders(search, ups[i]);
+}
+
+/* As the renderer would find it if the whole folder had been sent. A model may then look further. */
 static bool try_nearby(struct search *search, const char *reference) {
     if (!search->listed)
-        files_walk(*search->folder ? search->folder : ".", SEARCH_DEPTH, note_nearby, search);
-    search->listed = true;
-    struct pack nearby = {(struct pack_entry *)search->nearby.data,
-                          search->nearby.size / sizeof(struct pack_entry), NULL};
-    const struct pack_entry *entry = pack_find(&nearby, search->from, reference);
+        list_nearby(search);
+    char joined[PATH_MAX];
+    snprintf(joined, sizeof joined, "%.*s%s", (int)(path_name(search->from) - search->from), search->from,
+             reference);
+    struct pack nearby = {(struct pack_entry *)search->nearby.data, search->below, NULL};
+    const struct pack_entry *entry = pack_find(&nearby, NULL, joined);
+    nearby.count = search->nearby.size / sizeof *entry;
+    if (!entry && !search->from_scene)
+        entry = pack_find(&nearby, search->from, reference);
     return entry && add_if_present(search, entry->name);
 }
 
@@ -108,6 +152,18 @@ static void follow_mention(void *context, const char *text) {
     struct search *search = context;
     if (!try_each_start(search, text, try_as_written))
         try_each_start(search, text, try_nearby);
+}
+
+/* Only a renderer may open "chair.obj.gz" to see what it names, so its usual companions are taken on trust.
+ */
+static void add_companions(struct search *search, const char *name) {
+    char stem[NAME_MAX + 1], companion[NAME_MAX + sizeof ".mtl.gz"];
+    snprintf(stem, sizeof stem, "%.*s", (int)(path_ending(name) - name) - 1, name);
+    for (struct word ending = {.at = "mtl mtl.gz bin bin.gz"}; *path_ending(stem) && word_next(&ending);) {
+        snprintf(companion, sizeof companion, "%.*s%.*s", (int)(path_ending(stem) - stem), stem,
+                 (int)ending.length, ending.at);
+        add_if_present(search, companion);
+    }
 }
 
 /* They are typed on the command line, so they start from the current folder. */
@@ -134,7 +190,9 @@ bool gather(struct gathered *gathered, const char *path, const cJSON *options, s
         struct pack_entry entry = gathered->pack.entries[i];
         search.from = entry.name;
         search.from_scene = sniff(entry.bytes, entry.name) == KIND_SCENE;
-        if (i == 0 || !search.from_scene)
+        if (i == 0 && sniff(entry.bytes, entry.name) == KIND_GZIP)
+            add_companions(&search, entry.name);
+        else if (i == 0 || !search.from_scene)
             mentions_scan(entry.bytes, entry.name, follow_mention, &search);
     }
     buffer_destroy(&search.nearby);

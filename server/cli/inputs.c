@@ -1,7 +1,11 @@
+/* Which of a folder's files get a picture, and what each picture is called. */
 #include "server/cli/inputs.h"
 
+#include <limits.h>
 #include <search.h>
+#include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 #include "protocol/files/sniff.h"
 #include "server/cli/files.h"
@@ -34,17 +38,72 @@ static bool resembles_scene(const char *path) {
     return scene;
 }
 
+static bool starts_as_model(const char *path) {
+    uint8_t start[SNIFF_START_BYTES];
+    FILE *file = fopen(path, "rbe");
+    if (!file)
+        return false;
+    size_t size = fread(start, 1, sizeof start, file);
+    fclose(file);
+    return kind_is_model(sniff((struct span){start, size}, NULL));
+}
+
+/* Any other archive could hold anything, and often holds what lies unpacked beside it. */
+static bool is_wrapped_model(const char *path, enum file_kind kind) {
+    char inner[NAME_MAX + 1];
+    snprintf(inner, sizeof inner, "%.*s", (int)(path_ending(path) - path_name(path)) - 1, path_name(path));
+    const char *ending = path_ending(inner);
+    return words_include(kind_format(kind)->model_endings, path_ending(path)) ||
+           (kind == KIND_GZIP && kind_is_model(kind_of_ending(ending)) && !ending_is_shared(ending));
+}
+
+static bool is_input(const char *path) {
+    enum file_kind kind = kind_of_ending(path_ending(path));
+    if (kind == KIND_SCENE)
+        return resembles_scene(path);
+    if (kind_is_archive(kind))
+        return is_wrapped_model(path, kind);
+    return kind_is_model(kind) && (!ending_is_shared(path_ending(path)) || starts_as_model(path));
+}
+
+static void pass_over(struct inputs *inputs, const char *path) {
+    inputs->passed_over++;
+    for (size_t i = 0; *path_ending(path) && i < COUNT_OF(inputs->passed); i++) {
+        struct passed_ending *passed = &inputs->passed[i];
+        if (!passed->count)
+            passed->ending = path_ending(path);
+        if (strcasecmp(passed->ending, path_ending(path)) == 0) {
+            passed->count++;
+            return;
+        }
+    }
+}
+
 static bool add_listed(void *context, const char *name) {
     struct listing *listing = context;
-    enum file_kind kind = sniff((struct span){(const uint8_t *)"", 0}, name);
-    if (!kind_is_model(kind) && kind != KIND_SCENE)
-        return true;
     const char *slash = *path_name(listing->folder) ? "/" : "";
     const char *path = arena_printf(&listing->inputs->arena, "%s%s%s", listing->folder, slash, name);
-    if (path && kind == KIND_SCENE && !resembles_scene(path))
-        return true;
-    listing->failed = !path || !add(listing->inputs, path, path + strlen(path) - strlen(name));
+    if (path && !is_input(path))
+        pass_over(listing->inputs, path);
+    else
+        listing->failed = !path || !add(listing->inputs, path, path + strlen(path) - strlen(name));
     return !listing->failed;
+}
+
+void inputs_report_passed_over(const struct inputs *inputs) {
+    size_t rest = inputs->passed_over;
+    if (!rest)
+        return;
+    fprintf(stderr, "porthole: passed over %zu %s", rest,
+            rest == 1 ? "file that is not a model or scene that can be read"
+                      : "files that are not models or scenes that can be read");
+    for (size_t i = 0; i < COUNT_OF(inputs->passed) && inputs->passed[i].count; i++) {
+        fprintf(stderr, "%s%zu .%s", i ? ", " : ": ", inputs->passed[i].count, inputs->passed[i].ending);
+        rest -= inputs->passed[i].count;
+    }
+    if (rest && rest < inputs->passed_over)
+        fprintf(stderr, " and %zu more", rest);
+    fputc('\n', stderr);
 }
 
 bool inputs_add(struct inputs *inputs, const char *operand) {

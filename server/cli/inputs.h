@@ -14,6 +14,11 @@ struct input {
 struct inputs {
     struct input *each;
     size_t count;
+    size_t passed_over; /* the folders' other files */
+    struct passed_ending {
+        const char *ending;
+        size_t count;
+    } passed[8];
     struct buffer storage;
     struct arena arena;
 };
@@ -21,4 +26,7 @@ struct inputs {
 /* A folder stands for the models and scenes in it and below it. These fail only when memory runs out. */
 bool inputs_add(struct inputs *inputs, const char *operand);
 bool inputs_choose_stems(struct inputs *inputs);
+
+/* Says on standard error how many files of the folders are no inputs, if any. */
+void inputs_report_passed_over(const struct inputs *inputs);
 void inputs_destroy(struct inputs *inputs);

@@ -11,6 +11,8 @@
 #include "protocol/util/text.h"
 #include "server/cli/files.h"
 
+#define MATERIAL_ENDINGS "mtl mat"
+
 enum { MAX_MENTION = 1024, GLB_JSON_SIZE_OFFSET = 12, GLB_JSON_OFFSET = 20 };
 
 struct scan {
@@ -69,17 +71,34 @@ static void scan_glb(struct span bytes, struct scan *scan) {
         scan_gltf((struct span){bytes.data + GLB_JSON_OFFSET, le32toh(size)}, scan);
 }
 
-/* The length of the side file's ending that follows the dot, or 0. Images that cannot be read count too, so
- * that the warning says that, and not that they are missing. */
-static size_t ending_length(const uint8_t *dot, const uint8_t *end) {
-    static const char *const endings[] = {"mtl", "mat",  "png", "jpg", "jpeg", "webp", "tga", "bmp",
-                                          "hdr", "tiff", "tif", "gif", "dds",  "exr",  "psd"};
-    for (size_t i = 0; i < COUNT_OF(endings); i++) {
-        size_t length = strlen(endings[i]);
-        if (length < (size_t)(end - dot) && strncasecmp((const char *)dot + 1, endings[i], length) == 0)
-            return length;
-    }
-    return 0;
+/* The endings of side files. Images that cannot be read count too, so that the warning says that, and not
+ * that they are missing. */
+struct endings {
+    struct word each[4 * KIND_COUNT];
+    size_t count;
+};
+
+static void add_endings(struct endings *endings, const char *list) {
+    for (struct word word = {.at = list}; word_next(&word) && endings->count < COUNT_OF(endings->each);)
+        endings->each[endings->count++] = word;
+}
+
+static void list_endings(struct endings *endings) {
+    add_endings(endings, MATERIAL_ENDINGS);
+    for (enum file_kind kind = 0; kind < KIND_COUNT; kind++)
+        if (kind_is_image(kind) || kind_format(kind)->is_picture)
+            add_endings(endings, kind_format(kind)->endings);
+}
+
+/* The length of the longest that follows the dot, or 0. */
+static size_t ending_length(const struct endings *endings, const uint8_t *dot, const uint8_t *end) {
+    size_t longest = 0;
+    for (const struct word *ending = endings->each; ending != endings->each + endings->count; ending++)
+        if (*ending->at == tolower(dot[1]) && ending->length > longest &&
+            ending->length < (size_t)(end - dot) &&
+            strncasecmp((const char *)dot + 1, ending->at, ending->length) == 0)
+            longest = ending->length;
+    return longest;
 }
 
 static bool may_be_in_name(uint8_t byte) {
@@ -88,9 +107,11 @@ static bool may_be_in_name(uint8_t byte) {
 
 /* For every other format: whatever ends as a side file does, back to the start of its line or string. */
 static void scan_endings(struct span bytes, struct scan *scan) {
+    struct endings endings = {0};
+    list_endings(&endings);
     const uint8_t *end = bytes.data + bytes.size;
     for (const uint8_t *dot = bytes.data; dot + 1 < end; dot++) {
-        size_t length = *dot == '.' && isalpha(dot[1]) ? ending_length(dot, end) : 0;
+        size_t length = *dot == '.' && isalpha(dot[1]) ? ending_length(&endings, dot, end) : 0;
         if (!length)
             continue;
         const uint8_t *start = dot;
@@ -102,22 +123,45 @@ static void scan_endings(struct span bytes, struct scan *scan) {
     }
 }
 
-void mentions_scan(struct span bytes, const char *name, mention_visitor *visit, void *context) {
-    static void (*const scanners[KIND_COUNT])(struct span, struct scan *) = {
-        [KIND_SCENE] = scan_scene,
-        [KIND_GLB] = scan_glb,
-        [KIND_GLTF] = scan_gltf,
+/* These two spare a large file the search above. */
+static void scan_obj(struct span text, struct scan *scan) {
+    static const char *const keywords[] = {"mtllib", "MTLLIB"};
+    const uint8_t *end = text.data + text.size;
+    for (size_t i = 0; i < COUNT_OF(keywords); i++)
+        for (const uint8_t *at = text.data;
+             (at = memmem(at, (size_t)(end - at), keywords[i], strlen(keywords[i])));) {
+            const uint8_t *start = at;
+            while (at < end && *at != '\n' && *at != '\r')
+                at++;
+            scan_endings((struct span){start, (size_t)(at - start)}, scan);
+        }
+}
+
+static void scan_ply(struct span bytes, struct scan *scan) {
+    const uint8_t *end = memmem(bytes.data, bytes.size, "end_header", strlen("end_header"));
+    scan_endings((struct span){bytes.data, end ? (size_t)(end - bytes.data) : bytes.size}, scan);
+}
+
+typedef void scanner(struct span bytes, struct scan *scan);
+
+static scanner *scanner_for(struct span bytes, const char *name) {
+    static scanner *const special[KIND_COUNT] = {
+        [KIND_SCENE] = scan_scene, [KIND_GLB] = scan_glb, [KIND_GLTF] = scan_gltf,
+        [KIND_OBJ] = scan_obj,     [KIND_PLY] = scan_ply,
     };
-    bool is_material_library =
-        strcasecmp(path_ending(name), "mtl") == 0 || strcasecmp(path_ending(name), "mat") == 0;
-    enum file_kind kind = is_material_library ? KIND_OBJ : sniff(bytes, name);
-    void (*scanner)(struct span, struct scan *) =
-        kind_format(kind)->names_side_files ? scan_endings : scanners[kind];
-    if (!scanner)
+    if (words_include(MATERIAL_ENDINGS, path_ending(name)))
+        return scan_endings;
+    enum file_kind kind = sniff(bytes, name);
+    return special[kind] ? special[kind] : kind_format(kind)->names_side_files ? scan_endings : NULL;
+}
+
+void mentions_scan(struct span bytes, const char *name, mention_visitor *visit, void *context) {
+    scanner *scan = scanner_for(bytes, name);
+    if (!scan)
         return;
     struct buffer storage = {0};
     struct span text;
     struct problem ignored;
-    scanner(text_decode(bytes, &storage, &text, &ignored) ? text : bytes, &(struct scan){visit, context});
+    scan(text_decode(bytes, &storage, &text, &ignored) ? text : bytes, &(struct scan){visit, context});
     buffer_destroy(&storage);
 }

@@ -18,15 +18,18 @@ function fields(...list) {
   );
 }
 
-/** An archive from {name: bytes or text}. */
-export function zip(files) {
+/**
+ * An archive from {name: bytes or text}. `encode` gives the bytes of a name in a code page, and `compress` those
+ * of a file under `method`.
+ */
+export function zip(files, { encode, method = DEFLATED, compress = deflateRawSync } = {}) {
   const [entries, directory] = [[], []];
   let offset = 0;
   for (const [path, content] of Object.entries(files)) {
-    const [name, bytes] = [Buffer.from(path), Buffer.from(content)];
-    const packed = deflateRawSync(bytes);
+    const [name, bytes] = [(encode ?? Buffer.from)(path), Buffer.from(content)];
+    const packed = compress(bytes);
     const common = Buffer.concat([
-      fields([2, VERSION], [2, UTF8_NAMES], [2, DEFLATED], [4, 0], [4, crc32(bytes)]),
+      fields([2, VERSION], [2, encode ? 0 : UTF8_NAMES], [2, method], [4, 0], [4, crc32(bytes)]),
       fields([4, packed.length], [4, bytes.length], [2, name.length], [2, 0]),
     ]);
     directory.push(fields([4, CENTRAL], [2, VERSION]), common, fields([6, 0], [4, 0], [4, offset]), name);
@@ -54,4 +57,20 @@ export function unzip(archive) {
     at += 46 + nameSize + extraSize + commentSize;
   }
   return files;
+}
+
+/** A tar archive from {name: bytes or text}, with long names as GNU tar or, with `pax`, as macOS writes them. */
+export function tar(files, { pax = false } = {}) {
+  const entry = (name, type, bytes) => {
+    const header = Buffer.alloc(512);
+    header.write(name.slice(0, 100));
+    header.write(bytes.length.toString(8).padStart(11, '0'), 124);
+    header.write(`        ${type}`, 148);
+    header.write('ustar\x0000', 257);
+    header.write(`${header.reduce((sum, byte) => sum + byte).toString(8).padStart(6, '0')}\0`, 148);
+    return [header, bytes, Buffer.alloc(-bytes.length & 511)];
+  };
+  const longName = (name) => entry('long', pax ? 'x' : 'L', Buffer.from(pax ? `${name.length + 10} path=${name}\n` : name));
+  const entries = Object.entries(files).map(([name, content]) => [name.length > 100 ? longName(name) : [], entry(name, '0', Buffer.from(content))]);
+  return Buffer.concat([...entries.flat(2), Buffer.alloc(1024)]);
 }

@@ -1,8 +1,10 @@
 #include <criterion/criterion.h>
 #include <string.h>
+#include <zlib.h>
 
-#include "protocol/limits.h"
-#include "renderer/import/archive.h"
+#include "renderer/import/archive/deflate64.h"
+#include "tests/support/archive_promises.h"
+#include "tests/support/mutations.h"
 
 static struct arena arena;
 static struct pack pack;
@@ -68,4 +70,33 @@ Test(archive, refuses_damage) {
     assert_refused((struct span){zip.data, zip.size - 1}, "truncated");
     *((uint8_t *)memmem(zip.data, zip.size, "PK\1\2", 4) - 1) ^= 1;
     assert_refused(zip, "checksum");
+}
+
+/* Deflate that has no match of 258 bytes is Deflate64 too, so zlib can write it: stored, and with codes. */
+Test(archive, deflate64_reads_what_zlib_writes) {
+    enum { SIZE = 100000, ZLIB_HEADER_SIZE = 2 };
+    static uint8_t text[SIZE], packed[2 * SIZE], out[SIZE];
+    unsigned short state[3] = {4, 5, 6};
+    for (size_t i = 0; i < SIZE; i++)
+        text[i] =
+            i > 30000 && i % 200 ? text[i - 1 - i / 200 * 59] : (uint8_t)(nrand48(state) % (1 + i % 256));
+    for (int level = 0; level <= 9; level += 9) {
+        uLongf size = sizeof packed;
+        cr_assert_eq(compress2(packed, &size, text, SIZE, level), Z_OK);
+        struct span stream = {packed + ZLIB_HEADER_SIZE, size - ZLIB_HEADER_SIZE};
+        cr_assert(deflate64_inflate(stream, out, SIZE));
+        cr_assert_arr_eq(out, text, SIZE);
+        cr_assert_not(deflate64_inflate(stream, out, SIZE - 1));
+        cr_assert_not(deflate64_inflate((struct span){stream.data, stream.size / 2}, out, SIZE));
+    }
+}
+
+static void check_archive(const char *path, struct span bytes, bool whole) {
+    problem = (struct problem){0};
+    cr_assert(archive_keeps_its_promises(bytes, &problem), "%s", path);
+    cr_assert(!whole || !problem.status, "%s: %s", path, problem.detail);
+}
+
+Test(archive, a_damaged_one_gives_files_or_a_cause) {
+    cr_assert_geq(check_mutations("tests/fuzz/seeds/archive/*", 100, check_archive), 5);
 }

@@ -1,4 +1,4 @@
-/* Radiance HDR, BMP and TGA. */
+/* Radiance HDR, BMP, TGA, and the first frame of a GIF or the merged layers of a PSD. */
 #include <stb/stb_image.h>
 #include <stdio.h>
 #include <string.h>
@@ -9,8 +9,8 @@
 /* stb_image refills its own buffer this many bytes at a time, whether or not it will need them all. */
 enum { READ_AHEAD = 128 };
 
-/* Pixels for each byte. These formats have only runs, of which two bytes give at most 128 pixels. */
-enum { BEST_COMPRESSION = 64 };
+/* Pixels for each byte. All but GIF have only runs, of which two bytes give at most 128 pixels. */
+enum { BEST_COMPRESSION = 64, BEST_LZW_COMPRESSION = 4096 };
 
 /* stb_image takes zeros for whatever is missing, so the end of the file is watched from here. */
 struct stb_source {
@@ -60,7 +60,9 @@ static bool probe(struct image_file *file, struct image_fault *fault) {
         height < 0 && height != INT32_MIN ? -height : height; /* a BMP's rows may run from the top */
     file->hdr = stbi_is_hdr_from_memory(file->bytes.data, size);
     file->has_alpha = channels % 2 == 0;
-    bool too_short = (int64_t)file->width * file->height / BEST_COMPRESSION > size;
+    bool is_gif = file->bytes.data[0] == 'G' && file->bytes.data[1] == 'I';
+    bool too_short =
+        (int64_t)file->width * file->height / (is_gif ? BEST_LZW_COMPRESSION : BEST_COMPRESSION) > size;
     return !too_short || image_fail(fault, IMAGE_TRUNCATED);
 }
 
