@@ -38,7 +38,8 @@ static int compare_entries(const void *first, const void *second) {
         return order;
     if (a->bytes.size != b->bytes.size)
         return a->bytes.size < b->bytes.size ? -1 : 1;
-    return a->bytes.size ? memcmp(a->bytes.data, b->bytes.data, a->bytes.size) : 0;
+    bool same = !a->bytes.size || a->bytes.data == b->bytes.data;
+    return same ? 0 : memcmp(a->bytes.data, b->bytes.data, a->bytes.size);
 }
 
 static void sort_entries(struct pack *pack) {
