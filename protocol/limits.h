@@ -7,7 +7,7 @@
 #define MIB ((size_t)1 << 20)
 #define GIB ((size_t)1 << 30)
 
-/* A request body is held in memory until it is answered. --max-upload changes this one. */
+/* A request body is held in a memfd until it is answered. --max-upload changes this one. */
 #define LIMIT_UPLOAD_BYTES (256 * MIB)
 
 /* An archive can be a thousand times smaller than what it holds. */
@@ -139,6 +139,10 @@
 #define LIMIT_HELD_UPLOADS 2
 #define LIMIT_HELD_BYTES (64 * MIB)
 #define LIMIT_SMALL_BODY_BYTES (64 * KIB)
+
+/* Beyond that, this much is kept for bodies of modest size. */
+#define LIMIT_HELD_MODEST_BYTES (32 * MIB)
+#define LIMIT_MODEST_BODY_BYTES (2 * MIB)
 
 /* Larger JSON is parsed by one thread at a time. */
 #define LIMIT_SMALL_JSON_BYTES (512 * KIB)

@@ -10,7 +10,7 @@
 enum { SEALS = F_SEAL_SEAL | F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_WRITE };
 
 /* Takes the descriptor. */
-static struct blob *map_sealed(int fd, size_t size) {
+static struct blob *map_whole(int fd, size_t size) {
     struct blob *blob = fd < 0 ? NULL : calloc(1, sizeof *blob);
     const void *data = blob && size ? mmap(NULL, size, PROT_READ, MAP_PRIVATE, fd, 0) : "";
     if (!blob || data == MAP_FAILED) {
@@ -34,6 +34,11 @@ static bool open_writer(struct blob_writer *writer) {
     return !writer->failed;
 }
 
+void blob_writer_hash(struct blob_writer *writer) {
+    hasher_init(&writer->hasher);
+    writer->hashing = true;
+}
+
 bool blob_writer_patch(struct blob_writer *writer, size_t offset, const void *bytes, size_t size) {
     for (size_t done = 0; open_writer(writer) && done < size;) {
         ssize_t count =
@@ -49,6 +54,8 @@ bool blob_writer_patch(struct blob_writer *writer, size_t offset, const void *by
 bool blob_writer_append(struct blob_writer *writer, const void *bytes, size_t size) {
     if (!blob_writer_patch(writer, writer->size, bytes, size))
         return false;
+    if (writer->hashing)
+        hasher_add(&writer->hasher, bytes, size);
     writer->size += size;
     return true;
 }
@@ -84,16 +91,20 @@ int blob_writer_seal(struct blob_writer *writer) {
     return fd;
 }
 
-static struct blob *finish_as(struct blob_writer *writer, const struct digest *id) {
+struct blob *blob_writer_finish_unnamed(struct blob_writer *writer) {
     size_t size = writer->size;
-    struct blob *blob = map_sealed(blob_writer_seal(writer), size);
+    struct digest id = writer->hashing ? hasher_finish(&writer->hasher) : (struct digest){0};
+    struct blob *blob = map_whole(blob_writer_seal(writer), size);
     if (blob)
-        blob->id = id ? *id : digest_of(blob->bytes.data, size);
+        blob->id = id;
     return blob;
 }
 
 struct blob *blob_writer_finish(struct blob_writer *writer) {
-    return finish_as(writer, NULL);
+    struct blob *blob = blob_writer_finish_unnamed(writer);
+    if (blob)
+        blob_identify(blob);
+    return blob;
 }
 
 void blob_writer_discard(struct blob_writer *writer) {
@@ -103,16 +114,60 @@ void blob_writer_discard(struct blob_writer *writer) {
 }
 
 struct blob *blob_create(struct span bytes, const struct digest *id) {
-    struct digest known = id ? *id : digest_of(bytes.data, bytes.size);
     struct blob_writer writer = {0};
     blob_writer_append(&writer, bytes.data, bytes.size);
-    return finish_as(&writer, &known);
+    struct blob *blob = blob_writer_finish_unnamed(&writer);
+    if (blob)
+        blob->id = id ? *id : digest_of(bytes.data, bytes.size);
+    return blob;
 }
 
-struct blob *blob_fill(size_t size, void (*fill)(void *context, uint8_t *bytes), void *context) {
-    struct blob_writer writer = {0};
-    blob_writer_fill(&writer, size, fill, context);
-    return blob_writer_finish(&writer);
+struct blob *blob_of_file(int fd) {
+    struct stat status;
+    if (fstat(fd, &status) != 0 || !S_ISREG(status.st_mode)) {
+        close(fd);
+        return NULL;
+    }
+    const uint64_t identity[] = {status.st_dev, status.st_ino, (uint64_t)status.st_size,
+                                 (uint64_t)status.st_ctim.tv_sec, (uint64_t)status.st_ctim.tv_nsec};
+    struct blob *blob = map_whole(fd, (size_t)status.st_size);
+    if (blob)
+        blob->id = digest_derive(NULL, "file", identity, sizeof identity);
+    return blob;
+}
+
+void blob_shed(const struct blob *blob) {
+    if (blob && blob->bytes.size >= BLOB_WINDOW_BYTES)
+        madvise((void *)blob->bytes.data, blob->bytes.size, MADV_DONTNEED);
+}
+
+static struct span window_at(struct span bytes, size_t offset) {
+    size_t left = bytes.size - offset;
+    return (struct span){bytes.data + offset, left < BLOB_WINDOW_BYTES ? left : BLOB_WINDOW_BYTES};
+}
+
+void blob_identify(struct blob *blob) {
+    if (!digest_is_zero(&blob->id))
+        return;
+    struct hasher hasher;
+    hasher_init(&hasher);
+    for (size_t offset = 0; offset < blob->bytes.size; offset += BLOB_WINDOW_BYTES) {
+        struct span window = window_at(blob->bytes, offset);
+        hasher_add(&hasher, window.data, window.size);
+        blob_shed(blob);
+    }
+    blob->id = hasher_finish(&hasher);
+}
+
+bool blob_writer_copy(struct blob_writer *writer, struct span bytes, const struct blob *holder) {
+    for (size_t offset = 0; offset < bytes.size; offset += BLOB_WINDOW_BYTES) {
+        struct span window = window_at(bytes, offset);
+        size_t windows = writer->size / BLOB_WINDOW_BYTES;
+        if (blob_writer_append(writer, window.data, window.size) &&
+            writer->size / BLOB_WINDOW_BYTES > windows)
+            blob_shed(holder);
+    }
+    return !writer->failed;
 }
 
 struct blob *blob_adopt(int fd, size_t ceiling) {
@@ -123,7 +178,7 @@ struct blob *blob_adopt(int fd, size_t ceiling) {
         close(fd);
         return NULL;
     }
-    return map_sealed(fd, (size_t)status.st_size);
+    return map_whole(fd, (size_t)status.st_size);
 }
 
 struct blob *blob_retain(struct blob *blob) {

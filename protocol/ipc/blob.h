@@ -19,11 +19,20 @@ struct blob {
 /* Copies the bytes. Hashes them too, unless the caller knows their `id`. */
 struct blob *blob_create(struct span bytes, const struct digest *id);
 
-/* Has `fill` write all `size` bytes in place, and hashes them. */
-struct blob *blob_fill(size_t size, void (*fill)(void *context, uint8_t *bytes), void *context);
+/* Takes the descriptor of a regular file, for the command line: nothing is copied or read. The file is not
+ * sealed, and its id stands for its inode and time of change, so it may be drawn but must not be stored. */
+struct blob *blob_of_file(int fd);
 
 /* Takes a descriptor from another process, and closes it unless it is sealed and within the ceiling. */
 struct blob *blob_adopt(int fd, size_t ceiling);
+
+/* Gives a blob its id, if it has none yet. Only while one thread has it. */
+void blob_identify(struct blob *blob);
+
+/* Pages that have been read count as this process's memory until they are shed. The bytes stay as they are.
+ * Long passes over a blob shed after every BLOB_WINDOW_BYTES. Accepts NULL. */
+#define BLOB_WINDOW_BYTES ((size_t)4 << 20)
+void blob_shed(const struct blob *blob);
 
 /* Both accept NULL. */
 struct blob *blob_retain(struct blob *blob);
@@ -33,11 +42,18 @@ void blob_release(struct blob *blob);
  * stays set and later writes do nothing, so a caller may check once, at its end. One thread at a time. */
 struct blob_writer {
     size_t size;
-    bool failed, opened;
+    bool failed, opened, hashing;
     int fd;
+    struct hasher hasher;
 };
 
+/* Has a writer that is still empty hash what is appended to it. It cannot then be patched or filled. */
+void blob_writer_hash(struct blob_writer *writer);
+
 bool blob_writer_append(struct blob_writer *writer, const void *bytes, size_t size);
+
+/* Appends bytes that may lie in `holder`, shedding that as it goes. `holder` may be NULL. */
+bool blob_writer_copy(struct blob_writer *writer, struct span bytes, const struct blob *holder);
 
 /* Overwrites bytes that were appended before, such as a length that was not yet known. */
 bool blob_writer_patch(struct blob_writer *writer, size_t offset, const void *bytes, size_t size);
@@ -48,8 +64,9 @@ bool blob_writer_read(const struct blob_writer *writer, size_t offset, void *byt
 bool blob_writer_fill(struct blob_writer *writer, size_t size, void (*fill)(void *context, uint8_t *bytes),
                       void *context);
 
-/* Each of these leaves the writer zeroed. `finish` hashes the bytes. `seal` neither hashes nor maps them, and
- * returns the bare descriptor or -1. */
+/* Each of these leaves the writer zeroed. `finish` gives the blob its id; `finish_unnamed` does so only if
+ * the writer was hashing. `seal` neither hashes nor maps the bytes, and returns the bare descriptor or -1. */
 struct blob *blob_writer_finish(struct blob_writer *writer);
+struct blob *blob_writer_finish_unnamed(struct blob_writer *writer);
 int blob_writer_seal(struct blob_writer *writer);
 void blob_writer_discard(struct blob_writer *writer);

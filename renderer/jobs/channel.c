@@ -40,7 +40,8 @@ struct blob *channel_fetch(struct channel *channel, const struct digest *id, str
         *problem = message.blob;
         return NULL;
     }
-    struct blob *blob = blob_adopt(fd, SIZE_MAX);
+    /* The server is trusted, so this need not be sealed. */
+    struct blob *blob = blob_of_file(fd);
     if (blob)
         blob->id = *id;
     else

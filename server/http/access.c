@@ -52,7 +52,7 @@ void access_add_cors_headers(struct exchange *exchange) {
     if (origin && origin_is_allowed(settings, origin)) {
         allow_origin(exchange, origin);
         answer_preflight(exchange, "GET, HEAD, POST, PUT, PATCH, DELETE",
-                         ", Authorization, Content-Type, If-Match, X-Request-Id");
+                         ", Authorization, Content-Encoding, Content-Type, If-Match, X-Request-Id");
     } else if (exchange->token && strcmp(exchange->method, "OPTIONS") == 0) {
         allow_origin(exchange, "*");
         answer_preflight(exchange, "GET, HEAD", "");
@@ -93,14 +93,18 @@ static bool has_bearer_token(const struct exchange *exchange) {
 }
 
 /* A page can point a name of its own at 127.0.0.1, and is then of one origin with us. */
-static bool check_host(struct exchange *exchange) {
+static bool host_is_welcome(const struct exchange *exchange) {
     const char *host = exchange_header(exchange, "Host");
-    return exchange->service->settings.no_auth || !host || host_is_local(host) ||
+    return exchange->service->settings.no_auth || !host || host_is_local(host);
+}
+
+static bool check_host(struct exchange *exchange) {
+    return host_is_welcome(exchange) ||
            problem_set(
                &exchange->problem, 403,
                "the Host \"%.200s\" is not local; to be reached by that name, the server needs --token "
                "or --no-auth",
-               host);
+               exchange_header(exchange, "Host"));
 }
 
 /* With --examples and no token, any page may watch an example as if it held a view-only link. */
@@ -138,4 +142,15 @@ bool access_check(struct exchange *exchange) {
     return problem_set(
         &exchange->problem, 401, "%s; send \"Authorization: Bearer <token>\", or a link as ?token=",
         exchange_header(exchange, "Authorization") ? "the token is wrong" : "this server needs a token");
+}
+
+bool access_may_know_of_scene(const struct exchange *exchange) {
+    const struct settings *settings = &exchange->service->settings;
+    if (!settings->token)
+        return host_is_welcome(exchange);
+    struct link link;
+    return has_bearer_token(exchange) || (exchange->token &&
+                                          link_verify(&exchange->service->link_key, exchange->token,
+                                                      time(NULL), &link, &(struct problem){0}) &&
+                                          strcmp(link.scene, exchange->parameter) == 0);
 }

@@ -8,3 +8,6 @@ void access_add_cors_headers(struct exchange *exchange);
 
 /* For a routed request. Sets the exchange's `link` if that is what lets it in. 401; 403. */
 bool access_check(struct exchange *exchange);
+
+/* For an open route whose parameter is a scene's id: whether the caller may learn if that scene exists. */
+bool access_may_know_of_scene(const struct exchange *exchange);

@@ -33,6 +33,19 @@ bool asset_create(struct exchange *exchange) {
     return exchange_read_submission(exchange, store_submission);
 }
 
+static bool describe_submission(struct exchange *exchange) {
+    struct submission *submission = &exchange->submission;
+    if (!submission_resolve_asset(submission, &exchange->problem))
+        return false;
+    cJSON *json =
+        assets_inspect(exchange->service->pool, submission, submission->contents.main, &exchange->problem);
+    return json && reply_json(exchange, 200, json, true);
+}
+
+bool asset_inspect(struct exchange *exchange) {
+    return exchange_read_submission(exchange, describe_submission);
+}
+
 bool asset_get(struct exchange *exchange) {
     struct digest id;
     return read_id(exchange, &id) && reply_asset(exchange, 200, &id);
@@ -57,7 +70,11 @@ bool asset_list(struct exchange *exchange) {
     char last[DIGEST_HEX_SIZE] = "";
     bool made = true;
     for (size_t i = 0; made && i < page.count; i++) {
-        made = json_add(items, NULL, asset_to_json(&assets[i]));
+        cJSON *item = asset_to_json(&assets[i]);
+        /* These can take megabytes. */
+        cJSON_DeleteItemFromObjectCaseSensitive(item, "parts");
+        cJSON_DeleteItemFromObjectCaseSensitive(item, "materials");
+        made = json_add(items, NULL, item);
         digest_to_hex(&assets[i].id, last);
     }
     return page_reply(exchange, "assets", items, made, &page, last);

@@ -1,5 +1,6 @@
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/tcp.h>
 #include <math.h>
 #include <netdb.h>
 #include <stdlib.h>
@@ -19,6 +20,24 @@ void connection_set_deadline(struct connection *connection, double deadline) {
 void connection_rest(struct connection *connection) {
     connection->idle_since = clock_seconds();
     connection_set_deadline(connection, connection->idle_since + LIMIT_IDLE_SECONDS);
+}
+
+static uint64_t newly_acknowledged(struct connection *connection) {
+    struct tcp_info info = {.tcpi_bytes_acked = connection->acknowledged};
+    getsockopt(connection->socket, IPPROTO_TCP, TCP_INFO, &info, &(socklen_t){sizeof info});
+    uint64_t bytes = info.tcpi_bytes_acked - connection->acknowledged;
+    connection->acknowledged = info.tcpi_bytes_acked;
+    return bytes;
+}
+
+void connection_start_sending(struct connection *connection) {
+    newly_acknowledged(connection);
+    connection_set_deadline(connection, clock_seconds() + connection->loop->service->settings.read_timeout);
+}
+
+static void credit_reader(struct connection *connection) {
+    if (connection->mhd && connection->exchange && connection->exchange->progress.state == EXCHANGE_SENDING)
+        connection->deadline += (double)newly_acknowledged(connection) / LIMIT_SLOWEST_BYTES_A_SECOND;
 }
 
 static void stop_counting(struct connection *connection) {
@@ -126,6 +145,8 @@ void connections_expire(struct loop *loop, double now) {
     for (struct connection *connection = LIST_FIRST(&loop->connections), *next; connection;
          connection = next) {
         next = LIST_NEXT(connection, link);
+        if (connection->deadline <= now)
+            credit_reader(connection);
         if (connection->deadline > now) {
             loop->next_deadline = fmin(loop->next_deadline, connection->deadline);
         } else if (!connection->mhd) {

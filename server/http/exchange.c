@@ -80,6 +80,10 @@ bool exchange_may_hold(struct exchange *exchange, size_t size) {
     size_t limit = LIMIT_HELD_UPLOADS * exchange->service->settings.max_upload;
     if (limit < LIMIT_HELD_BYTES)
         limit = LIMIT_HELD_BYTES;
+    /* So that large uploads, waiting for slow jobs, do not keep small ones out. */
+    size_t wanted = exchange->progress.held + size;
+    if (exchange->progress.declared <= LIMIT_MODEST_BODY_BYTES && wanted <= LIMIT_MODEST_BODY_BYTES)
+        limit += LIMIT_HELD_MODEST_BYTES;
     size_t held = loop_of(exchange)->held_bytes;
     return held + size <= limit || held == exchange->progress.held ||
            problem_set(&exchange->problem, 503,
@@ -126,11 +130,17 @@ static void finish_job(void *context, struct pool_outcome *outcome) {
     loop_post(loop_of(exchange), exchange);
 }
 
+struct requester exchange_requester(const struct exchange *exchange) {
+    struct requester requester = {.left = &exchange->progress.abandoned};
+    struct digest client = digest_of(exchange->client, strlen(exchange->client));
+    memcpy(&requester.client, client.bytes, sizeof requester.client);
+    return requester;
+}
+
 /* Jobs are submitted from the loop, so that it always knows the ticket of a client that leaves. */
 static bool submit_job(struct exchange *exchange) {
     struct progress *progress = &exchange->progress;
-    struct digest client = digest_of(exchange->client, strlen(exchange->client));
-    memcpy(&progress->job.client, client.bytes, sizeof progress->job.client);
+    progress->job.client = exchange_requester(exchange).client;
     progress->job.done = finish_job;
     progress->job.context = exchange;
     progress->wants_job = false;

@@ -39,7 +39,7 @@ struct progress {
     struct task task;
     struct buffer small_body;
     struct blob_writer large_body;
-    size_t received, held;
+    size_t declared, received, held;
     double started;
     STAILQ_ENTRY(exchange) link;
 };
@@ -57,7 +57,8 @@ struct exchange {
     const char *client;        /* an address */
     char request_id[65];
     struct span body;
-    struct blob *body_blob; /* what holds the body, unless that is small. It has no id yet */
+    struct blob *body_blob; /* what holds the body, unless that is small. It may have no id yet */
+    bool body_is_unpacked;  /* it was an encoded archive, and is now a pack */
 
     /* For steps to leave things to later ones. */
     struct submission submission;
@@ -83,6 +84,9 @@ bool exchange_header_lists(const struct exchange *exchange, const char *name, co
 
 /* The same, but a weak tag matches nothing. */
 bool exchange_header_lists_strongly(const struct exchange *exchange, const char *name, const char *item);
+
+/* Who asks, for the jobs that a step waits for. */
+struct requester exchange_requester(const struct exchange *exchange);
 
 /* The body as JSON, which the caller deletes. */
 cJSON *exchange_parse_body(struct exchange *exchange);

@@ -16,15 +16,19 @@ bool page_read(struct exchange *exchange, struct store_page *page) {
     if (*end || limit < 1 || limit > LIMIT_PAGE_ITEMS)
         return problem_set(&exchange->problem, 422, "limit must be a whole number from 1 to %d",
                            LIMIT_PAGE_ITEMS);
-    *page = (struct store_page){.after = exchange_query(exchange, "after"), .limit = (size_t)limit};
+    *page = (struct store_page){.after = exchange_query(exchange, "after"),
+                                .search = exchange_query(exchange, "search"),
+                                .limit = (size_t)limit};
     return true;
 }
 
 bool page_reply(struct exchange *exchange, const char *name, cJSON *items, bool complete,
                 const struct store_page *page, const char *last_id) {
-    char next[256];
+    char next[64 + 2 * LIMIT_SCENE_ID_LENGTH];
     if (page->more) {
-        snprintf(next, sizeof next, "%s?limit=%zu&after=%s", name, page->limit, last_id);
+        /* A search that found something is part of an id, and needs no escaping. */
+        snprintf(next, sizeof next, "%s?limit=%zu&after=%s%s%s", name, page->limit, last_id,
+                 page->search ? "&search=" : "", page->search ? page->search : "");
         reply_header(exchange, "Link", "<%s>; rel=\"next\"", next);
     }
     reply_header(exchange, "Cache-Control", "no-store");

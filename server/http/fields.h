@@ -4,7 +4,7 @@
 #include "server/http/exchange.h"
 #include "server/store/store.h"
 
-/* From ?limit= and ?after=. */
+/* From ?limit=, ?after= and ?search=. */
 bool page_read(struct exchange *exchange, struct store_page *page);
 
 /* Replies {"<name>": items, "next": URL or null}. `name` is also the last segment of the list's path. Takes

@@ -10,7 +10,7 @@ exchange_step picture_render, picture_of_scene, picture_pick, picture_for_drake;
 exchange_step scene_create, scene_list, scene_get, scene_replace, scene_update, scene_delete, scene_link;
 
 /* asset_routes.c */
-exchange_step asset_create, asset_list, asset_get, asset_delete;
+exchange_step asset_create, asset_list, asset_get, asset_delete, asset_inspect;
 
 /* websocket.c */
 exchange_step websocket_open;

@@ -49,24 +49,12 @@ static size_t declared_size(const struct exchange *exchange) {
     return length ? strtoull(length, NULL, 10) : 0;
 }
 
-/* Whether a body of this size in all, of which `more` is still to be kept, may be taken. */
-static bool check_body_size(struct exchange *exchange, size_t size, size_t more) {
-    size_t limit = route_body_limit(exchange->route, &exchange->service->settings);
-    if (size > limit)
-        return problem_set(&exchange->problem, 413, "the body is too large; the limit here is %zu bytes%s",
-                           limit, limit == exchange->service->settings.max_upload ? " (--max-upload)" : "");
-    return size <= LIMIT_SMALL_BODY_BYTES || exchange_may_hold(exchange, more);
-}
-
 static bool check_head(struct exchange *exchange) {
     struct MHD_Connection *mhd = exchange->progress.connection->mhd;
     if (MHD_get_connection_info(mhd, MHD_CONNECTION_INFO_REQUEST_HEADER_SIZE)->header_size > LIMIT_HEAD_BYTES)
         return problem_set(&exchange->problem, 431, "the request's line and headers may take %zu bytes",
                            LIMIT_HEAD_BYTES);
-    /* A proxy and we could disagree on where such a request ends. */
-    if (exchange_header(exchange, "Content-Length") && exchange_header(exchange, "Transfer-Encoding"))
-        return problem_set(&exchange->problem, 400, "send Content-Length or Transfer-Encoding, not both");
-    return !exchange->problem.status;
+    return body_check_framing(exchange) && !exchange->problem.status;
 }
 
 static bool check_capacity(struct exchange *exchange) {
@@ -82,9 +70,9 @@ static bool check_capacity(struct exchange *exchange) {
 
 static bool admit(struct exchange *exchange) {
     access_add_cors_headers(exchange);
-    size_t size = declared_size(exchange);
+    size_t size = exchange->progress.declared = declared_size(exchange);
     return check_head(exchange) && routes_match(exchange) && access_check(exchange) &&
-           check_capacity(exchange) && check_body_size(exchange, size, size);
+           check_capacity(exchange) && body_check_coding(exchange) && body_check_size(exchange, size, size);
 }
 
 static enum MHD_Result send_reply(struct exchange *exchange) {
@@ -93,10 +81,8 @@ static enum MHD_Result send_reply(struct exchange *exchange) {
         return MHD_NO;
     if (exchange->problem.status)
         reply_problem(exchange);
-    size_t size = exchange->reply.body.size;
-    exchange_hold(exchange, size);
-    connection_set_deadline(progress->connection, clock_seconds() + read_timeout(exchange) +
-                                                      (double)size / LIMIT_SLOWEST_BYTES_A_SECOND);
+    exchange_hold(exchange, exchange->reply.body.size);
+    connection_start_sending(progress->connection);
     progress->state = EXCHANGE_SENDING;
     return reply_queue(exchange) ? MHD_YES : MHD_NO;
 }
@@ -119,41 +105,12 @@ static enum MHD_Result receive_head(struct exchange *exchange, const char *metho
     if (admit(exchange))
         return MHD_YES;
     /* Replying now closes the connection, so a small body that is on its way anyhow is waited for. */
-    bool small = declared_size(exchange) <= LIMIT_SMALL_BODY_BYTES && !exchange_header(exchange, "Expect") &&
-                 !exchange_header(exchange, "Transfer-Encoding");
+    bool small = exchange->progress.declared <= LIMIT_SMALL_BODY_BYTES &&
+                 !exchange_header(exchange, "Expect") && !exchange_header(exchange, "Transfer-Encoding");
     if (small && exchange->problem.status != 413 && connection->loop->connection_count <= LIMIT_CONNECTIONS)
         return MHD_YES;
     connection_linger(connection);
     return send_reply(exchange);
-}
-
-static bool out_of_room(struct exchange *exchange) {
-    return problem_set(&exchange->problem, 503, "there is no room for the body now; try again shortly");
-}
-
-/* A large body goes straight into the memfd that a renderer will map. For a small one, making that would cost
- * more than all the rest, and a scene that was seen before never needs it. */
-static bool keep_body(struct exchange *exchange, const char *data, size_t size) {
-    struct progress *progress = &exchange->progress;
-    struct buffer *small = &progress->small_body;
-    if (progress->received <= LIMIT_SMALL_BODY_BYTES)
-        return buffer_append(small, data, size) || out_of_room(exchange);
-    blob_writer_append(&progress->large_body, small->data, small->size);
-    buffer_destroy(small);
-    return blob_writer_append(&progress->large_body, data, size) || out_of_room(exchange);
-}
-
-static bool finish_body(struct exchange *exchange) {
-    struct progress *progress = &exchange->progress;
-    exchange->body = (struct span){progress->small_body.data, progress->small_body.size};
-    if (!progress->large_body.size)
-        return true;
-    int fd = blob_writer_seal(&progress->large_body);
-    exchange->body_blob = fd < 0 ? NULL : blob_adopt(fd, SIZE_MAX);
-    if (!exchange->body_blob)
-        return out_of_room(exchange);
-    exchange->body = exchange->body_blob->bytes;
-    return true;
 }
 
 static enum MHD_Result receive_body(struct exchange *exchange, const char *data, size_t size) {
@@ -164,7 +121,8 @@ static enum MHD_Result receive_body(struct exchange *exchange, const char *data,
     progress->received += size;
     if (exchange->problem.status)
         return MHD_YES;
-    if (check_body_size(exchange, progress->received, size) && keep_body(exchange, data, size)) {
+    if (body_check_size(exchange, progress->received, size) &&
+        body_keep(exchange, (struct span){(const uint8_t *)data, size})) {
         exchange_hold(exchange, size);
         return MHD_YES;
     }
@@ -175,8 +133,8 @@ static enum MHD_Result receive_body(struct exchange *exchange, const char *data,
 
 static enum MHD_Result start_work(struct exchange *exchange) {
     struct progress *progress = &exchange->progress;
-    if (!exchange->problem.status && finish_body(exchange))
-        exchange_then(exchange, exchange->route->lane, exchange->route->handler);
+    if (!exchange->problem.status)
+        body_finish(exchange);
     progress->state = EXCHANGE_WORKING;
     progress->connection->deadline = INFINITY;
     exchange_advance(exchange);

@@ -8,6 +8,7 @@
 
 #include <microhttpd.h>
 
+#include "protocol/util/buffer.h"
 #include "server/service.h"
 
 struct exchange;
@@ -26,6 +27,7 @@ struct connection {
     struct exchange *exchange; /* the request under way, or NULL */
     double deadline;           /* when it is cut off; INFINITY while it waits for us */
     double idle_since;
+    uint64_t acknowledged; /* by the client in all, as of the last look */
     bool cut;
     char address[INET6_ADDRSTRLEN];
     LIST_ENTRY(connection) link;
@@ -59,6 +61,9 @@ void connection_notify(void *loop, struct MHD_Connection *mhd, void **context,
                        enum MHD_ConnectionNotificationCode code);
 void connection_set_deadline(struct connection *connection, double deadline);
 
+/* The client has --read-timeout to take a reply, and more for each byte that it does take. */
+void connection_start_sending(struct connection *connection);
+
 /* Between requests. */
 void connection_rest(struct connection *connection);
 
@@ -82,6 +87,18 @@ void intake_end(void *loop, struct MHD_Connection *mhd, void **context, enum MHD
 
 /* Tells a client that is about to be cut off why, if it is in the midst of a request. */
 void intake_time_out(struct exchange *exchange);
+
+/* body.c: what comes after the head. Each of these may set the exchange's problem. */
+
+bool body_check_framing(struct exchange *exchange);
+bool body_check_coding(struct exchange *exchange);
+
+/* Whether a body of this size in all, of which `more` is still to be kept, may be taken. */
+bool body_check_size(struct exchange *exchange, size_t size, size_t more);
+bool body_keep(struct exchange *exchange, struct span bytes);
+
+/* Sets the exchange's `body`, and names its first step. */
+bool body_finish(struct exchange *exchange);
 
 /* exchange.c: the steps of a request. */
 

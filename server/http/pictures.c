@@ -34,6 +34,8 @@ static bool reply_picture(struct exchange *exchange) {
     if (!outcome->body)
         return problem_set(&exchange->problem, 500, "the renderer sent no picture");
     report_timing(exchange);
+    if (outcome->result.partial)
+        reply_forbid_caching(exchange);
     reply_warnings(exchange, &outcome->result.warnings);
     return reply_bytes(exchange, 200, media_type(outcome->result.media), outcome->body->bytes);
 }

@@ -116,6 +116,16 @@ bool reply_if_unchanged(struct exchange *exchange, struct etag etag) {
     return known && !wants_fresh(exchange) && reply_empty(exchange, 304);
 }
 
+void reply_forbid_caching(struct exchange *exchange) {
+    for (struct header **header = &exchange->reply.headers; *header;) {
+        if (strcmp((*header)->name, "ETag") == 0 || strcmp((*header)->name, "Cache-Control") == 0)
+            *header = (*header)->next;
+        else
+            header = &(*header)->next;
+    }
+    reply_header(exchange, "Cache-Control", "no-store");
+}
+
 void reply_problem(struct exchange *exchange) {
     struct reply *reply = &exchange->reply;
     for (struct header **header = &reply->headers; *header;) {

@@ -50,6 +50,9 @@ struct etag etag_of_version(int64_t version);
 /* Sets the ETag. Returns true, having replied 304, if the client has that version. */
 bool reply_if_unchanged(struct exchange *exchange, struct etag etag);
 
+/* Takes back the ETag, for a reply that the same request might not get again. */
+void reply_forbid_caching(struct exchange *exchange);
+
 /* Replaces any reply by the exchange's problem. */
 void reply_problem(struct exchange *exchange);
 

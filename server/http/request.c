@@ -76,8 +76,11 @@ static bool add_unpacked(struct exchange *exchange) {
 bool exchange_read_submission(struct exchange *exchange, exchange_step *next) {
     struct submission *submission = &exchange->submission;
     exchange->with_submission = next;
-    bool added = submission_add_body(submission, exchange->body, exchange->body_blob,
-                                     exchange_header(exchange, "Content-Type"), &exchange->problem);
+    submission->requester = exchange_requester(exchange);
+    bool added = exchange->body_is_unpacked
+                     ? submission_add_unpacked(submission, exchange->body_blob, &exchange->problem)
+                     : submission_add_body(submission, exchange->body, exchange->body_blob,
+                                           exchange_header(exchange, "Content-Type"), &exchange->problem);
     blob_release(exchange->body_blob);
     exchange->body_blob = NULL;
     exchange->body = (struct span){0};

@@ -10,18 +10,19 @@
 /* Each also needs its entry in protocol/openapi.json and docs/api.md; a test checks both. */
 /* clang-format off */
 static const struct route routes[] = {
-    {"POST",   "/v1/render",                 picture_render,      ACCESS_TOKEN, LANE_COMPUTE, BODY_UPLOAD},
-    {"POST",   "/render",                    picture_for_drake,   ACCESS_TOKEN, LANE_COMPUTE, BODY_UPLOAD},
+    {"POST",   "/v1/render",                 picture_render,      ACCESS_TOKEN, LANE_COMPUTE, BODY_FILES},
+    {"POST",   "/v1/inspect",                asset_inspect,       ACCESS_TOKEN, LANE_WRITE,   BODY_FILES},
+    {"POST",   "/render",                    picture_for_drake,   ACCESS_TOKEN, LANE_COMPUTE, BODY_FORM},
 
-    {"POST",   "/v1/assets",                 asset_create,        ACCESS_TOKEN, LANE_WRITE,   BODY_UPLOAD},
+    {"POST",   "/v1/assets",                 asset_create,        ACCESS_TOKEN, LANE_WRITE,   BODY_FILES},
     {"GET",    "/v1/assets",                 asset_list,          ACCESS_TOKEN, LANE_READ,    BODY_SMALL},
     {"GET",    "/v1/assets/{id}",            asset_get,           ACCESS_TOKEN, LANE_READ,    BODY_SMALL},
     {"DELETE", "/v1/assets/{id}",            asset_delete,        ACCESS_TOKEN, LANE_WRITE,   BODY_SMALL},
 
-    {"POST",   "/v1/scenes",                 scene_create,        ACCESS_TOKEN, LANE_WRITE,   BODY_UPLOAD},
+    {"POST",   "/v1/scenes",                 scene_create,        ACCESS_TOKEN, LANE_WRITE,   BODY_FILES},
     {"GET",    "/v1/scenes",                 scene_list,          ACCESS_TOKEN, LANE_READ,    BODY_SMALL},
     {"GET",    "/v1/scenes/{id}",            scene_get,           ACCESS_TOKEN, LANE_READ,    BODY_SMALL},
-    {"PUT",    "/v1/scenes/{id}",            scene_replace,       ACCESS_TOKEN, LANE_WRITE,   BODY_UPLOAD},
+    {"PUT",    "/v1/scenes/{id}",            scene_replace,       ACCESS_TOKEN, LANE_WRITE,   BODY_FILES},
     {"PATCH",  "/v1/scenes/{id}",            scene_update,        ACCESS_TOKEN, LANE_WRITE,   BODY_SCENE},
     {"DELETE", "/v1/scenes/{id}",            scene_delete,        ACCESS_TOKEN, LANE_WRITE,   BODY_SMALL},
     {"POST",   "/v1/scenes/{id}/links",      scene_link,          ACCESS_TOKEN, LANE_READ,    BODY_SMALL},
@@ -32,7 +33,7 @@ static const struct route routes[] = {
     {"GET",    "/v1/scenes/{id}/stream",     websocket_open,      ACCESS_LINK,  LANE_READ,    BODY_SMALL},
 
     {"GET",    "/",                          page_gallery,        ACCESS_OPEN,  LANE_COMPUTE, BODY_SMALL},
-    {"GET",    "/view/{id}",                 page_view,           ACCESS_OPEN,  LANE_COMPUTE, BODY_SMALL},
+    {"GET",    "/view/{id}",                 page_view,           ACCESS_OPEN,  LANE_READ,    BODY_SMALL},
     {"GET",    "/porthole-view.js",          page_element,        ACCESS_OPEN,  LANE_COMPUTE, BODY_SMALL},
     {"GET",    "/client/{file}",             page_file,           ACCESS_OPEN,  LANE_COMPUTE, BODY_SMALL},
 
@@ -111,7 +112,9 @@ bool routes_match(struct exchange *exchange) {
 }
 
 size_t route_body_limit(const struct route *route, const struct settings *settings) {
-    const size_t limits[] = {
-        [BODY_SMALL] = LIMIT_SMALL_BODY_BYTES, [BODY_SCENE] = LIMIT_SCENE_BYTES, [BODY_UPLOAD] = SIZE_MAX};
+    const size_t limits[] = {[BODY_SMALL] = LIMIT_SMALL_BODY_BYTES,
+                             [BODY_SCENE] = LIMIT_SCENE_BYTES,
+                             [BODY_FORM] = SIZE_MAX,
+                             [BODY_FILES] = SIZE_MAX};
     return limits[route->body] < settings->max_upload ? limits[route->body] : settings->max_upload;
 }

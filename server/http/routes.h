@@ -9,8 +9,8 @@ enum access {
     ACCESS_TOKEN, /* whoever has the token */
 };
 
-/* How large a body may be. */
-enum body { BODY_SMALL, BODY_SCENE, BODY_UPLOAD };
+/* What a body may be, and so how large. The last is a file of any kind, or a form of them. */
+enum body { BODY_SMALL, BODY_SCENE, BODY_FORM, BODY_FILES };
 
 struct route {
     const char *method; /* GET answers HEAD too */

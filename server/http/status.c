@@ -22,7 +22,7 @@ bool status_ready(struct exchange *exchange) {
     if (exchange->progress.connection->loop->phase != PHASE_SERVING)
         return problem_set(&exchange->problem, 503, "this server is draining, and will stop");
     if (!pool_ready(exchange->service->pool))
-        return problem_set(&exchange->problem, 503, "every renderer is starting, stuck or down");
+        return problem_set(&exchange->problem, 503, "no renderer can start, or all are stopped");
     /* A proxy that dropped all the servers of one store would also stop the pictures that need none. */
     const char *ignored = exchange_query(exchange, "ignore");
     if (!store_is_reachable(exchange->service->store) && !(ignored && strcmp(ignored, "store") == 0))
@@ -73,9 +73,9 @@ static bool add_renderer(cJSON *json, const struct service *service) {
 }
 
 static cJSON *list_kinds(bool (*wanted)(enum file_kind)) {
-    const char *names[KIND_TGA + 1];
+    const char *names[KIND_COUNT];
     int count = 0;
-    for (enum file_kind kind = KIND_UNKNOWN; kind <= KIND_TGA; kind++)
+    for (enum file_kind kind = KIND_UNKNOWN; kind < KIND_COUNT; kind++)
         if (wanted(kind))
             names[count++] = kind_name(kind);
     return cJSON_CreateStringArray(names, count);

@@ -1,12 +1,19 @@
 #include "server/pool/jobs.h"
 
 #include <pthread.h>
+#include <time.h>
+
+#include "server/util/tasks.h"
+
+/* How often a waiter looks whether its client is still there. */
+enum { PATIENCE_NANOSECONDS = 100000000 };
 
 struct waiter {
     pthread_mutex_t lock;
     pthread_cond_t wake;
     bool done;
     struct pool_outcome *outcome;
+    const struct pool_request *request;
 };
 
 void outcome_keep(struct pool_outcome *kept, struct pool_outcome *given) {
@@ -38,19 +45,51 @@ static void wake_waiter(void *context, struct pool_outcome *outcome) {
     pthread_mutex_unlock(&waiter->lock);
 }
 
+static void pass_on_progress(void *context, double fraction) {
+    const struct pool_request *request = ((struct waiter *)context)->request;
+    request->progress(request->context, fraction);
+}
+
+/* Returns whether the job has ended. */
+static bool wait_briefly(struct waiter *waiter) {
+    struct timespec until;
+    clock_gettime(CLOCK_MONOTONIC, &until);
+    until.tv_nsec += PATIENCE_NANOSECONDS;
+    until.tv_sec += until.tv_nsec / 1000000000;
+    until.tv_nsec %= 1000000000;
+    pthread_mutex_lock(&waiter->lock);
+    if (!waiter->done)
+        pthread_cond_clockwait(&waiter->wake, &waiter->lock, CLOCK_MONOTONIC, &until);
+    bool done = waiter->done;
+    pthread_mutex_unlock(&waiter->lock);
+    return done;
+}
+
 bool jobs_run(struct pool *pool, const struct pool_request *request, struct pool_outcome *outcome,
               struct problem *problem) {
-    struct waiter waiter = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, false, outcome};
+    return jobs_run_for((struct requester){request->client, NULL}, pool, request, outcome, problem);
+}
+
+bool jobs_run_for(struct requester requester, struct pool *pool, const struct pool_request *request,
+                  struct pool_outcome *outcome, struct problem *problem) {
+    struct waiter waiter = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, false, outcome, request};
     struct pool_request awaited = *request;
+    awaited.client = requester.client;
     awaited.done = wake_waiter;
+    awaited.progress = request->progress ? pass_on_progress : NULL;
     awaited.context = &waiter;
     *outcome = (struct pool_outcome){0};
-    if (!pool_submit(pool, &awaited, problem))
+    uint64_t ticket = pool_submit(pool, &awaited, problem);
+    if (!ticket)
         return false;
-    pthread_mutex_lock(&waiter.lock);
-    while (!waiter.done)
-        pthread_cond_wait(&waiter.wake, &waiter.lock);
-    pthread_mutex_unlock(&waiter.lock);
+    tasks_begin_wait();
+    while (!wait_briefly(&waiter)) {
+        if (requester.left && *requester.left && pool_cancel(pool, ticket)) {
+            problem_set(&outcome->result.problem, 503, "the client has left");
+            break;
+        }
+    }
+    tasks_end_wait();
     pthread_cond_destroy(&waiter.wake);
     pthread_mutex_destroy(&waiter.lock);
     if (outcome->result.problem.status)

@@ -128,18 +128,25 @@ static bool report_missing(const struct scene *scene, const struct digest *id, s
                       hex);
 }
 
-bool scenes_check_assets(struct scenes *scenes, const struct scene *scene, struct problem *problem) {
+/* `pending` is an asset that is about to be stored, or NULL. */
+static bool check_assets(struct scenes *scenes, const struct scene *scene, const struct blob *pending,
+                         struct problem *problem) {
     struct arena arena = {0};
     size_t count = 0;
     const struct digest *ids = list_assets(scene, &arena, &count);
     bool present = ids || problem_out_of_memory(problem);
     for (size_t i = 0; present && i < count; i++) {
-        present = store_get_asset(scenes->store, &ids[i], &arena, &(struct stored_asset){0}, problem);
+        present = (pending && digest_equal(&pending->id, &ids[i])) ||
+                  store_get_asset(scenes->store, &ids[i], &arena, &(struct stored_asset){0}, problem);
         if (!present && problem->status == 404)
             report_missing(scene, &ids[i], problem);
     }
     arena_destroy(&arena);
     return present;
+}
+
+bool scenes_check_assets(struct scenes *scenes, const struct scene *scene, struct problem *problem) {
+    return check_assets(scenes, scene, NULL, problem);
 }
 
 static bool has_instances(const struct scene_node *nodes, size_t count) {
@@ -152,11 +159,13 @@ static bool has_instances(const struct scene_node *nodes, size_t count) {
 /* Refuses a scene that could not be drawn. Only a renderer can judge files, shaders and what instances add up
  * to; without those a write does not wait for one. */
 static bool try_scene(struct scenes *scenes, const char *id, const struct parsed_scene *parsed,
-                      struct blob *files, struct warnings *warnings, struct problem *problem) {
+                      const struct submission *submission, struct warnings *warnings,
+                      struct problem *problem) {
+    struct blob *files = submission->files;
     struct scene scene = parsed->scene;
     struct arena arena = {0};
-    bool sound =
-        scene_apply_options(&scene, NULL, &arena, problem) && scenes_check_assets(scenes, &scene, problem);
+    bool sound = scene_apply_options(&scene, NULL, &arena, problem) &&
+                 check_assets(scenes, &scene, submission->contents.main ? files : NULL, problem);
     arena_destroy(&arena);
     if (!sound || !(scene.file_count || scene.shader_pointer || scene.camera.from ||
                     has_instances(scene.nodes, scene.node_count)))
@@ -166,7 +175,7 @@ static bool try_scene(struct scenes *scenes, const char *id, const struct parsed
                                    .files = files,
                                    .affinity = scenes_affinity_of(&parsed->scene, files ? NULL : id)};
     struct pool_outcome outcome;
-    sound = jobs_run(scenes->pool, &request, &outcome, problem);
+    sound = jobs_run_for(submission->requester, scenes->pool, &request, &outcome, problem);
     warnings_merge(warnings, &outcome.result.warnings);
     outcome_destroy(&outcome);
     return sound;
@@ -229,7 +238,7 @@ static bool try_patch(struct scenes *scenes, const char *id, const cJSON *patch,
         return false;
     struct scene_write write = {.id = id, .expected = stored.version};
     if (!permitted || !scenes_permit(scenes, &parsed->scene, problem) ||
-        !try_scene(scenes, id, parsed, NULL, &(struct warnings){0}, problem) ||
+        !try_scene(scenes, id, parsed, &(struct submission){0}, &(struct warnings){0}, problem) ||
         !write_scene(scenes, parsed, &write, problem)) {
         parsed_release(parsed);
         return false;
@@ -284,7 +293,7 @@ static bool rename_file(void *context, struct file_reference *reference, struct 
     if (strncasecmp(reference->text, "asset:", 6) == 0 || data_uri_is(reference->text))
         return true;
     const struct pack_entry *entry = pack_find(contents, NULL, reference->text);
-    if (entry) {
+    if (entry && !digest_is_zero(&adoption->ids[entry - contents->entries])) {
         char hex[DIGEST_HEX_SIZE];
         digest_to_hex(&adoption->ids[entry - contents->entries], hex);
         snprintf(reference->replacement, sizeof reference->replacement, "asset:%s", hex);
@@ -297,19 +306,35 @@ static bool prepare_for_store(cJSON **json, const void *adoption, struct problem
            scene_visit_files(*json, rename_file, (void *)adoption, problem);
 }
 
+/* A bare model is tried as the asset that it will be, so that it is parsed once for this, for its description
+ * and for its first picture. */
+static bool try_submission(struct scenes *scenes, struct scene_put *put, struct adoption *adoption,
+                           struct problem *problem) {
+    const struct submission *submission = put->submission;
+    const struct pack *contents = &submission->contents;
+    if (!contents->main)
+        return try_scene(scenes, put->id, submission->parsed, submission, &put->warnings, problem);
+    struct digest *id = &adoption->ids[contents->main - contents->entries];
+    *id = submission->files->id;
+    struct parsed_scene *parsed =
+        parsed_from_edit(submission->parsed->blob->bytes, prepare_for_store, adoption, problem);
+    *id = (struct digest){0};
+    bool sound = parsed && try_scene(scenes, put->id, parsed, submission, &put->warnings, problem);
+    parsed_release(parsed);
+    return sound;
+}
+
 bool scenes_put(struct scenes *scenes, struct scene_put *put, struct problem *problem) {
     const struct submission *submission = put->submission;
     if (!scenes_check_id(put->id, problem) || !scenes_permit(scenes, &submission->parsed->scene, problem))
-        return false;
-    /* Tried before its files are stored, so that a scene that is refused leaves nothing behind. */
-    if (!put->trusted &&
-        !try_scene(scenes, put->id, submission->parsed, submission->files, &put->warnings, problem))
         return false;
     struct adoption adoption = {submission, calloc(submission->contents.count + 1, sizeof *adoption.ids)};
     if (!adoption.ids)
         return problem_out_of_memory(problem);
     struct parsed_scene *parsed = NULL;
-    if (adopt_files(scenes, &adoption, problem))
+    /* Tried before its files are stored, so that a scene that is refused leaves nothing behind. */
+    if ((put->trusted || try_submission(scenes, put, &adoption, problem)) &&
+        adopt_files(scenes, &adoption, problem))
         parsed = parsed_from_edit(submission->parsed->blob->bytes, prepare_for_store, &adoption, problem);
     struct scene_write write = {.id = put->id, .expected = put->expected};
     bool written = parsed && write_scene(scenes, parsed, &write, problem);

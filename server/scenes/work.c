@@ -4,6 +4,9 @@
 
 #include "protocol/limits.h"
 
+/* What ambient occlusion adds to a pixel, and so do edges. */
+#define LOOK_COST (1.0 / 3)
+
 static double at_least_one(size_t count) {
     return count ? (double)count : 1;
 }
@@ -15,5 +18,6 @@ double scene_work(const struct scene *scene) {
     double passes = at_least_one(output->pass_count) + zip;
     double shots = at_least_one(output->view_count) * at_least_one((size_t)output->frames);
     double pixels = (double)output->width * output->height;
-    return shots * passes * (shots * passes > 1 ? fmax(pixels, LIMIT_LEAST_PICTURE_PIXELS) : pixels);
+    double looks = 1 + LOOK_COST * (scene->ambient_occlusion + scene->edges.on);
+    return looks * shots * passes * (shots * passes > 1 ? fmax(pixels, LIMIT_LEAST_PICTURE_PIXELS) : pixels);
 }

@@ -27,28 +27,30 @@ static void refuse_missing(struct transaction *transaction, const char *hex) {
     transaction_refuse(transaction, 404, "there is no asset %s", hex);
 }
 
-static void write_chunks(struct transaction *transaction, const char *hex, struct span bytes) {
+static void write_chunks(struct transaction *transaction, const char *hex, const struct blob *blob) {
+    struct span bytes = blob->bytes;
     for (size_t start = 0; start < bytes.size; start += CHUNK_BYTES) {
         size_t size = bytes.size - start < CHUNK_BYTES ? bytes.size - start : CHUNK_BYTES;
         SQL(transaction, "INSERT INTO porthole_chunks (asset, start, bytes) VALUES ($1, $2, $3)",
             sql_text(hex), sql_integer((int64_t)start), sql_bytes(bytes.data + start, size));
+        blob_shed(blob);
     }
 }
 
 /* Takes no turn, so a long upload to PostgreSQL holds up nothing but another of the same bytes. */
-bool store_put_asset(struct store *store, const struct digest *id, struct span bytes, const char *description,
+bool store_put_asset(struct store *store, const struct blob *blob, const char *description,
                      struct problem *problem) {
     char hex[DIGEST_HEX_SIZE];
-    digest_to_hex(id, hex);
+    digest_to_hex(&blob->id, hex);
     struct arena arena = {0};
     struct transaction write = transaction_begin(&store->database, ACCESS_WRITE, &arena, problem);
     SQL(&write,
         "INSERT INTO porthole_assets (id, size, created, last_sent, description) VALUES ($1, $2, $3, $3, $4) "
         "ON CONFLICT (id) DO UPDATE SET last_sent = $3",
-        sql_text(hex), sql_integer((int64_t)bytes.size), sql_integer(time(NULL)),
+        sql_text(hex), sql_integer((int64_t)blob->bytes.size), sql_integer(time(NULL)),
         sql_bytes(description, strlen(description)));
     if (!SQL(&write, "SELECT start FROM porthole_chunks WHERE asset = $1 LIMIT 1", sql_text(hex)).count)
-        write_chunks(&write, hex, bytes);
+        write_chunks(&write, hex, blob);
     bool ok = transaction_end(&write);
     arena_destroy(&arena);
     return ok;
@@ -70,7 +72,7 @@ bool store_get_asset(struct store *store, const struct digest *id, struct arena 
 bool store_list_assets(struct store *store, struct store_page *page, struct arena *arena,
                        struct stored_asset **assets, struct problem *problem) {
     struct transaction read = transaction_begin(&store->database, ACCESS_READ, arena, problem);
-    struct rows rows = store_select_page(&read, SELECT_ASSETS "WHERE id > $1 ORDER BY id LIMIT $2", page);
+    struct rows rows = store_select_page(&read, SELECT_ASSETS STORE_PAGE, page);
     if (!transaction_end(&read))
         return false;
     *assets = ARENA_NEW(arena, struct stored_asset, rows.count);
@@ -81,29 +83,38 @@ bool store_list_assets(struct store *store, struct store_page *page, struct aren
     return true;
 }
 
-static bool read_chunks(struct store *store, const struct stored_asset *asset, struct buffer *bytes,
-                        struct problem *problem) {
-    if (!buffer_reserve(bytes, asset->size))
-        return problem_out_of_memory(problem);
+static struct blob *read_chunks(struct store *store, const struct stored_asset *asset,
+                                struct problem *problem) {
     char hex[DIGEST_HEX_SIZE];
     digest_to_hex(&asset->id, hex);
     struct arena arena = {0};
+    struct blob_writer writer = {0};
     struct transaction read = transaction_begin(&store->database, ACCESS_READ, &arena, problem);
-    while (bytes->size < asset->size && !read.failed) {
+    while (writer.size < asset->size && !read.failed && !writer.failed) {
         struct rows chunk = SQL(&read, "SELECT bytes FROM porthole_chunks WHERE asset = $1 AND start = $2",
-                                sql_text(hex), sql_integer((int64_t)bytes->size));
+                                sql_text(hex), sql_integer((int64_t)writer.size));
         struct span part = chunk.count ? chunk.values[0].bytes : (struct span){0};
         if (!part.size)
             refuse_missing(&read, hex); /* it was deleted as we read */
-        else if (!buffer_append(bytes, part.data, part.size))
+        else if (part.size > asset->size - writer.size)
             transaction_refuse(&read, 500, "the store is damaged: asset %s is longer than it should be", hex);
+        else
+            blob_writer_append(&writer, part.data, part.size);
         arena_destroy(&arena);
     }
-    return transaction_end(&read);
+    if (!transaction_end(&read)) {
+        blob_writer_discard(&writer);
+        return NULL;
+    }
+    struct blob *blob = blob_writer_finish_unnamed(&writer);
+    if (blob)
+        blob->id = asset->id;
+    else
+        problem_out_of_memory(problem);
+    return blob;
 }
 
-bool store_read_asset(struct store *store, const struct digest *id, struct buffer *bytes,
-                      struct problem *problem) {
+struct blob *store_read_asset(struct store *store, const struct digest *id, struct problem *problem) {
     /* The database is asked first because another server may have deleted what we have cached. While it is
      * away, the copy is the best answer there is. */
     struct arena arena = {0};
@@ -111,16 +122,17 @@ bool store_read_asset(struct store *store, const struct digest *id, struct buffe
     struct problem lookup = {0};
     bool found = store_get_asset(store, id, &arena, &asset, &lookup);
     arena_destroy(&arena);
-    if ((found || lookup.status == 503) && disk_cache_get(store->cache, id, bytes))
-        return true;
+    struct blob *blob = found || lookup.status == 503 ? disk_cache_get(store->cache, id) : NULL;
+    if (blob)
+        return blob;
     if (!found) {
         *problem = lookup;
-        return false;
+        return NULL;
     }
-    if (!read_chunks(store, &asset, bytes, problem))
-        return false;
-    disk_cache_put(store->cache, id, (struct span){bytes->data, bytes->size});
-    return true;
+    blob = read_chunks(store, &asset, problem);
+    if (blob)
+        disk_cache_put(store->cache, blob);
+    return blob;
 }
 
 bool store_delete_asset(struct store *store, const struct digest *id, struct problem *problem) {

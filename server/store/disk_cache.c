@@ -6,6 +6,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/sendfile.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
@@ -87,60 +88,61 @@ static void mark_used(int fd) {
     futimens(fd, times);
 }
 
-static bool read_matching(int fd, const struct digest *id, struct buffer *bytes) {
-    struct stat status;
-    if (fstat(fd, &status) != 0)
-        return false;
-    size_t size = (size_t)status.st_size;
-    uint8_t *data = buffer_reserve(bytes, size);
-    if (!data || read(fd, data, size) != (ssize_t)size)
-        return false;
-    bytes->size = size;
-    struct digest found = digest_of(data, size);
-    return digest_equal(&found, id);
+static struct blob *read_matching(int fd, const struct digest *id) {
+    struct blob_writer writer = {0};
+    blob_writer_hash(&writer);
+    uint8_t block[1 << 16];
+    for (ssize_t size; !writer.failed && (size = read(fd, block, sizeof block)) > 0;)
+        blob_writer_append(&writer, block, (size_t)size);
+    struct blob *blob = blob_writer_finish(&writer);
+    if (blob && digest_equal(&blob->id, id))
+        return blob;
+    blob_release(blob);
+    return NULL;
 }
 
-bool disk_cache_get(struct disk_cache *cache, const struct digest *id, struct buffer *bytes) {
+struct blob *disk_cache_get(struct disk_cache *cache, const struct digest *id) {
     char name[DIGEST_HEX_SIZE];
     digest_to_hex(id, name);
     int fd = cache ? openat(cache->fd, name, O_RDONLY | O_CLOEXEC) : -1;
     if (fd < 0)
-        return false;
-    bool hit = read_matching(fd, id, bytes);
-    if (hit)
+        return NULL;
+    struct blob *blob = read_matching(fd, id);
+    if (blob)
         mark_used(fd);
-    else
-        buffer_destroy(bytes);
     close(fd);
-    return hit;
+    return blob;
 }
 
 /* Readers check the digest, so a file that is half written, now or by a crash, needs no hiding. */
-static void write_file(struct disk_cache *cache, const char *name, struct span bytes) {
+static void write_file(struct disk_cache *cache, const char *name, const struct blob *blob) {
     int fd = openat(cache->fd, name, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
     if (fd < 0)
         return;
-    if (write(fd, bytes.data, bytes.size) == (ssize_t)bytes.size) {
+    off_t done = 0, size = (off_t)blob->bytes.size;
+    while (done < size && sendfile(fd, blob->fd, &done, (size_t)(size - done)) > 0)
+        continue;
+    if (done == size) {
         mark_used(fd);
-        cache->used += bytes.size;
+        cache->used += blob->bytes.size;
     } else {
         unlinkat(cache->fd, name, 0);
     }
     close(fd);
 }
 
-void disk_cache_put(struct disk_cache *cache, const struct digest *id, struct span bytes) {
-    if (!cache || bytes.size > cache->capacity)
+void disk_cache_put(struct disk_cache *cache, const struct blob *blob) {
+    if (!cache || blob->bytes.size > cache->capacity)
         return;
     char name[DIGEST_HEX_SIZE];
-    digest_to_hex(id, name);
-    size_t room = cache->capacity - bytes.size;
+    digest_to_hex(&blob->id, name);
+    size_t room = cache->capacity - blob->bytes.size;
     pthread_mutex_lock(&cache->lock);
     /* A tenth more than is needed, so that a full cache is not walked for every file. */
     if (cache->used > room)
         shrink_to(cache, room - room / 10);
     if (cache->used <= room)
-        write_file(cache, name, bytes);
+        write_file(cache, name, blob);
     pthread_mutex_unlock(&cache->lock);
 }
 

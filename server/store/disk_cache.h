@@ -3,17 +3,16 @@
  * thread may use it. */
 #pragma once
 
+#include "protocol/ipc/blob.h"
 #include "protocol/problem.h"
-#include "protocol/util/buffer.h"
-#include "protocol/util/digest.h"
 
 struct disk_cache;
 
 /* The folder must exist. */
 struct disk_cache *disk_cache_open(const char *folder, size_t capacity, struct problem *problem);
 
-/* These take NULL for a cache that holds nothing. A miss leaves `bytes` empty. */
+/* These take NULL for a cache that holds nothing. A hit is a reference, and a miss NULL. */
 void disk_cache_close(struct disk_cache *cache);
-bool disk_cache_get(struct disk_cache *cache, const struct digest *id, struct buffer *bytes);
-void disk_cache_put(struct disk_cache *cache, const struct digest *id, struct span bytes);
+struct blob *disk_cache_get(struct disk_cache *cache, const struct digest *id);
+void disk_cache_put(struct disk_cache *cache, const struct blob *blob);
 void disk_cache_remove(struct disk_cache *cache, const struct digest *id);

@@ -23,5 +23,8 @@ int64_t store_take_turn(struct transaction *transaction);
 /* Ends a write of a scene, and if it took effect tells the watchers here and on other servers. */
 bool store_commit_scene(struct store *store, struct transaction *transaction, const char *id);
 
-/* Runs a select for the rows after the id $1, at most $2 of them, and sets the page's `count` and `more`. */
+#define STORE_PAGE                                                                                           \
+    "WHERE id > $1 AND ($3 = '' OR replace(lower(id), lower($3), '') <> lower(id)) ORDER BY id LIMIT $2"
+
+/* Runs a select that ends with STORE_PAGE, and sets the page's `count` and `more`. */
 struct rows store_select_page(struct transaction *transaction, const char *select, struct store_page *page);

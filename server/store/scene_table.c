@@ -39,8 +39,8 @@ bool store_get_scene(struct store *store, const char *id, struct arena *arena, s
 bool store_list_scenes(struct store *store, struct store_page *page, struct arena *arena,
                        struct stored_scene **scenes, struct problem *problem) {
     struct transaction read = transaction_begin(&store->database, ACCESS_READ, arena, problem);
-    struct rows rows = store_select_page(
-        &read, "SELECT " SCENE_COLUMNS " FROM porthole_scenes WHERE id > $1 ORDER BY id LIMIT $2", page);
+    struct rows rows =
+        store_select_page(&read, "SELECT " SCENE_COLUMNS " FROM porthole_scenes " STORE_PAGE, page);
     if (!transaction_end(&read))
         return false;
     *scenes = ARENA_NEW(arena, struct stored_scene, rows.count);

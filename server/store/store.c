@@ -178,7 +178,7 @@ bool store_commit_scene(struct store *store, struct transaction *transaction, co
 
 struct rows store_select_page(struct transaction *transaction, const char *select, struct store_page *page) {
     struct rows rows = SQL(transaction, select, sql_text(page->after ? page->after : ""),
-                           sql_integer((int64_t)page->limit + 1));
+                           sql_integer((int64_t)page->limit + 1), sql_text(page->search ? page->search : ""));
     page->more = rows.count > page->limit;
     page->count = rows.count = page->more ? page->limit : rows.count;
     return rows;

@@ -6,6 +6,7 @@
  * database is away or busy, 507 when its disk is full, or 500. */
 #pragma once
 
+#include "protocol/ipc/blob.h"
 #include "protocol/problem.h"
 #include "protocol/util/arena.h"
 #include "protocol/util/buffer.h"
@@ -50,7 +51,8 @@ void store_watch(struct store *store, store_watcher *watcher, void *context);
 
 /* Lists are in the order of their ids' bytes. */
 struct store_page {
-    const char *after; /* the last id of the page before; NULL to start */
+    const char *after;  /* the last id of the page before; NULL to start */
+    const char *search; /* what the ids must contain, in any letter case; may be NULL */
     size_t limit;
     size_t count; /* set by the call, like `more` */
     bool more;
@@ -94,8 +96,8 @@ struct stored_asset {
     size_t scene_count; /* how many scenes use it */
 };
 
-/* `id` is the digest of `bytes`. An asset that is there already keeps its description. */
-bool store_put_asset(struct store *store, const struct digest *id, struct span bytes, const char *description,
+/* An asset that is there already keeps its description. */
+bool store_put_asset(struct store *store, const struct blob *blob, const char *description,
                      struct problem *problem);
 
 /* 404. */
@@ -104,9 +106,8 @@ bool store_get_asset(struct store *store, const struct digest *id, struct arena 
 bool store_list_assets(struct store *store, struct store_page *page, struct arena *arena,
                        struct stored_asset **assets, struct problem *problem);
 
-/* Fills `bytes`, which must be empty, and which the caller destroys either way. 404. */
-bool store_read_asset(struct store *store, const struct digest *id, struct buffer *bytes,
-                      struct problem *problem);
+/* Returns a reference. 404. */
+struct blob *store_read_asset(struct store *store, const struct digest *id, struct problem *problem);
 
 /* 404; 409, naming a scene that uses it. */
 bool store_delete_asset(struct store *store, const struct digest *id, struct problem *problem);

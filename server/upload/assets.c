@@ -29,45 +29,59 @@ static void keep_used(struct pack *files, const cJSON *names) {
     files->count = kept;
 }
 
-/* `main` and whatever could be a side file of it. `files` has room for all of the contents. */
-static void gather(const struct pack *contents, const struct pack_entry *main, enum file_kind kind,
-                   struct pack *files) {
+/* A file on its way to being an asset. */
+struct candidate {
+    const struct submission *submission;
+    enum file_kind kind;
+    struct pack files; /* the file, and whatever could be a side file of it */
+    struct blob *blob; /* those, packed */
+    cJSON *description;
+};
+
+static bool candidate_init(struct candidate *candidate, const struct submission *submission,
+                           const struct pack_entry *main, struct problem *problem) {
+    const struct pack *contents = &submission->contents;
+    *candidate = (struct candidate){.submission = submission, .kind = sniff(main->bytes, main->name)};
+    struct pack *files = &candidate->files;
+    files->main = files->entries = calloc(contents->count, sizeof *files->entries);
+    if (!files->entries)
+        return problem_out_of_memory(problem);
     files->entries[files->count++] = *main;
-    files->main = files->entries;
-    for (size_t i = 0; kind_is_model(kind) && i < contents->count; i++) {
-        const struct pack_entry *entry = &contents->entries[i];
-        if (entry != main && !kind_is_model(sniff(entry->bytes, entry->name)))
-            files->entries[files->count++] = *entry;
-    }
+    for (size_t i = 0; kind_is_model(candidate->kind) && i < contents->count; i++)
+        if (&contents->entries[i] != main)
+            files->entries[files->count++] = contents->entries[i];
+    bool packed_already = submission->files && main == contents->main;
+    candidate->blob =
+        packed_already ? blob_retain(submission->files) : submission_pack(submission, files, problem);
+    return candidate->blob != NULL;
 }
 
-static bool print_description(struct job_result *result, enum file_kind kind, struct buffer *text) {
-    cJSON *info = result->info;
-    return json_set(info, "kind", cJSON_CreateString(kind_is_model(kind) ? "model" : "image")) &&
-           json_set(info, "format", cJSON_CreateString(kind_name(kind))) &&
-           json_set(info, "warnings", warnings_to_json(&result->warnings)) && json_print(info, text);
+static void candidate_destroy(struct candidate *candidate) {
+    blob_release(candidate->blob);
+    cJSON_Delete(candidate->description);
+    free(candidate->files.entries);
 }
 
-/* Describes `*blob`, which is `files` packed, and packs it anew if some of them turn out to be unused. */
-static bool describe(struct pool *pool, const struct submission *submission, struct pack *files,
-                     enum file_kind kind, struct blob **blob, struct buffer *description,
-                     struct problem *problem) {
+static bool complete_description(struct candidate *candidate, const struct warnings *warnings) {
+    cJSON *info = candidate->description;
+    return json_set(info, "kind", cJSON_CreateString(kind_is_model(candidate->kind) ? "model" : "image")) &&
+           json_set(info, "format", cJSON_CreateString(kind_name(candidate->kind))) &&
+           json_set(info, "warnings", warnings_to_json(warnings));
+}
+
+/* Also drops from `files` those that turn out to be unused. */
+static bool describe(struct candidate *candidate, struct pool *pool, struct problem *problem) {
     struct pool_outcome outcome;
-    bool done =
-        jobs_run(pool, &(struct pool_request){.job.kind = JOB_DESCRIBE, .files = *blob}, &outcome, problem);
-    if (done && !cJSON_IsObject(outcome.result.info))
-        done = problem_set(problem, 500, "the renderer gave no description of the file");
-    size_t count = files->count;
+    struct pool_request request = {.job.kind = JOB_DESCRIBE, .files = candidate->blob};
+    bool done = jobs_run_for(candidate->submission->requester, pool, &request, &outcome, problem);
+    candidate->description = outcome.result.info;
+    outcome.result.info = NULL;
     if (done) {
-        keep_used(files, json_get(outcome.result.info, "files"));
-        done = print_description(&outcome.result, kind, description) || problem_out_of_memory(problem);
+        keep_used(&candidate->files, json_get(candidate->description, "files"));
+        done = complete_description(candidate, &outcome.result.warnings) || problem_out_of_memory(problem);
     }
     outcome_destroy(&outcome);
-    if (done && files->count < count) {
-        blob_release(*blob);
-        *blob = submission_pack(submission, files, problem);
-    }
-    return done && *blob;
+    return done;
 }
 
 static bool is_stored(struct store *store, const struct digest *id) {
@@ -77,25 +91,52 @@ static bool is_stored(struct store *store, const struct digest *id) {
     return stored;
 }
 
+static bool describe_and_store(struct candidate *candidate, struct store *store, struct pool *pool,
+                               struct problem *problem) {
+    size_t count = candidate->files.count;
+    if (!describe(candidate, pool, problem))
+        return false;
+    if (candidate->files.count < count) {
+        blob_release(candidate->blob);
+        candidate->blob = submission_pack(candidate->submission, &candidate->files, problem);
+    }
+    struct buffer text = {0};
+    bool stored = candidate->blob &&
+                  (json_print(candidate->description, &text) || problem_out_of_memory(problem)) &&
+                  store_put_asset(store, candidate->blob, (const char *)text.data, problem);
+    buffer_destroy(&text);
+    return stored;
+}
+
 bool assets_add(struct store *store, struct pool *pool, const struct submission *submission,
                 const struct pack_entry *main, struct digest *id, struct problem *problem) {
-    struct pack files = {.entries = calloc(submission->contents.count, sizeof *files.entries)};
-    if (!files.entries)
-        return problem_out_of_memory(problem);
-    enum file_kind kind = sniff(main->bytes, main->name);
-    gather(&submission->contents, main, kind, &files);
-    struct buffer description = {0};
-    struct blob *blob = submission_pack(submission, &files, problem);
+    struct candidate candidate;
     bool added =
-        blob && (is_stored(store, &blob->id) ||
-                 (describe(pool, submission, &files, kind, &blob, &description, problem) &&
-                  store_put_asset(store, &blob->id, blob->bytes, (const char *)description.data, problem)));
+        candidate_init(&candidate, submission, main, problem) &&
+        (is_stored(store, &candidate.blob->id) || describe_and_store(&candidate, store, pool, problem));
     if (added)
-        *id = blob->id;
-    blob_release(blob);
-    buffer_destroy(&description);
-    free(files.entries);
+        *id = candidate.blob->id;
+    candidate_destroy(&candidate);
     return added;
+}
+
+static size_t size_as_asset(const struct candidate *candidate) {
+    const struct pack *files = &candidate->files;
+    return submission_keeps_bare(candidate->submission, files) ? files->main->bytes.size : pack_size(files);
+}
+
+cJSON *assets_inspect(struct pool *pool, const struct submission *submission, const struct pack_entry *main,
+                      struct problem *problem) {
+    struct candidate candidate;
+    cJSON *json = NULL;
+    if (candidate_init(&candidate, submission, main, problem) && describe(&candidate, pool, problem) &&
+        (json_set(candidate.description, "bytes", cJSON_CreateNumber((double)size_as_asset(&candidate))) ||
+         problem_out_of_memory(problem))) {
+        json = candidate.description;
+        candidate.description = NULL;
+    }
+    candidate_destroy(&candidate);
+    return json;
 }
 
 cJSON *asset_to_json(const struct stored_asset *asset) {
@@ -120,16 +161,9 @@ cJSON *asset_to_json(const struct stored_asset *asset) {
 
 struct blob *assets_load(void *context, const struct digest *id, struct problem *problem) {
     struct store *const *store = context;
-    struct buffer bytes = {0};
-    struct blob *blob = NULL;
-    if (store_read_asset(*store, id, &bytes, problem)) {
-        blob = blob_create((struct span){bytes.data, bytes.size}, id);
-        if (!blob)
-            problem_out_of_memory(problem);
-    } else if (problem->status == 404) {
-        /* What is missing is not what the request asked for, but something that its scene names. */
+    struct blob *blob = store_read_asset(*store, id, problem);
+    /* What is missing is not what the request asked for, but something that its scene names. */
+    if (!blob && problem->status == 404)
         problem->status = 422;
-    }
-    buffer_destroy(&bytes);
     return blob;
 }

@@ -10,6 +10,11 @@
 bool assets_add(struct store *store, struct pool *pool, const struct submission *submission,
                 const struct pack_entry *main, struct digest *id, struct problem *problem);
 
+/* What that asset would be described as, with its `bytes`. Nothing is stored. The caller deletes the result.
+ */
+cJSON *assets_inspect(struct pool *pool, const struct submission *submission, const struct pack_entry *main,
+                      struct problem *problem);
+
 /* What a client is told of an asset. NULL without memory. */
 cJSON *asset_to_json(const struct stored_asset *asset);
 

@@ -16,6 +16,8 @@ struct reader {
     size_t delimiter_size;
     bool crlf; /* forms written by hand often end their lines with a line feed alone */
     struct arena *arena;
+    const struct blob *holder;
+    const uint8_t *shed_at;
 };
 
 static bool starts_with(struct span text, const char *prefix) {
@@ -70,10 +72,24 @@ static bool set_boundary(struct reader *reader, struct span boundary) {
     return true;
 }
 
+static const uint8_t *search(struct reader *reader, struct span text) {
+    for (;; text = from(text, BLOB_WINDOW_BYTES)) {
+        if (reader->holder && (size_t)(text.data - reader->shed_at) >= BLOB_WINDOW_BYTES) {
+            blob_shed(reader->holder);
+            reader->shed_at = text.data;
+        }
+        size_t reach = BLOB_WINDOW_BYTES + reader->delimiter_size;
+        const uint8_t *found = memmem(text.data, text.size < reach ? text.size : reach, reader->delimiter,
+                                      reader->delimiter_size);
+        if (found || text.size <= reach)
+            return found;
+    }
+}
+
 /* The next delimiter that stands alone on its line or closes the form, or NULL. */
-static const uint8_t *find_delimiter(const struct reader *reader) {
+static const uint8_t *find_delimiter(struct reader *reader) {
     for (struct span rest = reader->rest;;) {
-        const uint8_t *found = memmem(rest.data, rest.size, reader->delimiter, reader->delimiter_size);
+        const uint8_t *found = search(reader, rest);
         if (!found)
             return NULL;
         rest = from(rest, (size_t)(found - rest.data) + reader->delimiter_size);
@@ -199,7 +215,12 @@ static bool read_part(struct reader *reader, struct form_part *part, struct prob
 
 bool form_read(struct span body, const char *content_type, struct arena *arena, struct form *form,
                struct problem *problem) {
-    struct reader reader = {.arena = arena};
+    return form_read_held(body, NULL, content_type, arena, form, problem);
+}
+
+bool form_read_held(struct span body, const struct blob *holder, const char *content_type,
+                    struct arena *arena, struct form *form, struct problem *problem) {
+    struct reader reader = {.arena = arena, .holder = holder, .shed_at = body.data};
     *form = (struct form){0};
     if (!body.size || !open_form(&reader, body, content_type))
         return problem_set(problem, 400, "the body is not a multipart form: no line of it is the boundary");

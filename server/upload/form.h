@@ -1,6 +1,7 @@
 /* Reads multipart/form-data (RFC 7578) in place. */
 #pragma once
 
+#include "protocol/ipc/blob.h"
 #include "protocol/problem.h"
 #include "protocol/util/arena.h"
 #include "protocol/util/buffer.h"
@@ -23,6 +24,10 @@ bool form_is(struct span body, const char *content_type);
 /* 400 if it is malformed or cut short; 422 past LIMIT_ARCHIVE_ENTRIES parts. */
 bool form_read(struct span body, const char *content_type, struct arena *arena, struct form *form,
                struct problem *problem);
+
+/* The same for a body that lies in `holder`, which is shed as it is read. `holder` may be NULL. */
+bool form_read_held(struct span body, const struct blob *holder, const char *content_type,
+                    struct arena *arena, struct form *form, struct problem *problem);
 
 /* The first part of that name, or NULL. */
 const struct form_part *form_find(const struct form *form, const char *name);

@@ -11,23 +11,42 @@
 #include "server/upload/contents.h"
 #include "server/upload/form.h"
 
-#define MODEL_FORMATS "GLB, glTF, OBJ, STL, PLY, FBX, COLLADA or 3MF"
-
 static bool is_body(const struct submission *submission, struct span bytes) {
     return submission->body.data == bytes.data && submission->body.size == bytes.size;
 }
 
 static bool is_holder(const struct submission *submission, struct span bytes) {
-    return submission->holder && is_body(submission, bytes);
+    const struct blob *holder = submission->holder;
+    return holder && holder->bytes.data == bytes.data && holder->bytes.size == bytes.size;
 }
 
-/* A reference to a blob of these bytes, with its id. */
+struct copy {
+    struct blob_writer writer;
+    const struct blob *holder;
+};
+
+static void copy_piece(void *context, struct span bytes) {
+    struct copy *copy = context;
+    blob_writer_copy(&copy->writer, bytes, copy->holder);
+}
+
+/* Each of these returns a reference to a blob that has its id, or NULL without memory. */
 static struct blob *blob_of(const struct submission *submission, struct span bytes) {
-    if (!is_holder(submission, bytes))
-        return blob_create(bytes, NULL);
-    if (digest_is_zero(&submission->holder->id))
-        submission->holder->id = digest_of(bytes.data, bytes.size);
-    return blob_retain(submission->holder);
+    if (is_holder(submission, bytes)) {
+        blob_identify(submission->holder);
+        return blob_retain(submission->holder);
+    }
+    struct blob_writer writer = {0};
+    blob_writer_hash(&writer);
+    blob_writer_copy(&writer, bytes, submission->holder);
+    return blob_writer_finish(&writer);
+}
+
+static struct blob *blob_of_pack(const struct submission *submission, struct pack *files) {
+    struct copy copy = {.holder = submission->holder};
+    blob_writer_hash(&copy.writer);
+    pack_stream(files, copy_piece, &copy);
+    return blob_writer_finish(&copy.writer);
 }
 
 static bool reserve_entries(struct submission *submission, size_t count, struct problem *problem) {
@@ -43,9 +62,18 @@ static void add_entry(struct submission *submission, const char *name, struct sp
 }
 
 static bool notice_archive(struct submission *submission, struct problem *problem) {
-    if (submission->contents.count != 1 || submission->kinds[0] != KIND_ZIP)
+    const struct pack *contents = &submission->contents;
+    if (!contents_need_unpacking(contents, submission->kinds))
         return true;
-    submission->archive = blob_of(submission, submission->contents.entries[0].bytes);
+    struct span first = contents->entries[0].bytes;
+    /* Packing sorts, and `kinds` would not follow. */
+    struct pack copy = {
+        arena_copy(&submission->arena, contents->entries, contents->count * sizeof *copy.entries),
+        contents->count, NULL};
+    if (contents->count == 1 && (is_body(submission, first) || submission->kinds[0] == KIND_ZIP))
+        submission->archive = blob_of(submission, first);
+    else if (copy.entries)
+        submission->archive = blob_of_pack(submission, &copy);
     return submission->archive || problem_out_of_memory(problem);
 }
 
@@ -61,6 +89,11 @@ static bool add_pack(struct submission *submission, const struct pack *files, st
         add_entry(submission, entry->name, entry->bytes, sniff(entry->bytes, entry->name));
     }
     return true;
+}
+
+void submission_hold(struct submission *submission, struct blob *holder) {
+    blob_release(submission->holder);
+    submission->holder = blob_retain(holder);
 }
 
 bool submission_add_files(struct submission *submission, const struct pack *files, struct problem *problem) {
@@ -102,7 +135,8 @@ static bool add_field(struct submission *submission, const struct form_part *par
 
 static bool add_form(struct submission *submission, const char *content_type, struct problem *problem) {
     struct form form;
-    if (!form_read(submission->body, content_type, &submission->arena, &form, problem) ||
+    if (!form_read_held(submission->body, submission->holder, content_type, &submission->arena, &form,
+                        problem) ||
         !reserve_entries(submission, form.count, problem))
         return false;
     for (size_t i = 0; i < form.count; i++) {
@@ -144,10 +178,6 @@ bool submission_add_body(struct submission *submission, struct span body, struct
     return added && notice_archive(submission, problem);
 }
 
-static void write_pack(void *pack, uint8_t *bytes) {
-    pack_write(pack, bytes);
-}
-
 /* The entries must be sorted. */
 static bool check_names(const struct pack *files, struct problem *problem) {
     for (size_t i = 1; i < files->count; i++) {
@@ -162,36 +192,66 @@ static bool check_names(const struct pack *files, struct problem *problem) {
     return true;
 }
 
+bool submission_keeps_bare(const struct submission *submission, const struct pack *files) {
+    const struct pack_entry *lone = files->count == 1 ? files->main : NULL;
+    return lone && (is_body(submission, lone->bytes) || sniff(lone->bytes, NULL) != KIND_UNKNOWN);
+}
+
 struct blob *submission_pack(const struct submission *submission, struct pack *files,
                              struct problem *problem) {
-    const struct pack_entry *lone = files->count == 1 ? files->main : NULL;
-    bool bare = lone && (is_body(submission, lone->bytes) || sniff(lone->bytes, NULL) != KIND_UNKNOWN);
-    struct blob *blob =
-        bare ? blob_of(submission, lone->bytes) : blob_fill(pack_size(files), write_pack, files);
+    struct blob *blob = submission_keeps_bare(submission, files) ? blob_of(submission, files->main->bytes)
+                                                                 : blob_of_pack(submission, files);
     if (blob ? check_names(files, problem) : problem_out_of_memory(problem))
         return blob;
     blob_release(blob);
     return NULL;
 }
 
-/* Says what was sent, when it is not what `wanted` lists. */
+static const char *wanted_for_picture(struct arena *arena) {
+    return arena_printf(arena, "a scene in JSON or a model (%s)", kind_list(CATEGORY_MODEL));
+}
+
+static const char *wanted_for_asset(struct arena *arena) {
+    return arena_printf(arena, "a model (%s) or an image (%s)", kind_list(CATEGORY_MODEL),
+                        kind_list(CATEGORY_IMAGE));
+}
+
+static bool refuse_body(struct span body, enum file_kind kind, const char *wanted, struct problem *problem) {
+    const char *found = kind_is_image(kind)  ? "an image, which /v1/assets takes"
+                        : kind == KIND_SCENE ? "JSON that is not glTF"
+                                             : "of no kind that is known here";
+    /* That is what "curl -d" makes of a text model, and of a file's name without its "@". */
+    bool one_line = kind == KIND_UNKNOWN && !memchr(body.data, '\n', body.size);
+    return problem_set(problem, 415, "the body is %s; send %s, alone or in a ZIP or a multipart form%s",
+                       found, wanted, one_line ? " (with curl, use --data-binary @FILE)" : "");
+}
+
+bool submission_refuse_start(struct span start, struct problem *problem) {
+    enum file_kind kind = sniff(start, NULL);
+    if (kind_is_refused(kind))
+        return kind_refuse(kind, NULL, 415, problem);
+    struct arena arena = {0};
+    const char *wanted = wanted_for_picture(&arena);
+    refuse_body(start, KIND_UNKNOWN, wanted ? wanted : "a scene or a model", problem);
+    arena_destroy(&arena);
+    return false;
+}
+
+/* Says what was sent, when it is not what `wanted` lists. That is NULL without memory. */
 static bool refuse_contents(const struct submission *submission, const char *wanted,
                             struct problem *problem) {
     const struct pack *contents = &submission->contents;
+    if (!wanted)
+        return problem_out_of_memory(problem);
     if (!contents->count)
         return problem_set(problem, 422, "the form or archive holds no file; send %s", wanted);
+    if (!contents_check_refused(contents, submission->kinds, problem))
+        return false;
     struct span first = contents->entries[0].bytes;
     if (contents->count > 1 || !is_body(submission, first))
         return problem_set(problem, 415, "none of the files (\"%.200s\"%s) is %s", contents->entries[0].name,
                            contents->count > 1 ? " and others" : "", wanted);
-    const char *found = kind_is_image(submission->kinds[0])       ? "an image, which /v1/assets takes"
-                        : submission->kinds[0] == KIND_SCENE      ? "JSON that is not glTF"
-                        : first.size > 1 && first.data[0] == 0x1F ? "compressed with gzip"
-                                                                  : "of no kind that is known here";
-    /* That is what "curl -d" makes of a text model, and of a file's name without its "@". */
-    bool one_line = submission->kinds[0] == KIND_UNKNOWN && !memchr(first.data, '\n', first.size);
-    return problem_set(problem, 415, "the body is %s; send %s, alone or in a ZIP or a multipart form%s",
-                       found, wanted, one_line ? " (with curl, use --data-binary @FILE)" : "");
+    return refuse_body(first, submission->kinds[0], wanted, problem);
 }
 
 /* Takes the scene out of the files, so that they keep their digest, and renderers their models, when only the
@@ -219,7 +279,7 @@ static bool take_scene(struct submission *submission, const struct pack_entry *s
 }
 
 static bool make_scene(struct submission *submission, const cJSON *options, struct problem *problem) {
-    cJSON *json = scene_for_model(submission->contents.main->name, options, problem);
+    cJSON *json = scene_for_file(submission->contents.main, options, problem);
     submission->parsed = json ? parsed_from_json(json, problem) : NULL;
     cJSON_Delete(json);
     return submission->parsed != NULL;
@@ -234,13 +294,14 @@ bool submission_resolve(struct submission *submission, const cJSON *options, str
         return false;
     enum file_kind kind = contents->main ? kinds[contents->main - contents->entries] : KIND_UNKNOWN;
     if (!contents->main || (kind != KIND_SCENE && !kind_is_model(kind)))
-        return refuse_contents(submission, "a scene in JSON or a model (" MODEL_FORMATS ")", problem);
+        return refuse_contents(submission, wanted_for_picture(&submission->arena), problem);
     if (!(kind == KIND_SCENE ? take_scene(submission, contents->main, problem)
                              : make_scene(submission, options, problem)))
         return false;
     submission->kinds = NULL;
     if (contents->count)
         submission->files = submission_pack(submission, contents, problem);
+    blob_shed(submission->holder);
     return submission->files || !contents->count;
 }
 
@@ -266,10 +327,7 @@ bool submission_resolve_asset(struct submission *submission, struct problem *pro
         return false;
     if (!contents->main && !contents_find_image(contents, submission->kinds, &contents->main, problem))
         return false;
-    return contents->main ||
-           refuse_contents(submission,
-                           "a model (" MODEL_FORMATS ") or an image (PNG, JPEG, WebP, HDR, BMP or TGA)",
-                           problem);
+    return contents->main || refuse_contents(submission, wanted_for_asset(&submission->arena), problem);
 }
 
 void submission_destroy(struct submission *submission) {

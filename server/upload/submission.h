@@ -9,10 +9,12 @@
 
 #include "protocol/files/pack.h"
 #include "protocol/files/sniff.h"
+#include "server/pool/jobs.h"
 #include "server/scenes/parsed.h"
 
 struct submission {
-    struct blob *archive;        /* a ZIP that is still to be unpacked */
+    struct requester requester;  /* the caller may set it */
+    struct blob *archive;        /* what is still to be unpacked */
     cJSON *fields;               /* the picture options among a form's plain fields, or NULL */
     struct parsed_scene *parsed; /* this and the next two are set by submission_resolve */
     struct blob *files;          /* a pack or one bare file; NULL if there is none */
@@ -31,6 +33,9 @@ bool submission_add_body(struct submission *submission, struct span body, struct
                          const char *content_type, struct problem *problem);
 bool submission_add_unpacked(struct submission *submission, struct blob *pack, struct problem *problem);
 
+/* Retains a blob that an entry of submission_add_files is about to be, so that it need not be copied. */
+void submission_hold(struct submission *submission, struct blob *holder);
+
 /* Copies the entries, whose bytes must last as long as the submission. If `main` is set, it is the scene or
  * the model, and nothing is guessed. */
 bool submission_add_files(struct submission *submission, const struct pack *files, struct problem *problem);
@@ -44,9 +49,14 @@ bool submission_write_options(struct submission *submission, const cJSON *option
 /* Instead of submission_resolve: sets `contents.main` to the one model, or else the one image. */
 bool submission_resolve_asset(struct submission *submission, struct problem *problem);
 
-/* The files as one blob. A lone file whose bytes tell its kind stays bare. Sorts the entries, and `main`
- * follows. Returns one reference. */
+/* Whether these are one file whose bytes tell its kind, so that it needs no pack. */
+bool submission_keeps_bare(const struct submission *submission, const struct pack *files);
+
+/* The files as one blob, bare or packed. Sorts the entries, and `main` follows. Returns one reference. */
 struct blob *submission_pack(const struct submission *submission, struct pack *files,
                              struct problem *problem);
+
+/* 415 for a body whose start sniff_is_hopeless has ruled out. Returns false. */
+bool submission_refuse_start(struct span start, struct problem *problem);
 
 void submission_destroy(struct submission *submission);

@@ -13,11 +13,15 @@ struct task {
 
 struct tasks;
 
-/* Starts one thread, and more as they are needed, up to `max_threads`. NULL on failure. */
-struct tasks *tasks_create(const char *name, unsigned max_threads);
+/* Starts one thread, and more as they are needed, to run up to `width` tasks at once. NULL on failure. */
+struct tasks *tasks_create(const char *name, unsigned width);
 
 /* Never blocks or fails. Tasks start in the order of submission. */
 void tasks_submit(struct tasks *tasks, struct task *task);
+
+/* Around a long wait in a task, so that it does not hold up those behind it. Elsewhere they do nothing. */
+void tasks_begin_wait(void);
+void tasks_end_wait(void);
 
 /* Runs what is queued, then joins the threads. NULL is ignored. */
 void tasks_destroy(struct tasks *tasks);

@@ -25,9 +25,9 @@ describe('sizes', () => {
     for (const more of [{}, { expect: '100-continue' }])
       await expectProblem(ask(server, head('POST', '/v1/render', { 'content-length': upload + 1, ...more })), 413);
     const chunked = (size) =>
-      `${head('POST', '/v1/render', { 'transfer-encoding': 'chunked' })}${size.toString(16)}\r\n${'?'.repeat(size)}\r\n0\r\n\r\n`;
-    await expectProblem(ask(server, chunked(upload)), 415);
-    await expectProblem(ask(server, chunked(upload + 1)), 413);
+      `${head('POST', '/v1/render', { 'transfer-encoding': 'chunked' })}${size.toString(16)}\r\n${'{'.padEnd(size)}\r\n0\r\n\r\n`;
+    await expectProblem(ask(server, chunked(upload)), 413, /the scene/);
+    await expectProblem(ask(server, chunked(upload + 1)), 413, /--max-upload/);
   });
 
   it('of a scene, a patch and a small body', async () => {
@@ -84,7 +84,7 @@ describe('sizes', () => {
   it('of all the bodies in memory at once, while small requests go on', async () => {
     const start = (size) => head('POST', '/v1/render', { 'content-length': size, expect: '100-continue' });
     const holders = [];
-    for (let i = 0; i < 3; i++) holders.push(await Connection.open(server, start(upload) + '?'.repeat(upload - 1)));
+    for (let i = 0; i < 3; i++) holders.push(await Connection.open(server, start(upload) + '{'.padEnd(upload - 1)));
     await gauge(server, 'held_bytes', 3 * (upload - 1));
     const room = 64 * MIB - 3 * (upload - 1);
     await expectStatus(ask(server, start(room)), 100);
@@ -92,6 +92,9 @@ describe('sizes', () => {
     assert.equal(refusal.headers.get('retry-after'), '1');
     await expectProblem(refusal, 503, /64 MiB/);
     await server.renderBytes(scene);
+    holders.push(await Connection.open(server, start(room) + '{'.padEnd(room - 1)));
+    await gauge(server, 'held_bytes', 64 * MIB - 1);
+    await server.renderBytes(scene.padEnd(MIB));
     for (const holder of holders) holder.close();
     await gauge(server, 'held_bytes', 0);
   });
@@ -141,7 +144,7 @@ describe('a slow client', () => {
   });
 
   it('is told why, and earns nothing by a quick start', async () => {
-    const start = head('POST', '/v1/render', { 'content-length': 9 * MIB }) + ' '.repeat(8 * MIB);
+    const start = head('POST', '/v1/render', { 'content-length': 9 * MIB }) + '{'.padEnd(8 * MIB);
     const began = Date.now();
     await expectProblem(ask(server, start), 408, /too slowly/);
     assert.ok(Date.now() - began < 60000, 'at the slowest rate, 8 MiB would have bought four minutes');
@@ -150,6 +153,9 @@ describe('a slow client', () => {
 
 describe('the queue', () => {
   const server = useServer({ args: ['--workers', '1', '--queue', '4', '--behind-proxy'] });
+  // Enough frames to count as slow, since a quick job would get a spare renderer and not wait.
+  const scene = JSON.stringify({ ...boxScene(), output: { width: 8, height: 8, frames: 30 } });
+  const render = (headers) => message('POST', '/v1/render', scene, headers);
 
   /** Runs `meanwhile` with the renderer paused on a job, and `count` more of the same client behind that. */
   async function whileBusy(count, meanwhile) {

@@ -47,11 +47,13 @@ describe('a link', () => {
         query: { token: view.token, ...query },
         headers: { 'if-none-match': '*' },
       });
-    await expectStatus(admitted({ width: 8192, height: 8192 }), 304);
+    await expectStatus(admitted({ width: 8192, height: 8192, ambientOcclusion: true, edges: true }), 304);
     await expectStatus(admitted({ width: 1280, height: 720, frames: 72, turntable: true }), 304);
     for (const query of [
       { width: 8192, height: 8192, frames: 2, turntable: true },
       { width: 8, height: 8, frames: 10000 },
+      { width: 2048, height: 2048, orbit: 20 },
+      { width: 8192, height: 8192, passes: 'color,depth' },
     ])
       await expectProblem(admitted(query), 403, /budget is 120/);
     assert.equal(view.budget, 120);
@@ -61,6 +63,7 @@ describe('a link', () => {
     const small = await makeLink('shop', { budget: 0.01 });
     await expectStatus(get('shop/image.png', small, { width: 100, height: 100 }), 200);
     await expectProblem(get('shop/image.png', small, { width: 101, height: 100 }), 403, /budget is 0.01/);
+    await expectProblem(get('shop/image.png', small, { width: 100, height: 100, edges: true }), 403, /budget/);
     await expectProblem(get('shop/image.png', small, { views: '{"a": {}, "b": {}}' }), 403, /budget/);
     for (const forged of [small.token.replace('.v10000.', '.v90000.'), small.token.replace('.v10000.', '.v.')])
       await expectProblem(get('shop/image.png', { token: forged }), 401);

@@ -119,6 +119,7 @@ describe('the OpenAPI document', () => {
       await call('POST /v1/render', 200, { body: boxScene(), query });
     await call('POST /v1/render', 200, { body: { ...boxScene(), output: { width: 8, height: 8, passes: ['id'] } } });
     await call('POST /render', 200, { body: drakeForm() });
+    await call('POST /v1/inspect', 200, { body: form(GREEN_MODEL) });
     await call('POST /v1/assets', 201, { body: form(GREEN_MODEL) });
     const { id } = await call('POST /v1/assets', 201, { body: solidPng([1, 2, 3]) });
     await call('POST /v1/scenes', 201, { body: SQUARE_OBJ });

@@ -113,16 +113,18 @@ static struct span noise(size_t size, unsigned seed) {
 }
 
 static struct digest put_asset(struct span bytes) {
-    struct digest id = digest_of(bytes.data, bytes.size);
-    MUST(store_put_asset(store, &id, bytes, "{\"kind\":\"glb\"}", &problem));
+    struct blob *blob = blob_create(bytes, NULL);
+    struct digest id = blob->id;
+    MUST(store_put_asset(store, blob, "{\"kind\":\"glb\"}", &problem));
+    blob_release(blob);
     return id;
 }
 
 static bool holds(const struct digest *id) {
-    struct buffer bytes = {0};
-    bool found = store_read_asset(store, id, &bytes, &problem);
-    struct digest read = digest_of(bytes.data, bytes.size);
-    buffer_destroy(&bytes);
+    struct blob *blob = store_read_asset(store, id, &problem);
+    bool found = blob != NULL;
+    struct digest read = found ? digest_of(blob->bytes.data, blob->bytes.size) : (struct digest){0};
+    blob_release(blob);
     cr_assert(found ? digest_equal(&read, id) : problem.status == 404, "%s", problem.detail);
     return found;
 }
@@ -211,7 +213,9 @@ Test(store, gives_back_assets_of_any_size) {
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         struct span bytes = noise(sizes[i], 1);
         struct digest id = put_asset(bytes);
-        MUST(store_put_asset(store, &id, bytes, "{}", &problem));
+        struct blob *again = blob_create(bytes, NULL);
+        MUST(store_put_asset(store, again, "{}", &problem));
+        blob_release(again);
         cr_assert(holds(&id) && holds(&id));
         struct stored_asset asset;
         MUST(store_get_asset(store, &id, &arena, &asset, &problem));
@@ -342,14 +346,14 @@ Test(store, says_that_the_disk_is_full_and_loses_nothing) {
     struct rlimit roomy;
     getrlimit(RLIMIT_FSIZE, &roomy);
     signal(SIGXFSZ, SIG_IGN);
+    struct blob *blobs[] = {blob_create(noise(MIB, 1), NULL), blob_create(noise(4 * MIB, 1), NULL)};
     setrlimit(RLIMIT_FSIZE, &(struct rlimit){MIB / 2, roomy.rlim_max});
 
     /* The first fails at its commit, and the second when it outgrows SQLite's cache. */
-    for (size_t size = MIB; size <= 4 * MIB; size *= 4) {
-        struct span bytes = noise(size, 1);
-        struct digest id = digest_of(bytes.data, bytes.size);
-        MUST_FAIL(store_put_asset(store, &id, bytes, "{}", &problem), 507);
-        cr_assert_not(holds(&id));
+    for (size_t i = 0; i < COUNT_OF(blobs); i++) {
+        MUST_FAIL(store_put_asset(store, blobs[i], "{}", &problem), 507);
+        cr_assert_not(holds(&blobs[i]->id));
+        blob_release(blobs[i]);
     }
     cr_assert_str_eq(json_of("a"), "{}");
     setrlimit(RLIMIT_FSIZE, &roomy);
@@ -413,9 +417,9 @@ Test(store, refuses_bad_locations_without_repeating_a_password) {
 }
 
 static bool is_cached(struct disk_cache *cache, const struct digest *id) {
-    struct buffer bytes = {0};
-    bool hit = disk_cache_get(cache, id, &bytes);
-    buffer_destroy(&bytes);
+    struct blob *blob = disk_cache_get(cache, id);
+    bool hit = blob != NULL;
+    blob_release(blob);
     return hit;
 }
 
@@ -423,9 +427,10 @@ Test(store, the_disk_cache_drops_the_least_recently_used_and_the_damaged) {
     struct disk_cache *cache = disk_cache_open(folder, 3500, &problem);
     struct digest ids[5];
     for (unsigned i = 0; i < COUNT_OF(ids); i++) {
-        struct span bytes = noise(i < 4 ? 1000 : 3501, i + 1);
-        ids[i] = digest_of(bytes.data, bytes.size);
-        disk_cache_put(cache, &ids[i], bytes);
+        struct blob *blob = blob_create(noise(i < 4 ? 1000 : 3501, i + 1), NULL);
+        ids[i] = blob->id;
+        disk_cache_put(cache, blob);
+        blob_release(blob);
         cr_assert(is_cached(cache, &ids[0]));
     }
     cr_assert(is_cached(cache, &ids[2]) && is_cached(cache, &ids[3]));
