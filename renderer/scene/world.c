@@ -7,6 +7,7 @@
 #include "renderer/scene/extent.h"
 #include "renderer/scene/geometry.h"
 #include "renderer/scene/images.h"
+#include "renderer/scene/section/section.h"
 
 static const struct scene_material *material_of(const struct scene_node *node) {
     return node->material ? node->material : scene_default_material();
@@ -133,5 +134,5 @@ bool world_build(struct world *world, const struct scene *scene, double time, st
         !add_nodes(&builder, scene->nodes, scene->node_count, identity) || !images_check(world, problem))
         return false;
     extent_measure(world);
-    return true;
+    return section_apply(world, warnings, problem);
 }
