@@ -48,8 +48,9 @@ static void make_keys(void *context, size_t task) {
 }
 
 static void normal_of(float normal[3], const struct edge *edges, size_t index) {
+    const int16_t *stored = edges[index / 2].normals[index % 2];
     for (int axis = 0; axis < 3; axis++)
-        normal[axis] = (float)edges[index / 2].normals[index % 2][axis] * (1.0F / EDGE_NORMAL_UNIT);
+        normal[axis] = (float)stored[axis] * (1.0F / EDGE_NORMAL_UNIT);
 }
 
 static struct edge_cluster bound(const struct edge *edges, size_t count, const float (*points)[3]) {
