@@ -1,12 +1,12 @@
 #include "server/store/listener.h"
 
 #include <errno.h>
-#include <libpq-fe.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "server/store/libpq.h"
 #include "server/store/postgres.h"
 #include "server/util/log.h"
 
@@ -25,7 +25,7 @@ struct listener {
 };
 
 static void hang_up(struct listener *listener) {
-    PQfinish(listener->connection);
+    pq.finish(listener->connection);
     listener->connection = NULL;
 }
 
@@ -52,15 +52,15 @@ static void reconnect(struct listener *listener) {
 
 static void deliver(struct listener *listener) {
     PGnotify *notification;
-    while ((notification = PQnotifies(listener->connection))) {
+    while ((notification = pq.notifies(listener->connection))) {
         listener->tell(listener->context, notification->extra);
-        PQfreemem(notification);
+        pq.freemem(notification);
     }
 }
 
 static bool is_alive(struct listener *listener, bool readable) {
     struct problem problem = {0};
-    return readable ? PQconsumeInput(listener->connection)
+    return readable ? pq.consumeInput(listener->connection)
                     : postgres_run_script(listener->connection, "SELECT 1", ANSWER_SECONDS, &problem);
 }
 
@@ -70,7 +70,7 @@ static void *listen_until_stopped(void *argument) {
         if (listener->connection)
             deliver(listener);
         struct pollfd fds[] = {{.fd = listener->stop, .events = POLLIN},
-                               {.fd = PQsocket(listener->connection), .events = POLLIN}};
+                               {.fd = pq.socket(listener->connection), .events = POLLIN}};
         poll(fds, COUNT_OF(fds), listener->connection ? QUIET_MS : RETRY_MS);
         if (fds[0].revents)
             return NULL;

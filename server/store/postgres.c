@@ -4,12 +4,12 @@
 
 #include <endian.h>
 #include <errno.h>
-#include <libpq-fe.h>
 #include <poll.h>
 #include <string.h>
 #include <time.h>
 
 #include "protocol/limits.h"
+#include "server/store/libpq.h"
 #include "server/store/schema.h"
 
 /* The numbers of the built-in types, which never change. */
@@ -34,20 +34,20 @@ static const struct {
 };
 
 static bool fail_connection(PGconn *connection, struct problem *problem) {
-    const char *message = PQerrorMessage(connection);
+    const char *message = pq.errorMessage(connection);
     return problem_set(problem, 503, "the database is unreachable: %.*s", (int)strcspn(message, "\n"),
                        message);
 }
 
 static bool fail_result(PGconn *connection, const PGresult *result, struct problem *problem) {
-    const char *state = PQresultErrorField(result, PG_DIAG_SQLSTATE);
-    if (!state || PQstatus(connection) != CONNECTION_OK)
+    const char *state = pq.resultErrorField(result, PG_DIAG_SQLSTATE);
+    if (!state || pq.status(connection) != CONNECTION_OK)
         return fail_connection(connection, problem);
     size_t i = 0;
     while (strncmp(state, failures[i].state, strlen(failures[i].state)) != 0)
         i++;
     return problem_set(problem, failures[i].status, "%s: %s", failures[i].meaning,
-                       PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY));
+                       pq.resultErrorField(result, PG_DIAG_MESSAGE_PRIMARY));
 }
 
 static time_t now(void) {
@@ -59,16 +59,16 @@ static time_t now(void) {
 /* Sends and receives until the next result can be taken without blocking. */
 static bool await_result(PGconn *connection, time_t deadline, struct problem *problem) {
     for (;;) {
-        int unsent = PQflush(connection);
+        int unsent = pq.flush(connection);
         if (unsent < 0)
             return fail_connection(connection, problem);
-        if (!unsent && !PQisBusy(connection))
+        if (!unsent && !pq.isBusy(connection))
             return true;
         time_t left = deadline - now();
         if (left <= 0)
             return problem_set(problem, 503, "the database does not answer; try again shortly");
-        struct pollfd socket = {.fd = PQsocket(connection), .events = POLLIN | (unsent ? POLLOUT : 0)};
-        if ((poll(&socket, 1, (int)left * 1000) < 0 && errno != EINTR) || !PQconsumeInput(connection))
+        struct pollfd socket = {.fd = pq.socket(connection), .events = POLLIN | (unsent ? POLLOUT : 0)};
+        if ((poll(&socket, 1, (int)left * 1000) < 0 && errno != EINTR) || !pq.consumeInput(connection))
             return fail_connection(connection, problem);
     }
 }
@@ -78,30 +78,30 @@ static PGresult *collect(PGconn *connection, int seconds, struct problem *proble
     time_t deadline = now() + seconds;
     PGresult *last = NULL;
     while (await_result(connection, deadline, problem)) {
-        PGresult *next = PQgetResult(connection);
+        PGresult *next = pq.getResult(connection);
         if (!next) {
-            if (PQresultStatus(last) == PGRES_COMMAND_OK || PQresultStatus(last) == PGRES_TUPLES_OK)
+            if (pq.resultStatus(last) == PGRES_COMMAND_OK || pq.resultStatus(last) == PGRES_TUPLES_OK)
                 return last;
             fail_result(connection, last, problem);
             break;
         }
-        PQclear(last);
+        pq.clear(last);
         last = next;
     }
-    PQclear(last);
+    pq.clear(last);
     return NULL;
 }
 
 bool postgres_run_script(void *connection, const char *script, int seconds, struct problem *problem) {
-    if (!PQsendQuery(connection, script))
+    if (!pq.sendQuery(connection, script))
         return fail_connection(connection, problem);
     PGresult *result = collect(connection, seconds, problem);
-    PQclear(result);
+    pq.clear(result);
     return result != NULL;
 }
 
 static void disconnect(void *connection) {
-    PQfinish(connection);
+    pq.finish(connection);
 }
 
 static void ignore_notice(void *context, const char *message) {
@@ -122,14 +122,14 @@ static void *connect(const char *url, struct problem *problem) {
                              "SELECT set_config('synchronous_commit', 'on', false) "
                              "WHERE current_setting('synchronous_commit') = 'off'";
 
-    PGconn *connection = PQconnectdbParams(keys, values, true);
-    PQsetNoticeProcessor(connection, ignore_notice, NULL);
-    bool ok = PQstatus(connection) == CONNECTION_OK && PQsetnonblocking(connection, true) == 0
+    PGconn *connection = pq.connectdbParams(keys, values, true);
+    pq.setNoticeProcessor(connection, ignore_notice, NULL);
+    bool ok = pq.status(connection) == CONNECTION_OK && pq.setnonblocking(connection, true) == 0
                   ? postgres_run_script(connection, settings, LIMIT_STORE_SECONDS, problem)
                   : fail_connection(connection, problem);
     if (ok)
         return connection;
-    PQfinish(connection);
+    pq.finish(connection);
     return NULL;
 }
 
@@ -151,16 +151,16 @@ static bool send_statement(PGconn *connection, const struct statement *statement
             sizes[count] = (int)value->bytes.size;
         }
     }
-    return PQsendQueryParams(connection, statement->sql, count, types, data, sizes, formats, BINARY);
+    return pq.sendQueryParams(connection, statement->sql, count, types, data, sizes, formats, BINARY);
 }
 
 /* Every integer that our statements select is a BIGINT. */
 static bool read_column(const PGresult *result, int row, int column, struct arena *arena,
                         struct value *value) {
-    struct span bytes = {(const uint8_t *)PQgetvalue(result, row, column),
-                         (size_t)PQgetlength(result, row, column)};
-    Oid type = PQftype(result, column);
-    if (PQgetisnull(result, row, column))
+    struct span bytes = {(const uint8_t *)pq.getvalue(result, row, column),
+                         (size_t)pq.getlength(result, row, column)};
+    Oid type = pq.ftype(result, column);
+    if (pq.getisnull(result, row, column))
         return true;
     if (type != OID_INT8)
         return value_copy(value, type == OID_BYTEA ? VALUE_BYTES : VALUE_TEXT, bytes, arena);
@@ -171,7 +171,7 @@ static bool read_column(const PGresult *result, int row, int column, struct aren
 }
 
 static bool read_rows(const PGresult *result, struct arena *arena, struct rows *rows) {
-    *rows = (struct rows){.count = (size_t)PQntuples(result), .columns = (size_t)PQnfields(result)};
+    *rows = (struct rows){.count = (size_t)pq.ntuples(result), .columns = (size_t)pq.nfields(result)};
     if (!rows->count)
         return true;
     struct value *value = rows->values = ARENA_NEW(arena, struct value, rows->count * rows->columns);
@@ -190,7 +190,7 @@ static bool run(void *connection, const struct statement *statement, struct aren
         return fail_connection(connection, problem);
     PGresult *result = collect(connection, LIMIT_STORE_SECONDS, problem);
     bool ok = result && (read_rows(result, arena, rows) || problem_out_of_memory(problem));
-    PQclear(result);
+    pq.clear(result);
     return ok;
 }
 
@@ -215,9 +215,11 @@ static bool prepare(const char *url, bool must_exist, struct problem *problem) {
                                        "CREATE TABLE porthole_format (version BIGINT NOT NULL);"
                                        "INSERT INTO porthole_format VALUES (" SCHEMA_TEXT(STORE_FORMAT) ")";
 
+    if (!libpq_load(problem))
+        return false;
     /* Connecting would find this out too, but its message quotes the URL, password and all. */
-    PQconninfoOption *parsed = PQconninfoParse(url, NULL);
-    PQconninfoFree(parsed);
+    PQconninfoOption *parsed = pq.conninfoParse(url, NULL);
+    pq.conninfoFree(parsed);
     if (!parsed)
         return problem_set(problem, 400,
                            "the store's URL is not of the form postgresql://USER:PASSWORD@HOST/DATABASE; "
@@ -229,7 +231,7 @@ static bool prepare(const char *url, bool must_exist, struct problem *problem) {
               read_format(connection, &format, problem) && schema_accepts(format, must_exist, problem) &&
               (format > 0 || postgres_run_script(connection, tables, LIMIT_STORE_SECONDS, problem)) &&
               postgres_run_script(connection, "COMMIT", LIMIT_STORE_SECONDS, problem);
-    PQfinish(connection);
+    pq.finish(connection);
     return ok;
 }
 
