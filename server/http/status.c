@@ -38,6 +38,7 @@ bool status_metrics(struct exchange *exchange) {
         [METRIC_RENDERER_RESTARTS] = pool.restarts,
         [METRIC_JOBS] = pool.jobs,
         [METRIC_JOBS_RETRIED] = pool.retries,
+        [METRIC_JOBS_PREEMPTED] = pool.preemptions,
         [METRIC_JOBS_DROPPED] = pool.cancelled,
         [METRIC_JOBS_REFUSED] = pool.refused,
         [METRIC_JOBS_TIMED_OUT] = pool.timeouts,

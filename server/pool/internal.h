@@ -58,6 +58,7 @@ struct worker {
     bool crashed; /* it is dying of itself, and the log should say how */
     int failures; /* deaths since it last finished a job */
     struct pool_job *job;
+    double cpu_before; /* the seconds that it had used when it was given the job */
     bool loaded;       /* the job has its models */
     double last_frame; /* when it was last given one */
     uint64_t loading;  /* names the load that it waits for; 0 for none */
@@ -84,6 +85,7 @@ struct pool {
     uint64_t last_ticket;
     int loads;
     unsigned overtakings;
+    double last_preemption;
     struct {
         uint64_t inputs;
         unsigned modules;

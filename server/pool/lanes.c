@@ -1,18 +1,24 @@
 /* How many jobs run at once, and how quick ones get past slow ones.
  *
- * Up to `width` jobs run at once, in the queue's order. While slow jobs hold some of those places, live and
- * quick jobs each have a lane of their own, on spare renderers. A job's size tells whether it is slow, but a
- * small scene can still take a minute. So one that overruns is counted as slow from then on, and if the
- * spares run out it is killed and goes back to the queue. */
+ * Up to `width` jobs run at once, in the queue's order. Beyond that, so that no kind of job holds up another,
+ * live, quick and slow jobs each have a lane that wide, on spare renderers. A job's size tells whether it is
+ * slow, but a small scene can still take a minute. So one that overruns is counted as slow from then on, and
+ * if the spares run out it is killed and goes back to the queue. */
 #include <math.h>
 
 #include "server/pool/internal.h"
 
 #define QUICK_SECONDS 0.25
 
-/* A job is not killed before it has run this long, and is taken for quick only this many times. */
-#define PREEMPT_SECONDS 0.4
+/* On a busy machine a quick job can overrun too. One is not killed before it has had QUICK_SECONDS of the CPU
+ * as well, or has run this long. */
+#define PROOF_SECONDS 0.7
+
+/* Kills are at least this far apart, and one job is taken for quick only so many times. */
+#define PREEMPT_INTERVAL_SECONDS 0.3
 #define MAX_PREEMPTIONS 2
+
+#define POLL_SECONDS 0.03
 
 /* Only a job that looks this small has another killed for it, and only while it can still be answered soon.
  */
@@ -64,8 +70,10 @@ struct lanes lanes_count(const struct pool *pool, double now) {
 bool lanes_have_room(const struct pool *pool, const struct lanes *lanes, const struct pool_job *job) {
     if (lanes->busy < pool->width)
         return true;
-    if (job->slow || pool->options.batch)
+    if (pool->options.batch)
         return false;
+    if (job->slow)
+        return lanes->slow < pool->width || lanes->slow == lanes->overruns;
     if (pool_job_is_live(job))
         return lanes->live < pool->width;
     return lanes->slow && lanes->quick < pool->width;
@@ -82,15 +90,32 @@ double lanes_rank(const struct pool *pool, const struct lanes *lanes, const stru
     return pool->queue.clock + size + (now - job->submitted);
 }
 
-/* The one that began last has the least to lose. Viewers' jobs are spared while there is another. */
+static bool has_proved_slow(const struct worker *worker, double now) {
+    return has_overrun(worker, now) &&
+           (now >= worker->since + PROOF_SECONDS ||
+            process_cpu_seconds(worker->pid) >= worker->cpu_before + QUICK_SECONDS);
+}
+
+/* The first `width` slow jobs are where they would have been anyway. */
+static bool is_surplus(const struct pool *pool, const struct worker *worker, double now) {
+    int ahead = 0;
+    FOR_EACH_WORKER (other, pool)
+        ahead +=
+            other->job && (other->job->slow || (has_overrun(other, now) && other->since < worker->since));
+    return ahead >= pool->width;
+}
+
+/* A still before a viewer's job, and then the one that began last, as it has the least to lose. */
+static bool is_better_victim(const struct worker *worker, const struct worker *other) {
+    bool live = pool_job_is_live(worker->job);
+    return live != pool_job_is_live(other->job) ? !live : worker->since > other->since;
+}
+
 static struct worker *choose_victim(const struct pool *pool, double now) {
     struct worker *victim = NULL;
     FOR_EACH_WORKER (worker, pool)
-        if (has_overrun(worker, now) && !pool_job_is_live(worker->job) &&
-            (!victim || worker->since > victim->since))
-            victim = worker;
-    FOR_EACH_WORKER (worker, pool)
-        if (!victim && has_overrun(worker, now))
+        if (has_proved_slow(worker, now) && is_surplus(pool, worker, now) &&
+            (!victim || is_better_victim(worker, victim)))
             victim = worker;
     return victim;
 }
@@ -100,11 +125,15 @@ double lanes_preempt(struct pool *pool, const struct lanes *lanes, const struct 
                         ? !lanes->live
                         : !lanes->quick && !job->preemptions && now < job->submitted + FRESH_SECONDS &&
                               job->draw_seconds + job->load_seconds <= SMALL_SECONDS;
-    struct worker *victim = deserves && lanes->slow > pool->width ? choose_victim(pool, now) : NULL;
-    if (!victim)
+    if (!deserves || lanes->slow <= pool->width)
         return INFINITY;
-    if (now < victim->since + PREEMPT_SECONDS)
-        return victim->since + PREEMPT_SECONDS;
+    if (now < pool->last_preemption + PREEMPT_INTERVAL_SECONDS)
+        return pool->last_preemption + PREEMPT_INTERVAL_SECONDS;
+    struct worker *victim = choose_victim(pool, now);
+    if (!victim)
+        return now + POLL_SECONDS;
+    pool->last_preemption = now;
+    pool->stats.preemptions++;
     struct pool_job *stopped = worker_take_job(pool, victim, now);
     worker_kill(victim, now);
     victim->claimed = true;
@@ -124,7 +153,8 @@ double lanes_review(struct pool *pool, const struct lanes *lanes, double now) {
             continue;
         if (!worker->job->slow && !has_overrun(worker, now))
             again = fmin(again, worker->since + QUICK_SECONDS);
-        else if (pool->sets_priorities && !pool->options.batch && lanes->busy > lanes->slow)
+        else if (pool->sets_priorities && !pool->options.batch && lanes->busy > lanes->slow &&
+                 !worker->low_priority && (worker->job->slow || has_proved_slow(worker, now)))
             worker_set_low_priority(worker, true);
     }
     return again;

@@ -33,23 +33,33 @@ static enum fit fit_of(struct pool *pool, struct worker *worker, const struct po
 
 /* Among equals, one without modules, so that those retire; then the one used last, so that the rest stay
  * small. */
-static bool is_preferred(const struct worker *worker, const struct worker *other) {
-    return !worker->asked != !other->asked ? !worker->asked : worker->since > other->since;
+static bool is_preferred(const struct worker *worker, const struct worker *other, enum fit fit) {
+    if (!worker->asked != !other->asked)
+        return !worker->asked;
+    return fit == FIT_WATCHED ? worker->last_frame < other->last_frame : worker->since > other->since;
 }
 
-/* NULL if there is none, or if it is better to start another. */
+static bool is_watched_last(const struct pool *pool, const struct worker *worker) {
+    FOR_EACH_WORKER (other, pool)
+        if (other->last_frame > worker->last_frame)
+            return false;
+    return true;
+}
+
+/* NULL if there is none, or if it is better to start another. However many jobs overrun, viewers keep one. */
 static struct worker *best_idle(struct pool *pool, const struct lanes *lanes, const struct pool_job *job,
                                 double now) {
     struct worker *best = NULL;
     enum fit best_fit = FIT_NONE;
     FOR_EACH_WORKER (worker, pool) {
         enum fit fit = fit_of(pool, worker, job, now);
-        if (fit > best_fit || (best && fit == best_fit && is_preferred(worker, best))) {
+        if (fit > best_fit || (best && fit == best_fit && is_preferred(worker, best, fit))) {
             best = worker;
             best_fit = fit;
         }
     }
-    if (best_fit == FIT_WATCHED && (supply_has_more(pool, true) || lanes->slow > pool->width))
+    if (best_fit == FIT_WATCHED &&
+        (supply_has_more(pool, true) || (lanes->slow > pool->width && is_watched_last(pool, best))))
         return NULL;
     return best_fit == FIT_CROWDED && supply_has_more(pool, false) ? NULL : best;
 }

@@ -59,7 +59,7 @@ struct pool_request {
 
 struct pool_stats {
     int workers, busy, queued;
-    uint64_t jobs, refused, cancelled, retries, timeouts, restarts;
+    uint64_t jobs, refused, cancelled, retries, preemptions, timeouts, restarts;
     uint64_t cache_hits, cache_misses, models_parsed;
 };
 

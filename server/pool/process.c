@@ -9,6 +9,7 @@
 #include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "protocol/ipc/wire.h"
@@ -111,6 +112,14 @@ bool process_may_raise_priority(void) {
 
 void process_set_low_priority(pid_t pid, bool low) {
     setpriority(PRIO_PGRP, (id_t)pid, getpriority(PRIO_PROCESS, 0) + (low ? NICENESS : 0));
+}
+
+double process_cpu_seconds(pid_t pid) {
+    clockid_t clock;
+    struct timespec time = {0};
+    if (clock_getcpuclockid(pid, &clock) == 0)
+        clock_gettime(clock, &time);
+    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
 }
 
 bool process_is_stopped(pid_t pid) {

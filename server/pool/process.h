@@ -20,5 +20,8 @@ void process_describe_exit(int status, char *text, size_t size);
 bool process_may_raise_priority(void);
 void process_set_low_priority(pid_t pid, bool low);
 
+/* Of all its threads so far. */
+double process_cpu_seconds(pid_t pid);
+
 /* Whether a signal has suspended the child. */
 bool process_is_stopped(pid_t pid);

@@ -188,6 +188,7 @@ void worker_assign(struct pool *pool, struct worker *worker, struct pool_job *jo
     job->outcome.queue_ms = fmax(now - job->submitted, 0) * 1000;
     worker->job = job;
     worker->loaded = false;
+    worker->cpu_before = process_cpu_seconds(worker->pid);
     if (job->kind == JOB_FRAME)
         worker->last_frame = now;
     enter(worker, WORKER_BUSY, now, pool->options.timeout);

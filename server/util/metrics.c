@@ -11,6 +11,8 @@ static const struct family families[METRIC_COUNT] = {
     [METRIC_RENDERER_RESTARTS] = {"renderer_restarts_total", "counter", "Renderers that were replaced."},
     [METRIC_JOBS] = {"jobs_total", "counter", "Jobs given to the renderers."},
     [METRIC_JOBS_RETRIED] = {"jobs_retried_total", "counter", "Jobs run again after their renderer died."},
+    [METRIC_JOBS_PREEMPTED] = {"jobs_preempted_total", "counter",
+                               "Slow jobs stopped for quick ones, and queued again."},
     [METRIC_JOBS_DROPPED] = {"jobs_dropped_total", "counter", "Jobs given up because the client left."},
     [METRIC_JOBS_REFUSED] = {"jobs_refused_total", "counter", "Jobs that found the queue full."},
     [METRIC_JOBS_TIMED_OUT] = {"jobs_timed_out_total", "counter", "Jobs that passed their deadline."},

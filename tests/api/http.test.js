@@ -6,16 +6,48 @@ import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { before, describe, it } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
 
 import { ask, head } from '../support/raw.js';
 import { GREEN_MODEL, SIZE, SQUARE_OBJ, boxScene } from '../support/samples.js';
-import { expectProblem, expectStatus, form, until, useServer } from '../support/server.js';
+import { bytesOf, expectProblem, expectStatus, form, until, useServer } from '../support/server.js';
+import { zip } from '../support/zip.js';
 
 const MIB = 2 ** 20;
 const scene = JSON.stringify(boxScene());
 
 describe('a request', () => {
   const server = useServer({ args: ['--read-timeout', '120'] });
+  const gzipped = (method, path, body, headers) =>
+    server.request(method, path, {
+      body: gzipSync(body),
+      query: method === 'POST' ? SIZE : {},
+      headers: { 'content-encoding': 'gzip', ...headers },
+    });
+
+  it('with Content-Encoding: gzip means what its decoded body does', async () => {
+    const multipart = new Response(form(GREEN_MODEL));
+    const type = { 'content-type': multipart.headers.get('content-type') };
+    for (const [body, headers] of [[scene], [SQUARE_OBJ], [await bytesOf(multipart), type], [zip(GREEN_MODEL)]])
+      assert.deepEqual(
+        await bytesOf(await expectStatus(gzipped('POST', '/v1/render', body, headers), 200)),
+        await server.renderBytes(body, SIZE),
+      );
+    await expectStatus(gzipped('PUT', '/v1/scenes/zipped', scene), 201);
+    const patched = await expectStatus(gzipped('PATCH', '/v1/scenes/zipped', '{"ground": true}'), 200);
+    assert.equal((await patched.json()).ground, true);
+    await expectProblem(gzipped('PATCH', '/v1/scenes/zipped', '{}'.padEnd(16 * MIB + 1)), 413);
+  });
+
+  it('with a wrong or unknown Content-Encoding is told so', async () => {
+    const encoded = (coding, body) => server.post('/v1/render', body, { headers: { 'content-encoding': coding } });
+    await expectProblem(encoded('gzip', scene), 400, /not gzip/);
+    await expectProblem(encoded('gzip', gzipSync(scene).subarray(0, 30)), 422, /gzip/);
+    const refusal = await encoded('br', scene);
+    assert.equal(refusal.headers.get('accept-encoding'), 'gzip');
+    await expectProblem(refusal, 415, /"br"/);
+    await expectStatus(encoded('identity', scene), 200);
+  });
 
   it('with a transfer coding that we lack is refused before any body comes', async () => {
     for (const coding of ['gzip', 'gzip, chunked', 'identity'])

@@ -31,12 +31,17 @@ export function descriptors(pid) {
   return list(pid, 'fd').length;
 }
 
+/** Those of /proc/PID/stat that follow the name. */
+const fields = (pid) =>
+  read(pid, 'stat')
+    .replace(/^.*\) /s, '')
+    .split(' ');
+
+/** In ticks since the machine started. */
+export const startTime = (pid) => Number(fields(pid)[19] ?? Infinity);
+
 /** User and system time of all threads. With `ended`, also that of the children that have exited. */
 export function cpuSeconds(pids, { ended = false } = {}) {
-  const fields = (pid) =>
-    read(pid, 'stat')
-      .replace(/^.*\) /s, '')
-      .split(' ');
   return (
     sum(
       pids.flatMap((pid) =>

@@ -40,6 +40,13 @@ Test(pool_lanes, slow_jobs_that_look_quick_cannot_hold_every_renderer) {
     expect_flood_to_finish();
 }
 
+Test(pool_lanes, a_slow_job_is_not_kept_out_by_those_that_overran) {
+    start((struct pool_options){.workers = 1, .timeout = 1000});
+    static struct call overrunning;
+    occupy(&overrunning, 0);
+    renderer_for((struct pool_request){.pixels = MANY_PIXELS});
+}
+
 Test(pool_lanes, a_queue_full_of_slow_jobs_has_room_for_a_quick_one) {
     start((struct pool_options){.workers = 1, .queue = 5, .timeout = 1000});
     send_flood(MANY_PIXELS);
