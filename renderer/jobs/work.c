@@ -177,7 +177,17 @@ bool work_write_picture(struct work *work, struct picture *picture, const struct
     return written;
 }
 
+/* Which zero a minimum or a product gives depends on the compiler and the C library. */
+static void drop_signs_of_zeros(cJSON *json) {
+    for (; json; json = json->next) {
+        if (cJSON_IsNumber(json) && json->valuedouble == 0)
+            json->valuedouble = 0;
+        drop_signs_of_zeros(json->child);
+    }
+}
+
 bool work_write_json(struct work *work, cJSON *json) {
+    drop_signs_of_zeros(json);
     struct buffer text = {0};
     bool written =
         json && json_print(json, &text) ? work_write(work, &text) : problem_out_of_memory(work->problem);

@@ -8,6 +8,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "protocol/files/code_pages.h"
 #include "protocol/limits.h"
 #include "renderer/sandbox/layers.h"
 
@@ -78,6 +79,8 @@ void sandbox_enter(bool may_use_gpu, const char *modules, struct renderer_info *
 }
 
 void sandbox_lock(struct renderer_info *info) {
+    /* iconv opens its tables on first use. */
+    code_pages_load();
     /* Some drivers open their device again while they draw. */
     bool gpu = !info->software;
     info->seccomp = !sanitized && syscalls_confine(gpu, gpu && info->landlock);
