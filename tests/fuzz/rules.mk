@@ -12,6 +12,13 @@ fuzz: ## fuzz each parser for DURATION=600 seconds; ONLY=NAME picks one
 	@$(NEED) $(BUILD_PACKAGES) clang:clang libclang-rt-dev
 	@$(MAKE) $(PARALLEL) --keep-going $(FUZZED) $(FUZZERS:%=fuzz-%)
 
+# The same inputs every time, from the seeds alone. It is over so soon that compiling fast matters most.
+fuzz-short: ## fuzz each parser with RUNS=1500 fixed inputs
+	@$(NEED) $(BUILD_PACKAGES) clang:clang libclang-rt-dev
+	@rm -rf $(BUILD)/fuzz-short/corpus
+	@$(MAKE) $(PARALLEL) --keep-going $(subst -O1 -g,-O0 -g1,$(FUZZED)) BUILD=$(BUILD)/fuzz-short DURATION=6 \
+		FUZZ_FLAGS='-seed=1 -runs=$(or $(RUNS),1500)' $(FUZZERS:%=fuzz-%)
+
 # The libraries that a target needs beyond protocol/, told from what it includes.
 fuzz_libraries = $(if $(shell grep -l '"server/' $(1)),libserver.a) \
 	$(if $(shell grep -lE '"(renderer|tests)/' $(1)),renderer-files.o librenderer.a) libprotocol.a
@@ -24,10 +31,10 @@ $(foreach name,$(basename $(notdir $(wildcard tests/fuzz/*.c))),$(eval $(call FU
 
 fuzz-%: $(BUILD)/tests/fuzz/%
 	@mkdir -p $(BUILD)/corpus/$* $(BUILD)/found
-	$(call show,FUZZ,'$* for $(FUZZ_SECONDS) s; its log is $(BUILD)/$*.log')$< -max_total_time=$(FUZZ_SECONDS) -max_len=16384 \
-		-timeout=20 -artifact_prefix=$(BUILD)/found/$*- \
+	$(call show,FUZZ,'$* for up to $(FUZZ_SECONDS) s; its log is $(BUILD)/$*.log')$< -max_total_time=$(FUZZ_SECONDS) -max_len=16384 \
+		-timeout=20 $(FUZZ_FLAGS) -artifact_prefix=$(BUILD)/found/$*- \
 		$(BUILD)/corpus/$* $(wildcard tests/fuzz/seeds/$*) $(FUZZ_SEEDS_$*) > $(BUILD)/$*.log 2>&1 || \
 		{ tail -n 60 $(BUILD)/$*.log; exit 1; }
 	@echo "$*: $$(tail -n 1 $(BUILD)/$*.log), nothing found"
 
-.PHONY: fuzz
+.PHONY: fuzz fuzz-short
