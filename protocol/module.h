@@ -1,5 +1,5 @@
 /* The parts of the renderer that need a heavy library, and so are loaded only where a job needs them. Each is
- * a shared object named porthole-NAME.so, beside the renderer. */
+ * a shared object named porthole-NAME.so, beside the renderer or in lib/porthole of its prefix. */
 #pragma once
 
 enum module { MODULE_GL, MODULE_STEP, MODULE_TRACE, MODULE_COUNT };

@@ -20,21 +20,47 @@ static void path_of(const char *name, char path[PATH_MAX]) {
     snprintf(path, PATH_MAX, "%s/porthole-%s.so", folder, name);
 }
 
+/* The folder's name may hold characters that mean something in a pattern. */
+static const char *pattern_for_folder(void) {
+    static char pattern[2 * PATH_MAX];
+    char *out = pattern;
+    for (const char *at = folder; *at; *out++ = *at++)
+        if (strchr("*?[\\", *at))
+            *out++ = '\\';
+    snprintf(out, (size_t)(pattern + sizeof pattern - out), "/porthole-*.so");
+    return pattern;
+}
+
+static bool is_installed(enum module module) {
+    char path[PATH_MAX];
+    path_of(module_infos[module].name, path);
+    return access(path, R_OK) == 0;
+}
+
+/* Beside the program, as it is built; or else where `make install` puts them. */
+static void choose_folder(void) {
+    static const char installed[] = "/../lib/porthole";
+    ssize_t length = readlink("/proc/self/exe", folder, sizeof folder - sizeof installed);
+    char *slash = length > 0 ? memrchr(folder, '/', (size_t)length) : NULL;
+    if (!slash)
+        return;
+    *slash = 0;
+    for (int i = 0; i < MODULE_COUNT; i++)
+        if (is_installed((enum module)i))
+            return;
+    memcpy(slash, installed, sizeof installed);
+}
+
 const char *modules_find(void) {
-    char *slash = readlink("/proc/self/exe", folder, sizeof folder - 1) > 0 ? strrchr(folder, '/') : NULL;
-    if (slash)
-        *slash = 0;
-    static char path[PATH_MAX];
+    choose_folder();
     for (int i = 0; i < MODULE_COUNT; i++) {
         const struct module_info *info = &module_infos[i];
-        path_of(info->name, path);
-        if (access(path, R_OK) != 0)
+        if (!is_installed((enum module)i))
             problem_set(&states[i].failure, 422,
                         "%s needs porthole-%s.so, which is not installed; it is in the package %s",
                         info->purpose, info->name, info->package);
     }
-    path_of("*", path);
-    return path;
+    return pattern_for_folder();
 }
 
 void module_provide(enum module module, const struct module_exports *exports) {
