@@ -10,14 +10,17 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "protocol/limits.h"
+#include "server/cli/limits.h"
+
+/* A smaller file is read, and so known to renderers by its content, whatever its path. */
+#define SMALLEST_MAPPED (16 * MIB)
 
 static bool too_large(struct problem *problem) {
-    return problem_set(problem, 413, "larger than the limit of %zu MiB", LIMIT_UNPACKED_BYTES / MIB);
+    return problem_set(problem, 413, "larger than the limit of %zu MiB", LIMIT_INPUT_BYTES / MIB);
 }
 
 static bool read_stream(int fd, struct arena *arena, struct span *bytes, struct problem *problem) {
-    struct buffer text = {.ceiling = LIMIT_UNPACKED_BYTES};
+    struct buffer text = {.ceiling = LIMIT_INPUT_BYTES};
     uint8_t block[64 << 10];
     ssize_t count;
     while ((count = TEMP_FAILURE_RETRY(read(fd, block, sizeof block))) > 0 &&
@@ -34,7 +37,7 @@ static bool read_open(int fd, struct arena *arena, struct span *bytes, struct pr
     if (fstat(fd, &status) != 0 || !S_ISREG(status.st_mode))
         return read_stream(fd, arena, bytes, problem);
     size_t size = (size_t)status.st_size;
-    if (size > LIMIT_UNPACKED_BYTES)
+    if (size > LIMIT_INPUT_BYTES)
         return too_large(problem);
     uint8_t *data = arena_alloc(arena, size, 1);
     if (!data)
@@ -56,6 +59,15 @@ bool files_read(const char *path, struct arena *arena, struct span *bytes, struc
     bool whole = read_open(fd, arena, bytes, problem);
     close(fd);
     return whole;
+}
+
+struct blob *files_map(const char *path) {
+    struct stat status;
+    if (strcmp(path, "-") == 0 || stat(path, &status) != 0 || (size_t)status.st_size < SMALLEST_MAPPED ||
+        (size_t)status.st_size > LIMIT_INPUT_BYTES)
+        return NULL;
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    return fd < 0 ? NULL : blob_of_file(fd);
 }
 
 static bool write_all(int fd, struct span bytes) {

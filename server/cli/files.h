@@ -1,12 +1,16 @@
 /* Files on this machine's disks, for the command line. Any thread. */
 #pragma once
 
+#include "protocol/ipc/blob.h"
 #include "protocol/problem.h"
 #include "protocol/util/arena.h"
 #include "protocol/util/buffer.h"
 
 /* Reads all of it into the arena. "-" is standard input. */
 bool files_read(const char *path, struct arena *arena, struct span *bytes, struct problem *problem);
+
+/* A large file as a blob, with no copy. NULL for any other, which is left to files_read. */
+struct blob *files_map(const char *path);
 
 /* Makes any folders that are missing. A regular file is replaced whole or not at all. "-" is standard output.
  */

@@ -48,7 +48,9 @@ static bool add_entry(struct search *search, const char *name, const char *path)
     path = arena_strdup(&gathered->arena, path);
     if (!entry.name || !path)
         return fail_for_memory(search);
-    if (!files_read(path, &gathered->arena, &entry.bytes, search->problem)) {
+    if (!gathered->pack.count && (gathered->input = files_map(path))) {
+        entry.bytes = gathered->input->bytes;
+    } else if (!files_read(path, &gathered->arena, &entry.bytes, search->problem)) {
         search->failed = true;
         return gathered->pack.count &&
                problem_set(search->problem, 422, "%s: %s", path, search->problem->detail);
@@ -209,6 +211,7 @@ bool gathered_includes(const struct gathered *gathered, const char *path) {
 }
 
 void gathered_destroy(struct gathered *gathered) {
+    blob_release(gathered->input);
     buffer_destroy(&gathered->paths);
     buffer_destroy(&gathered->entries);
     arena_destroy(&gathered->arena);

@@ -4,11 +4,13 @@
 #include <cjson/cJSON.h>
 
 #include "protocol/files/pack.h"
+#include "protocol/ipc/blob.h"
 
 /* A zeroed one is ready for use. */
 struct gathered {
     struct pack pack;    /* `main` is the input; the names are paths from its folder */
     struct buffer paths; /* a `const char *` for each entry: where it was read from */
+    struct blob *input;  /* the bytes of `main` if it is large, for submission_hold; or NULL */
     struct buffer entries;
     struct arena arena;
 };

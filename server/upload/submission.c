@@ -4,11 +4,11 @@
 #include <strings.h>
 
 #include "protocol/document.h"
+#include "protocol/files/contents.h"
 #include "protocol/json/json.h"
 #include "protocol/limits.h"
 #include "protocol/options/options.h"
 #include "protocol/util/text.h"
-#include "server/upload/contents.h"
 #include "server/upload/form.h"
 
 static bool is_body(const struct submission *submission, struct span bytes) {
