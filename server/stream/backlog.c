@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 static struct input *input_of(const struct backlog *backlog, struct backlog_entry *entry) {
-    if (!entry || (entry == backlog->first && backlog->first_is_lent) || entry->text.size)
+    if (!entry || (entry == backlog->first && backlog->first_is_busy) || entry->text.size)
         return NULL;
     return &entry->input;
 }

@@ -267,7 +267,7 @@ struct connection *connection_open(struct hub *hub, struct lws_vhost *vhost,
         .release = handover->closed,
         .release_context = handover->context,
         .incoming.ceiling = handover->may_edit ? LIMIT_STREAM_MESSAGE_BYTES : LIMIT_STREAM_INPUT_BYTES,
-        .deadline = {.ring = reach_deadline, .context = connection},
+        .deadline = {.callback = reach_deadline, .context = connection},
     };
     hub->connections = connection;
     lws_set_opaque_user_data(socket, connection);

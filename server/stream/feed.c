@@ -25,8 +25,8 @@
 
 static const char *const codec_names[] = {[CODEC_PNG] = "png", [CODEC_JPEG] = "jpeg", [CODEC_H264] = "h264"};
 
-static bool is_final(const struct shot *shot) {
-    return shot->frame.codec == CODEC_PNG;
+static bool is_final(const struct pending_frame *pending) {
+    return pending->frame.codec == CODEC_PNG;
 }
 
 void feed_changed(struct feed *feed, enum change change, double seq) {
@@ -36,9 +36,9 @@ void feed_changed(struct feed *feed, enum change change, double seq) {
     feed->seq = fmax(feed->seq, seq);
     feed->changed_at = clock_seconds();
     /* It would be out of date on arrival, and is large enough to hold up the frames behind it. */
-    if (feed->shot.job && is_final(&feed->shot)) {
-        hub_abandon(feed->shot.job);
-        feed->shot.job = NULL;
+    if (feed->pending.job && is_final(&feed->pending)) {
+        hub_abandon(feed->pending.job);
+        feed->pending.job = NULL;
     }
 }
 
@@ -61,10 +61,10 @@ struct hub_job *feed_submit(struct feed *feed, struct pool_request request, doub
                                      add_option(options, "height", screen->height)));
     request.job.options = options;
     request.job.camera = feed->camera.json;
-    request.scene = feed->stage->parsed->blob;
-    request.affinity = feed->stage->affinity;
+    request.scene = feed->watch->parsed->blob;
+    request.affinity = feed->watch->affinity;
     request.client = feed->viewer_id;
-    struct hub_job *job = built ? hub_submit(feed->stage->hub, request, problem) : NULL;
+    struct hub_job *job = built ? hub_submit(feed->watch->hub, request, problem) : NULL;
     if (!built)
         problem_out_of_memory(problem);
     cJSON_Delete(options);
@@ -72,20 +72,21 @@ struct hub_job *feed_submit(struct feed *feed, struct pool_request request, doub
 }
 
 static cJSON *describe_frame(const struct feed *feed, uint64_t number, const struct job_result *result) {
-    const struct shot *shot = &feed->shot;
+    const struct pending_frame *pending = &feed->pending;
     cJSON *header = cJSON_CreateObject();
-    bool built = json_add(header, "frame", cJSON_CreateNumber((double)number)) &&
-                 json_add(header, "seq", cJSON_CreateNumber(shot->seq)) &&
-                 json_add(header, "codec", cJSON_CreateString(codec_names[shot->frame.codec])) &&
-                 json_add(header, "key", cJSON_CreateBool(shot->frame.codec != CODEC_H264 || result->key)) &&
-                 json_add(header, "width", cJSON_CreateNumber(shot->frame.width)) &&
-                 json_add(header, "height", cJSON_CreateNumber(shot->frame.height)) &&
-                 json_add(header, "final", cJSON_CreateBool(is_final(shot))) &&
-                 json_add(header, "viewProjection", cJSON_CreateDoubleArray(result->view_projection, 16)) &&
-                 json_add(header, "camera", camera_describe(&feed->camera, &result->pose));
-    bool playing = feed->playback.playing && shot->seconds < result->animation_end;
+    bool built =
+        json_add(header, "frame", cJSON_CreateNumber((double)number)) &&
+        json_add(header, "seq", cJSON_CreateNumber(pending->seq)) &&
+        json_add(header, "codec", cJSON_CreateString(codec_names[pending->frame.codec])) &&
+        json_add(header, "key", cJSON_CreateBool(pending->frame.codec != CODEC_H264 || result->key)) &&
+        json_add(header, "width", cJSON_CreateNumber(pending->frame.width)) &&
+        json_add(header, "height", cJSON_CreateNumber(pending->frame.height)) &&
+        json_add(header, "final", cJSON_CreateBool(is_final(pending))) &&
+        json_add(header, "viewProjection", cJSON_CreateDoubleArray(result->view_projection, 16)) &&
+        json_add(header, "camera", camera_describe(&feed->camera, &result->pose));
+    bool playing = feed->playback.playing && pending->seconds < result->animation_end;
     if (built && result->animated)
-        built = json_add(header, "seconds", cJSON_CreateNumber(shot->seconds)) &&
+        built = json_add(header, "seconds", cJSON_CreateNumber(pending->seconds)) &&
                 json_add(header, "playing", cJSON_CreateBool(playing));
     if (built)
         return header;
@@ -95,21 +96,22 @@ static cJSON *describe_frame(const struct feed *feed, uint64_t number, const str
 
 static void send_frame(struct feed *feed, const struct pool_outcome *outcome, double now) {
     const struct job_result *result = &outcome->result;
-    const struct shot *shot = &feed->shot;
+    const struct pending_frame *pending = &feed->pending;
     struct frame_cost cost = {
-        .economy = shot->economy,
+        .level = pending->level,
         .work_seconds = (result->draw_ms + result->encode_ms) / 1000,
         .queue_seconds = outcome->queue_ms / 1000,
-        .interval = shot->interval,
+        .interval = pending->interval,
         .bytes = outcome->body->bytes.size,
-        .typical_size = shot->frame.codec == CODEC_JPEG || (shot->frame.codec == CODEC_H264 && !result->key),
+        .typical_size =
+            pending->frame.codec == CODEC_JPEG || (pending->frame.codec == CODEC_H264 && !result->key),
     };
     uint64_t number = pacer_send(&feed->pacer, &cost, now);
     connection_send_frame(feed->connection, describe_frame(feed, number, result), outcome->body->bytes);
     playback_set_end(&feed->playback, result->animated ? result->animation_end : PLAYBACK_STILL, now);
     feed->failures = 0;
     feed->sent_at = now;
-    if (is_final(shot))
+    if (is_final(pending))
         feed->state = FEED_AT_REST;
 }
 
@@ -124,8 +126,8 @@ static bool plan_retry(struct feed *feed, const struct problem *problem, double 
         if (problem->status == 500 && feed->failures < MAX_CRASHES)
             return true;
     }
-    connection_send_error(feed->connection, feed->shot.seq, problem);
-    return feed->shot.camera_generation == feed->camera.generation && camera_revert(&feed->camera);
+    connection_send_error(feed->connection, feed->pending.seq, problem);
+    return feed->pending.camera_generation == feed->camera.generation && camera_revert(&feed->camera);
 }
 
 static void fail(struct feed *feed, const struct problem *problem, double now) {
@@ -141,68 +143,68 @@ static void fail(struct feed *feed, const struct problem *problem, double now) {
 static void finish_frame(void *context, struct pool_outcome *outcome) {
     struct feed *feed = context;
     struct problem *problem = &outcome->result.problem;
-    feed->shot.job = NULL;
+    feed->pending.job = NULL;
     if (!problem->status && !outcome->body)
         problem_set(problem, 500, "the renderer sent a frame with no picture");
     if (!problem->status &&
-        camera_settle(&feed->camera, feed->shot.camera_generation, &outcome->result, problem))
+        camera_settle(&feed->camera, feed->pending.camera_generation, &outcome->result, problem))
         send_frame(feed, outcome, clock_seconds());
     else
         fail(feed, problem, clock_seconds());
-    feed->wake.ring(feed->wake.context);
+    feed->wake.callback(feed->wake.context);
 }
 
 static bool is_moving(const struct feed *feed) {
     return feed->state == FEED_CHANGED || playback_runs(&feed->playback);
 }
 
-static struct shot plan_shot(struct feed *feed, double now) {
+static struct pending_frame plan_frame(struct feed *feed, double now) {
     bool unattended = playback_runs(&feed->playback) && now - feed->changed_at > REST_SECONDS;
-    struct shot shot = {
-        .economy = is_moving(feed) && !feed->sharp ? pacer_economy(&feed->pacer) : pacer_finest,
+    struct pending_frame pending = {
+        .level = is_moving(feed) && !feed->sharp ? pacer_quality(&feed->pacer) : pacer_finest,
         .seq = feed->seq,
         .seconds = playback_seconds(&feed->playback, now),
         .started_at = now,
         .interval = unattended ? ANIMATION_INTERVAL : INPUT_INTERVAL,
         .camera_generation = feed->camera.generation,
     };
-    shot.frame = is_moving(feed) ? screen_moving_frame(&feed->screen, shot.economy)
-                                 : screen_final_frame(&feed->screen);
-    shot.frame.viewer = feed->viewer_id;
+    pending.frame = is_moving(feed) ? screen_moving_frame(&feed->screen, pending.level)
+                                    : screen_final_frame(&feed->screen);
+    pending.frame.viewer = feed->viewer_id;
     /* A key frame's colours are truer, and this one stays on the screen until the final one replaces it. */
     if (feed->sharp)
         feed_restart_video(feed);
-    if (shot.frame.codec == CODEC_H264)
-        shot.frame.sequence = ++feed->video_sequence;
-    return shot;
+    if (pending.frame.codec == CODEC_H264)
+        pending.frame.sequence = ++feed->video_sequence;
+    return pending;
 }
 
 static void start_frame(struct feed *feed, double now) {
-    feed->shot = plan_shot(feed, now);
+    feed->pending = plan_frame(feed, now);
     feed->state = FEED_SHOWN;
     feed->sharp = false;
     struct pool_request request = {
-        .job = {.kind = JOB_FRAME, .frame = feed->shot.frame},
+        .job = {.kind = JOB_FRAME, .frame = feed->pending.frame},
         .done = finish_frame,
         .context = feed,
     };
     struct problem problem;
-    feed->shot.job = feed_submit(feed, request, feed->shot.seconds, &problem);
-    if (!feed->shot.job)
+    feed->pending.job = feed_submit(feed, request, feed->pending.seconds, &problem);
+    if (!feed->pending.job)
         fail(feed, &problem, now);
 }
 
 /* Infinite if it waits for an event and not for a time. */
 static double next_start(const struct feed *feed) {
     /* The second test is for a client that acknowledges frames without reading them. */
-    if (feed->shot.job || connection_frames_waiting(feed->connection) > 1 || !feed->screen.width ||
+    if (feed->pending.job || connection_frames_waiting(feed->connection) > 1 || !feed->screen.width ||
         !feed->camera.json)
         return INFINITY;
     double wanted = INFINITY;
     if (feed->state == FEED_CHANGED)
-        wanted = feed->shot.started_at + SHORTEST_INTERVAL;
+        wanted = feed->pending.started_at + SHORTEST_INTERVAL;
     else if (playback_runs(&feed->playback))
-        wanted = feed->shot.started_at + ANIMATION_INTERVAL;
+        wanted = feed->pending.started_at + ANIMATION_INTERVAL;
     else if (feed->state == FEED_SHOWN)
         wanted = fmax(feed->changed_at + REST_SECONDS, feed->sent_at + ANSWER_SECONDS);
     return fmax(fmax(wanted, feed->retry_at), pacer_next_start(&feed->pacer));
@@ -216,11 +218,11 @@ void feed_advance(struct feed *feed) {
     double now = clock_seconds();
     if (next_start(feed) <= now)
         start_frame(feed, now);
-    timer_set(&feed->wake, feed->stage->hub->context, next_start(feed) - now);
+    timer_set(&feed->wake, feed->watch->hub->context, next_start(feed) - now);
 }
 
 void feed_destroy(struct feed *feed) {
-    hub_abandon(feed->shot.job);
-    timer_set(&feed->wake, feed->stage->hub->context, INFINITY);
+    hub_abandon(feed->pending.job);
+    timer_set(&feed->wake, feed->watch->hub->context, INFINITY);
     camera_destroy(&feed->camera);
 }

@@ -9,7 +9,7 @@
 #include "server/stream/connection.h"
 #include "server/stream/playback.h"
 #include "server/stream/screen.h"
-#include "server/stream/stage.h"
+#include "server/stream/watch.h"
 
 enum feed_state {
     FEED_AT_REST, /* the final frame has been sent, or this state cannot be drawn */
@@ -18,10 +18,10 @@ enum feed_state {
 };
 
 /* The frame that is being drawn, and the state that it shows. */
-struct shot {
+struct pending_frame {
     struct hub_job *job; /* NULL if there is none */
     struct job_frame frame;
-    struct economy economy;
+    struct frame_quality level;
     double seq, seconds, started_at, interval;
     uint64_t camera_generation;
 };
@@ -29,9 +29,9 @@ struct shot {
 struct feed {
     /* The owner sets these, zeroes the rest, and calls feed_changed after changing what a frame shows. */
     uint64_t viewer_id;
-    struct stage *stage;
+    struct watch *watch;
     struct connection *connection;
-    struct timer wake; /* also rung when a frame has come back; it must lead to feed_advance */
+    struct timer wake; /* also called when a frame has come back; it must lead to feed_advance */
     struct screen screen;
     struct camera camera;
     struct playback playback;
@@ -39,7 +39,7 @@ struct feed {
     enum feed_state state;
     double seq, changed_at, sent_at;
     bool sharp; /* the next frame is a lone change, and worth drawing at full size */
-    struct shot shot;
+    struct pending_frame pending;
     struct pacer pacer;
     uint64_t video_sequence;
     unsigned failures;

@@ -36,28 +36,28 @@ void hub_run_posted(struct hub *hub) {
     }
 }
 
-static void finish_errand(void *context) {
-    struct errand *errand = context;
-    errand->hub->away--;
-    errand->finish(errand->context);
+static void finish_offload(void *context) {
+    struct offload *offload = context;
+    offload->hub->outstanding--;
+    offload->finish(offload->context);
 }
 
-static void run_errand(void *context) {
-    struct errand *errand = context;
-    errand->work(errand->context);
-    errand->task.run = finish_errand;
-    hub_post(errand->hub, &errand->task);
+static void run_offload(void *context) {
+    struct offload *offload = context;
+    offload->work(offload->context);
+    offload->task.run = finish_offload;
+    hub_post(offload->hub, &offload->task);
 }
 
-void hub_start_errand(struct hub *hub, struct errand *errand) {
-    errand->hub = hub;
-    errand->task = (struct task){.run = run_errand, .context = errand};
-    hub->away++;
-    tasks_submit(hub->config.tasks, &errand->task);
+void hub_offload(struct hub *hub, struct offload *offload) {
+    offload->hub = hub;
+    offload->task = (struct task){.run = run_offload, .context = offload};
+    hub->outstanding++;
+    tasks_submit(hub->config.tasks, &offload->task);
 }
 
 static void free_job(struct hub_job *job) {
-    job->hub->away--;
+    job->hub->outstanding--;
     outcome_destroy(&job->outcome);
     free(job);
 }
@@ -95,7 +95,7 @@ struct hub_job *hub_submit(struct hub *hub, struct pool_request request, struct 
         free(job);
         return NULL;
     }
-    hub->away++;
+    hub->outstanding++;
     return job;
 }
 

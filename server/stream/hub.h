@@ -11,15 +11,15 @@
 
 struct connection;
 struct lws_context;
-struct stage;
+struct watch;
 
 struct hub {
     struct stream_config config;
     struct lws_context *context;
-    struct stage *stages;
+    struct watch *watches;
     struct connection *connections;
     uint64_t last_viewer_id;
-    unsigned away; /* errands and jobs that have yet to come back */
+    unsigned outstanding; /* offloaded work and jobs that have yet to come back */
 
     atomic_uint viewers; /* counted from the hand-over, so that the cap holds */
     atomic_uint_fast64_t frames_sent, bytes_sent;
@@ -32,8 +32,8 @@ struct hub {
 void hub_post(struct hub *hub, struct task *task);
 void hub_run_posted(struct hub *hub);
 
-/* Work that may block. The caller owns the errand and keeps it alive until `finish`, which may free it. */
-struct errand {
+/* Work that may block. The caller owns the struct and keeps it alive until `finish`, which may free it. */
+struct offload {
     void (*work)(void *context);   /* on a task's thread */
     void (*finish)(void *context); /* then on the stream's */
     void *context;
@@ -41,7 +41,7 @@ struct errand {
     struct task task;
 };
 
-void hub_start_errand(struct hub *hub, struct errand *errand);
+void hub_offload(struct hub *hub, struct offload *offload);
 
 /* A job with the pool. It is freed when its callback returns, or when it is abandoned. */
 struct hub_job;

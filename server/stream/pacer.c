@@ -30,30 +30,30 @@
 #define CLIMB_MARGIN 0.7
 
 struct ladder_plan {
-    const struct economy *rungs;
+    const struct frame_quality *rungs;
     size_t count;
-    double (*weight)(struct economy economy); /* a frame's cost, against the top rung's */
-    double unbearable;                        /* seconds a frame; only worse than this goes below half size */
+    double (*weight)(struct frame_quality level); /* a frame's cost, against the top rung's */
+    double ceiling; /* seconds a frame; only worse than this goes below half size */
 };
 
-const struct economy pacer_finest = {1, 80, true};
+const struct frame_quality pacer_finest = {1, 80, true};
 
-static const struct economy renderer_rungs[] = {
+static const struct frame_quality renderer_rungs[] = {
     {1, 80, true}, {0.75, 80, true}, {0.5, 80, true}, {0.5, 80, false}, {0.35, 80, false}, {0.25, 80, false},
 };
 
-static const struct economy link_rungs[] = {
+static const struct frame_quality link_rungs[] = {
     {1, 80, true},   {1, 65, true},   {0.75, 65, true}, {0.75, 50, true}, {0.5, 55, true},
     {0.5, 40, true}, {0.5, 25, true}, {0.35, 25, true}, {0.25, 25, true},
 };
 
-static double drawing_weight(struct economy economy) {
-    return economy.scale * economy.scale * (economy.antialias ? 1 : 0.55);
+static double drawing_weight(struct frame_quality level) {
+    return level.scale * level.scale * (level.antialias ? 1 : 0.55);
 }
 
 /* A smaller picture has more detail in each pixel, so bytes fall more slowly than area does. */
-static double sending_weight(struct economy economy) {
-    return pow(economy.scale, 1.5) * exp2((economy.quality - pacer_finest.quality) / 40.0);
+static double sending_weight(struct frame_quality level) {
+    return pow(level.scale, 1.5) * exp2((level.quality - pacer_finest.quality) / 40.0);
 }
 
 static const struct ladder_plan renderer_plan = {renderer_rungs, COUNT_OF(renderer_rungs), drawing_weight,
@@ -93,13 +93,13 @@ static bool suffices(const struct ladder *ladder, const struct ladder_plan *plan
         return true;
     double weight = plan->weight(plan->rungs[rung]) / margin;
     if (plan->rungs[rung + 1].scale < 0.5)
-        return samples_least(&ladder->costs) * weight <= plan->unbearable;
+        return samples_least(&ladder->costs) * weight <= plan->ceiling;
     return samples_median(&ladder->costs, false) * weight <= budget;
 }
 
-static void ladder_observe(struct ladder *ladder, const struct ladder_plan *plan, struct economy economy,
+static void ladder_observe(struct ladder *ladder, const struct ladder_plan *plan, struct frame_quality level,
                            double seconds, double budget, double now) {
-    samples_add(&ladder->costs, seconds / plan->weight(economy));
+    samples_add(&ladder->costs, seconds / plan->weight(level));
     /* The first frame of a scene pays for compiling its shaders. */
     if (ladder->costs.count < 2)
         return;
@@ -114,30 +114,30 @@ static void ladder_observe(struct ladder *ladder, const struct ladder_plan *plan
     ladder->rung = rung;
 }
 
-struct economy pacer_economy(const struct pacer *pacer) {
-    struct economy drawn = renderer_rungs[pacer->renderer.rung], sent = link_rungs[pacer->link.rung];
-    return (struct economy){fmin(drawn.scale, sent.scale), sent.quality, drawn.antialias};
+struct frame_quality pacer_quality(const struct pacer *pacer) {
+    struct frame_quality drawn = renderer_rungs[pacer->renderer.rung], sent = link_rungs[pacer->link.rung];
+    return (struct frame_quality){fmin(drawn.scale, sent.scale), sent.quality, drawn.antialias};
 }
 
 static size_t slot_of(uint64_t frame) {
     return frame % LIMIT_UNACKNOWLEDGED_FRAMES;
 }
 
-static const struct quickest *quickest(const struct pacer *pacer) {
-    const struct quickest *present = &pacer->quickest[0], *earlier = &pacer->quickest[1];
+static const struct min_delay *min_delay(const struct pacer *pacer) {
+    const struct min_delay *present = &pacer->min_delay[0], *earlier = &pacer->min_delay[1];
     return earlier->count && earlier->delay < present->delay ? earlier : present;
 }
 
 /* The quickest delay, less what that frame's own bytes took. */
 static double round_trip(const struct pacer *pacer) {
-    return fmax(quickest(pacer)->delay - quickest(pacer)->bytes * pacer->seconds_per_byte, 0);
+    return fmax(min_delay(pacer)->delay - min_delay(pacer)->bytes * pacer->seconds_per_byte, 0);
 }
 
 /* Enough frames to fill the round trip, at the rate that they can be drawn. It opens by one for each of the
  * first acknowledgements, since until then a narrow link looks like a long one. */
 static uint64_t window(const struct pacer *pacer) {
     double interval = fmax(samples_median(&pacer->draw_seconds, false), 1.0 / 60);
-    double wanted = fmin(ceil(quickest(pacer)->delay / interval) + 1, (double)pacer->acknowledged + 1);
+    double wanted = fmin(ceil(min_delay(pacer)->delay / interval) + 1, (double)pacer->acknowledged + 1);
     return (uint64_t)fmin(fmax(wanted, MIN_WINDOW), LIMIT_UNACKNOWLEDGED_FRAMES);
 }
 
@@ -156,23 +156,23 @@ double pacer_next_start(const struct pacer *pacer) {
 uint64_t pacer_send(struct pacer *pacer, const struct frame_cost *cost, double now) {
     /* Waiting for a busy renderer is a reason to ask less of it, but not to go below half size. */
     double seconds = cost->work_seconds + fmin(cost->queue_seconds, cost->interval);
-    ladder_observe(&pacer->renderer, &renderer_plan, cost->economy, seconds, cost->interval, now);
+    ladder_observe(&pacer->renderer, &renderer_plan, cost->level, seconds, cost->interval, now);
     samples_add(&pacer->draw_seconds, cost->work_seconds);
     if (cost->typical_size)
-        ladder_observe(&pacer->link, &link_plan, cost->economy, cost->bytes * pacer->seconds_per_byte,
+        ladder_observe(&pacer->link, &link_plan, cost->level, cost->bytes * pacer->seconds_per_byte,
                        LINK_BUDGET, now);
     pacer->in_flight[slot_of(++pacer->sent)] = (struct frame_in_flight){now, cost->bytes};
     return pacer->sent;
 }
 
 static void measure_round_trip(struct pacer *pacer, const struct frame_in_flight *frame, double now) {
-    struct quickest *present = &pacer->quickest[0];
+    struct min_delay *present = &pacer->min_delay[0];
     if (present->count >= SPAN_FRAMES && now - present->since >= SPAN_SECONDS) {
-        pacer->quickest[1] = *present;
+        pacer->min_delay[1] = *present;
         present->count = 0;
     }
     if (present->count++ == 0)
-        *present = (struct quickest){.delay = INFINITY, .since = now, .count = 1};
+        *present = (struct min_delay){.delay = INFINITY, .since = now, .count = 1};
     if (now - frame->sent_at < present->delay) {
         present->delay = now - frame->sent_at;
         present->bytes = frame->bytes;
@@ -182,13 +182,13 @@ static void measure_round_trip(struct pacer *pacer, const struct frame_in_flight
 /* The frames up to `last` took at least the time by which they were late, and at most the time that passed.
  */
 static void measure_link(struct pacer *pacer, const struct frame_in_flight *last, double bytes, double now) {
-    double late = now - fmax(last->sent_at + quickest(pacer)->delay, pacer->acknowledged_at);
+    double late = now - fmax(last->sent_at + min_delay(pacer)->delay, pacer->acknowledged_at);
     double passed = now - fmax(last->sent_at, pacer->acknowledged_at);
-    samples_add(&pacer->squeezes, fmax(late, 0) / bytes);
+    samples_add(&pacer->transfer_times, fmax(late, 0) / bytes);
     double remembered = pacer->seconds_per_byte * exp2(-passed / PROBE_HALF_LIFE);
     remembered = fmin(remembered, (now - last->sent_at) / fmax(last->bytes, 1));
     pacer->seconds_per_byte =
-        fmin(fmax(samples_median(&pacer->squeezes, true), remembered), MAX_SECONDS_PER_BYTE);
+        fmin(fmax(samples_median(&pacer->transfer_times, true), remembered), MAX_SECONDS_PER_BYTE);
 }
 
 bool pacer_acknowledge(struct pacer *pacer, uint64_t frame, double now) {

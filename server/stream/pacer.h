@@ -1,7 +1,7 @@
 /* When a viewer's next frame may be drawn, and how finely. It reads no clock: times are given, in seconds.
  *
  * Acknowledgements tell two things. The quickest of them is the round trip. Whatever an acknowledgement takes
- * beyond that, the frame spent squeezing through the link or the client's decoder, which gives a time for
+ * beyond that, the frame spent passing through the link or the client's decoder, which gives a time for
  * each byte. Frames are spaced by that time so that none waits behind another, and are made smaller when
  * drawing or sending them would hold the rate down. */
 #pragma once
@@ -12,7 +12,7 @@
 #include "protocol/limits.h"
 
 /* What a moving frame gives up. */
-struct economy {
+struct frame_quality {
     double scale; /* of the view's sides */
     int quality;
     bool antialias;
@@ -24,7 +24,7 @@ struct samples {
     unsigned count;
 };
 
-/* A place in a list of ever cheaper economies. */
+/* A place in a list of ever cheaper quality levels. */
 struct ladder {
     unsigned rung;
     double moved_at;
@@ -37,7 +37,7 @@ struct frame_in_flight {
 };
 
 /* The quickest acknowledgement of some span of time. */
-struct quickest {
+struct min_delay {
     double delay, since;
     size_t bytes;
     unsigned count;
@@ -48,23 +48,23 @@ struct pacer {
     uint64_t sent, acknowledged; /* frames are numbered from 1 */
     struct frame_in_flight in_flight[LIMIT_UNACKNOWLEDGED_FRAMES];
     double acknowledged_at;
-    struct quickest quickest[2]; /* of the present span, and of the one before */
+    struct min_delay min_delay[2]; /* of the present span, and of the one before */
     double seconds_per_byte;
-    struct samples squeezes, draw_seconds;
+    struct samples transfer_times, draw_seconds;
     struct ladder renderer, link;
 };
 
 struct frame_cost {
-    struct economy economy;
+    struct frame_quality level;
     double work_seconds, queue_seconds;
     double interval; /* the time between frames to aim for */
     size_t bytes;
     bool typical_size; /* not a PNG, nor a key frame among video */
 };
 
-extern const struct economy pacer_finest;
+extern const struct frame_quality pacer_finest;
 
-struct economy pacer_economy(const struct pacer *pacer);
+struct frame_quality pacer_quality(const struct pacer *pacer);
 
 /* The earliest time to start drawing. Infinite while too many frames are unacknowledged. */
 double pacer_next_start(const struct pacer *pacer);

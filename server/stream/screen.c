@@ -26,20 +26,20 @@ static double largest_video_scale(const struct screen *screen) {
     return fmin(by_side, sqrt((double)LIMIT_VIDEO_PIXELS / screen->width / screen->height));
 }
 
-struct job_frame screen_moving_frame(const struct screen *screen, struct economy economy) {
+struct job_frame screen_moving_frame(const struct screen *screen, struct frame_quality level) {
     struct job_frame frame = screen_final_frame(screen);
-    frame.quality = economy.quality;
-    frame.antialias = economy.antialias;
+    frame.quality = level.quality;
+    frame.antialias = level.antialias;
     bool too_small = screen->width < LIMIT_VIDEO_MIN_SIDE || screen->height < LIMIT_VIDEO_MIN_SIDE;
     if (screen->codecs.prefers_h264 && !(too_small && screen->codecs.jpeg)) {
-        double scale = fmin(economy.scale, largest_video_scale(screen));
+        double scale = fmin(level.scale, largest_video_scale(screen));
         frame.codec = CODEC_H264;
         frame.width = (int)fmax(video_side(screen->width, scale), LIMIT_VIDEO_MIN_SIDE);
         frame.height = (int)fmax(video_side(screen->height, scale), LIMIT_VIDEO_MIN_SIDE);
     } else {
         frame.codec = CODEC_JPEG;
-        frame.width = (int)ceil(screen->width * economy.scale);
-        frame.height = (int)ceil(screen->height * economy.scale);
+        frame.width = (int)ceil(screen->width * level.scale);
+        frame.height = (int)ceil(screen->height * level.scale);
     }
     return frame;
 }

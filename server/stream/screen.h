@@ -11,5 +11,5 @@ struct screen {
 };
 
 /* Both leave the frame's `viewer` and `sequence` zero. */
-struct job_frame screen_moving_frame(const struct screen *screen, struct economy economy);
+struct job_frame screen_moving_frame(const struct screen *screen, struct frame_quality level);
 struct job_frame screen_final_frame(const struct screen *screen);

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "protocol/limits.h"
-#include "server/stream/stage.h"
 #include "server/stream/viewer.h"
+#include "server/stream/watch.h"
 #include "server/util/log.h"
 
 struct stream {
@@ -33,7 +33,7 @@ static void *serve(void *context) {
     struct stream *stream = context;
     struct hub *hub = &stream->hub;
     pthread_setname_np(pthread_self(), "stream");
-    while (!stream->stopping || hub->viewers || hub->away) {
+    while (!stream->stopping || hub->viewers || hub->outstanding) {
         lws_service(hub->context, 0);
         hub_run_posted(hub);
     }
@@ -156,7 +156,7 @@ bool stream_adopt(struct stream *stream, const struct stream_handover *handover,
 
 static void refresh_scene(void *context) {
     struct notice *notice = context;
-    stage_refresh_named(&notice->stream->hub, *notice->scene_id ? notice->scene_id : NULL);
+    watch_refresh_named(&notice->stream->hub, *notice->scene_id ? notice->scene_id : NULL);
     free(notice);
 }
 

@@ -5,7 +5,7 @@
 
 struct timer {
     lws_sorted_usec_list_t entry; /* zeroed */
-    void (*ring)(void *context);
+    void (*callback)(void *context);
     void *context;
 };
 

@@ -5,7 +5,7 @@
 
 #include "protocol/util/clock.h"
 #include "server/stream/backlog.h"
-#include "server/stream/picker.h"
+#include "server/stream/queries.h"
 
 /* Reading stops at the first size while the backlog is moving. If it waits for a frame, acknowledgements must
  * still be read, so then messages are refused past the second. */
@@ -15,16 +15,16 @@
 struct viewer {
     struct hub *hub;
     struct feed feed; /* its connection is NULL once the client has gone */
-    struct seat seat;
+    struct subscriber subscriber;
     bool may_edit;
-    struct picker picker;
+    struct queries queries;
 
     struct backlog backlog;
     uint64_t awaited_fetch;
     double patch_seq; /* of a patch that is stored but not yet fetched; else NAN */
 
-    struct errand errand;   /* works on the backlog's first entry */
-    struct problem problem; /* the errand's */
+    struct offload offload; /* works on the backlog's first entry */
+    struct problem problem; /* the offload's */
 };
 
 static void advance(void *context);
@@ -47,13 +47,13 @@ static bool apply(struct viewer *viewer, const struct input *input, struct probl
     struct feed *feed = &viewer->feed;
     bool applied = true;
     if (input->type == INPUT_PICK)
-        return picker_start(&viewer->picker, feed, input, problem);
+        return queries_start(&viewer->queries, feed, input, problem);
     if (input_is_motion(input))
         applied = camera_move(&feed->camera, input, problem);
     else if (input->type == INPUT_CAMERA && input->patch)
         applied = camera_patch(&feed->camera, input->patch, problem);
     else if (input->type == INPUT_CAMERA)
-        applied = camera_reset(&feed->camera, feed->stage->parsed->camera, problem);
+        applied = camera_reset(&feed->camera, feed->watch->parsed->camera, problem);
     else if (input->type == INPUT_TIME)
         set_time(&feed->playback, input);
     if (applied)
@@ -107,7 +107,7 @@ static void parse_first(void *context) {
 static void finish_parsing(void *context) {
     struct viewer *viewer = context;
     struct backlog_entry *entry = viewer->backlog.first;
-    viewer->backlog.first_is_lent = false;
+    viewer->backlog.first_is_busy = false;
     buffer_destroy(&entry->text);
     if (viewer->problem.status)
         report(viewer, entry->input.seq, &viewer->problem);
@@ -119,33 +119,33 @@ static void finish_parsing(void *context) {
 static void store_patch(void *context) {
     struct viewer *viewer = context;
     struct input *input = &viewer->backlog.first->input;
-    scenes_patch(viewer->hub->config.scenes, viewer->feed.stage->id, input->patch, NULL, STORE_ANY, NULL,
+    scenes_patch(viewer->hub->config.scenes, viewer->feed.watch->id, input->patch, STORE_ANY, NULL,
                  &viewer->problem);
     input_destroy(input);
 }
 
 static void finish_patch(void *context) {
     struct viewer *viewer = context;
-    viewer->backlog.first_is_lent = false;
+    viewer->backlog.first_is_busy = false;
     if (viewer->problem.status) {
         report(viewer, viewer->backlog.first->input.seq, &viewer->problem);
     } else {
         viewer->patch_seq = viewer->backlog.first->input.seq;
-        viewer->awaited_fetch = stage_refresh(viewer->feed.stage);
+        viewer->awaited_fetch = watch_refresh(viewer->feed.watch);
     }
     backlog_drop_first(&viewer->backlog);
     advance(viewer);
 }
 
-static void start_errand(struct viewer *viewer, void (*work)(void *), void (*finish)(void *)) {
-    viewer->backlog.first_is_lent = true;
+static void offload(struct viewer *viewer, void (*work)(void *), void (*finish)(void *)) {
+    viewer->backlog.first_is_busy = true;
     viewer->problem = (struct problem){0};
-    viewer->errand = (struct errand){.work = work, .finish = finish, .context = viewer};
-    hub_start_errand(viewer->hub, &viewer->errand);
+    viewer->offload = (struct offload){.work = work, .finish = finish, .context = viewer};
+    hub_offload(viewer->hub, &viewer->offload);
 }
 
 static bool awaits_scene(const struct viewer *viewer) {
-    return viewer->feed.stage->answered < viewer->awaited_fetch || !viewer->feed.camera.json;
+    return viewer->feed.watch->answered < viewer->awaited_fetch || !viewer->feed.camera.json;
 }
 
 static bool awaits_pose(const struct viewer *viewer) {
@@ -154,7 +154,7 @@ static bool awaits_pose(const struct viewer *viewer) {
 }
 
 static bool must_wait(struct viewer *viewer, const struct input *input) {
-    return awaits_scene(viewer) || (input->type == INPUT_PICK && !picker_has_room(&viewer->picker)) ||
+    return awaits_scene(viewer) || (input->type == INPUT_PICK && !queries_has_room(&viewer->queries)) ||
            (awaits_pose(viewer) && !feed_is_stuck(&viewer->feed));
 }
 
@@ -163,9 +163,9 @@ static bool take_turn(struct viewer *viewer) {
     const struct input *input = backlog_next_input(&viewer->backlog);
     struct problem problem;
     if (!input) {
-        start_errand(viewer, parse_first, finish_parsing);
+        offload(viewer, parse_first, finish_parsing);
     } else if (input->type == INPUT_PATCH) {
-        start_errand(viewer, store_patch, finish_patch);
+        offload(viewer, store_patch, finish_patch);
     } else if (viewer->feed.connection && must_wait(viewer, input)) {
         return false;
     } else {
@@ -179,14 +179,14 @@ static bool take_turn(struct viewer *viewer) {
 
 static void advance(void *context) {
     struct viewer *viewer = context;
-    while (viewer->backlog.first && !viewer->backlog.first_is_lent && take_turn(viewer))
+    while (viewer->backlog.first && !viewer->backlog.first_is_busy && take_turn(viewer))
         continue;
     if (viewer->feed.connection) {
         connection_hold_input(viewer->feed.connection,
                               viewer->backlog.bytes > BACKLOG_HOLD_BYTES && !awaits_pose(viewer));
         feed_advance(&viewer->feed);
     } else if (!viewer->backlog.first) {
-        stage_leave(viewer->feed.stage, &viewer->seat);
+        watch_unsubscribe(viewer->feed.watch, &viewer->subscriber);
         free(viewer);
     }
 }
@@ -216,7 +216,7 @@ static void receive(void *context, struct buffer *text) {
 
 /* A viewer that has not moved goes on showing the scene's own camera, and so follows an edit of it. */
 static bool follow_scene(struct feed *feed, const struct parsed_scene *previous, struct problem *problem) {
-    const struct parsed_scene *parsed = feed->stage->parsed;
+    const struct parsed_scene *parsed = feed->watch->parsed;
     bool first = !feed->camera.json;
     if (!first && digest_equal(&previous->blob->id, &parsed->blob->id))
         return true;
@@ -251,7 +251,7 @@ static void scene_fetched(void *context, const struct parsed_scene *previous, co
 
 static void closed(void *context) {
     struct viewer *viewer = context;
-    picker_destroy(&viewer->picker);
+    queries_destroy(&viewer->queries);
     feed_destroy(&viewer->feed);
     viewer->feed.connection = NULL;
     advance(viewer);
@@ -266,19 +266,19 @@ bool viewer_open(struct hub *hub, struct lws_vhost *vhost, const struct stream_h
     *viewer = (struct viewer){
         .hub = hub,
         .feed = {.viewer_id = ++hub->last_viewer_id,
-                 .wake = {.ring = advance, .context = viewer},
+                 .wake = {.callback = advance, .context = viewer},
                  .playback = {.playing = true, .end = PLAYBACK_STILL}},
-        .seat = {.fetched = scene_fetched, .context = viewer},
+        .subscriber = {.fetched = scene_fetched, .context = viewer},
         .may_edit = handover->may_edit,
         .patch_seq = NAN,
     };
-    viewer->feed.stage = stage_join(hub, handover->scene_id, &viewer->seat);
-    if (!viewer->feed.stage) {
+    viewer->feed.watch = watch_subscribe(hub, handover->scene_id, &viewer->subscriber);
+    if (!viewer->feed.watch) {
         close(handover->socket);
         free(viewer);
         return false;
     }
-    viewer->awaited_fetch = stage_refresh(viewer->feed.stage);
+    viewer->awaited_fetch = watch_refresh(viewer->feed.watch);
     struct connection_listener listener = {receive, advance, closed, viewer};
     struct connection *connection = viewer->feed.connection = connection_open(hub, vhost, handover, listener);
     advance(viewer);

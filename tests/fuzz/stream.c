@@ -30,7 +30,7 @@ static void steer(struct camera *camera, const struct input *input) {
 
 static void check_frame(const struct input *hello) {
     struct screen screen = {hello->width, hello->height, hello->codecs, {0}};
-    struct job_frame frame = screen_moving_frame(&screen, (struct economy){.scale = 0.75});
+    struct job_frame frame = screen_moving_frame(&screen, (struct frame_quality){.scale = 0.75});
     if (frame.width < 1 || frame.height < 1 || (frame.codec == CODEC_H264 && frame.width > LIMIT_VIDEO_SIDE))
         abort();
 }

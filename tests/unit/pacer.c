@@ -19,7 +19,7 @@ struct simulation {
 
 struct outcome {
     double frames_per_second, worst_lag, least_scale;
-    struct economy last;
+    struct frame_quality last;
 };
 
 static void acknowledge_arrivals(struct simulation *simulation, struct outcome *outcome) {
@@ -52,11 +52,11 @@ static struct outcome drag(struct simulation *simulation, struct conditions cond
             drawing = false;
         }
         if (!drawing && now >= fmax(started_at + cost.interval, pacer_next_start(&simulation->pacer))) {
-            struct economy economy = outcome.last = cost.economy = pacer_economy(&simulation->pacer);
-            cost.work_seconds = conditions.draw_seconds * (0.1 + 0.9 * economy.scale * economy.scale) *
-                                (economy.antialias ? 1 : 0.6);
-            cost.bytes = (size_t)(conditions.bytes * pow(economy.scale, 1.3) * (economy.quality + 20) / 100);
-            outcome.least_scale = fmin(outcome.least_scale, economy.scale);
+            struct frame_quality level = outcome.last = cost.level = pacer_quality(&simulation->pacer);
+            cost.work_seconds = conditions.draw_seconds * (0.1 + 0.9 * level.scale * level.scale) *
+                                (level.antialias ? 1 : 0.6);
+            cost.bytes = (size_t)(conditions.bytes * pow(level.scale, 1.3) * (level.quality + 20) / 100);
+            outcome.least_scale = fmin(outcome.least_scale, level.scale);
             started_at = now;
             drawing = true;
         }
@@ -91,10 +91,10 @@ Test(pacer, stops_at_half_size_unless_the_scene_is_very_heavy) {
 Test(pacer, stays_at_half_size_through_a_few_cold_frames) {
     struct pacer pacer = {0};
     for (int i = 0; i < 4; i++) {
-        struct frame_cost cost = {.economy = pacer_economy(&pacer), .work_seconds = 3, .interval = 1.0 / 60};
+        struct frame_cost cost = {.level = pacer_quality(&pacer), .work_seconds = 3, .interval = 1.0 / 60};
         pacer_send(&pacer, &cost, 3.0 * i);
     }
-    cr_expect_eq(pacer_economy(&pacer).scale, 0.5);
+    cr_expect_eq(pacer_quality(&pacer).scale, 0.5);
 }
 
 Test(pacer, lags_by_the_round_trip_and_three_frames_however_long_the_drag) {
@@ -111,7 +111,7 @@ Test(pacer, lags_by_the_round_trip_and_three_frames_however_long_the_drag) {
 Test(pacer, recovers_when_the_renderer_and_the_link_do) {
     struct simulation simulation = {0};
     cr_expect_leq(drag(&simulation, (struct conditions){0.05, 5e5, 0.2, 40e3}, 10).last.scale, 0.5);
-    struct economy last = drag(&simulation, (struct conditions){0.05, 1e8, 0.005, 40e3}, 20).last;
+    struct frame_quality last = drag(&simulation, (struct conditions){0.05, 1e8, 0.005, 40e3}, 20).last;
     cr_expect(last.scale == 1 && last.antialias && last.quality == pacer_finest.quality);
 }
 
@@ -126,7 +126,7 @@ Test(pacer, takes_a_longer_route_for_distance_and_not_for_a_narrow_link) {
 
 Test(pacer, waits_for_a_client_that_does_not_acknowledge) {
     struct pacer pacer = {0};
-    struct frame_cost cost = {.economy = pacer_finest, .interval = 1.0 / 60, .bytes = 1000};
+    struct frame_cost cost = {.level = pacer_finest, .interval = 1.0 / 60, .bytes = 1000};
     while (isfinite(pacer_next_start(&pacer)))
         cr_assert_leq(pacer_send(&pacer, &cost, 1), LIMIT_UNACKNOWLEDGED_FRAMES);
     cr_expect_not(pacer_acknowledge(&pacer, pacer.sent + 1, 60));

@@ -194,7 +194,7 @@ Test(camera, never_zooms_to_where_it_cannot_come_back) {
 Test(screen, gives_video_even_sides_of_at_least_half_the_view) {
     for (int side = LIMIT_VIDEO_MIN_SIDE; side < 1000; side++) {
         struct screen screen = {side, side, .codecs = {.prefers_h264 = true}};
-        struct job_frame half = screen_moving_frame(&screen, (struct economy){.scale = 0.5});
+        struct job_frame half = screen_moving_frame(&screen, (struct frame_quality){.scale = 0.5});
         struct job_frame full = screen_moving_frame(&screen, pacer_finest);
         cr_assert(half.height % 2 == 0 && half.height * 2 >= side && half.height >= LIMIT_VIDEO_MIN_SIDE);
         cr_assert_eq(full.width, side / 2 * 2);
