@@ -2,19 +2,6 @@
 #include "renderer/jobs/work.h"
 #include "renderer/scene/pick.h"
 
-/* A viewer sees one colour picture, whatever else the scene's output asks for. */
-static bool stage_live(struct work *work, struct world *world, struct view *view) {
-    if (!work_read_scene(work))
-        return false;
-    struct scene_output *output = &work->scene.output;
-    output->format = FORMAT_PNG;
-    output->pass = PASS_COLOR;
-    output->pass_count = output->view_count = 0;
-    output->frames = 1;
-    output->turntable = false;
-    return work_apply_options(work) && work_stage(work, world, view);
-}
-
 static bool write_video(struct work *work, const struct picture *picture) {
     struct buffer unit = {0};
     work->result->media = MEDIA_H264;
@@ -29,7 +16,7 @@ static bool write_still(struct work *work, struct picture *picture) {
     struct encoding encoding = {
         .format = work->job->frame.codec == CODEC_JPEG ? FORMAT_JPEG : FORMAT_PNG,
         .quality = work->job->frame.quality,
-        .alpha = ALPHA_CHANNEL_DROPPED,
+        .alpha = work->job->frame.transparent ? ALPHA_CHANNEL_IF_USED : ALPHA_CHANNEL_DROPPED,
     };
     work->result->media = encode_media(encoding.format);
     work->result->key = true;
@@ -39,7 +26,7 @@ static bool write_still(struct work *work, struct picture *picture) {
 bool run_frame(struct work *work) {
     struct world world;
     struct view view;
-    if (!stage_live(work, &world, &view))
+    if (!work_stage_live(work, &world, &view))
         return false;
     struct job_result *result = work->result;
     result->animated = world.animated;
@@ -58,7 +45,7 @@ bool run_frame(struct work *work) {
         .pass = PASS_COLOR,
         .antialias = frame->antialias && work->scene.output.antialias,
         .hasty = work->scene.output.antialias,
-        .matte = frame->background,
+        .matte = frame->transparent ? NULL : frame->background,
     };
     struct picture picture;
     return work_paint(work, &request, &picture) &&
@@ -69,7 +56,7 @@ bool run_pick(struct work *work) {
     struct world world;
     struct view view;
     struct pick pick;
-    if (!stage_live(work, &world, &view) ||
+    if (!work_stage_live(work, &world, &view) ||
         !pick_cast(&pick, &world, &view, work->job->pick[0], work->job->pick[1], work->problem))
         return false;
     work_lap(work, &work->result->draw_ms);

@@ -36,13 +36,11 @@ static void take_back(void *context) {
 }
 
 static bool hand_over(struct exchange *exchange) {
-    const struct link *link = exchange->link;
     struct stream_handover handover = {
         .socket = exchange->progress.connection->socket,
         .key = exchange_header(exchange, "Sec-WebSocket-Key"),
         .scene_id = exchange->parameter,
-        .may_edit = !link || link->edit,
-        .expires = link ? link->expires : 0,
+        .link = exchange->link,
         .closed = take_back,
         .context = exchange,
     };

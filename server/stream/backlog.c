@@ -27,7 +27,7 @@ bool backlog_add_input(struct backlog *backlog, struct input *input, size_t text
     if (!entry)
         return false;
     entry->input = *input;
-    input->patch = NULL;
+    input->patch = input->query = NULL;
     return true;
 }
 

@@ -8,13 +8,16 @@
 #include "server/stream/motion.h"
 
 /* The three ways to say where a camera stands, of which the JSON holds one. */
-static const char *const angle_keys[] = {"azimuth", "elevation", "distance", NULL};
+static const char *const angle_keys[] = {"azimuth", "elevation", "distance", "viewpoint", NULL};
 static const char *const point_keys[] = {"position", NULL};
 static const char *const whole_keys[] = {"matrix", "from", NULL};
 
 /* What a matrix makes redundant, and what makes `fov` and `height` so. */
 static const char *const aim_keys[] = {"target", "up", NULL};
 static const char *const window_keys[] = {"frustum", "intrinsics", NULL};
+
+/* What has done its work once the camera is fitted. */
+static const char *const fit_keys[] = {"subject", NULL};
 
 static bool states(const cJSON *json, const char *const *keys) {
     for (; *keys; keys++)
@@ -48,6 +51,7 @@ static bool write_lens(cJSON *json, const struct pose *pose) {
 static bool write_points(cJSON *json, const struct pose *pose) {
     drop(json, angle_keys);
     drop(json, whole_keys);
+    drop(json, fit_keys);
     return set_vector(json, "position", pose->position) && set_vector(json, "target", pose->target) &&
            set_vector(json, "up", pose->up) && write_lens(json, pose);
 }
@@ -72,6 +76,7 @@ static bool write_fitted(cJSON *json, const struct pose *pose) {
     if (!json_get(json, "position") && !json_get(json, "distance") &&
         !set_number(json, "distance", vec3_distance(pose->position, pose->target)))
         return false;
+    drop(json, fit_keys);
     return set_vector(json, "target", pose->target);
 }
 
@@ -108,8 +113,10 @@ static bool adopt(struct camera *camera, cJSON *json, struct problem *problem) {
         if (camera->has_pose)
             camera->last_drawable = camera->json;
         camera->json = json;
-        camera->has_pose = plain_pose(&read, &camera->pose);
+        camera->has_pose = (!camera->under_preset || (read.has_projection && read.has_fov)) &&
+                           plain_pose(&read, &camera->pose);
         camera->controls = read.controls;
+        camera->within_limits = false;
         camera->generation++;
     } else {
         cJSON_Delete(json);
@@ -118,11 +125,27 @@ static bool adopt(struct camera *camera, cJSON *json, struct problem *problem) {
     return valid;
 }
 
+static cJSON *copy_or_empty(const cJSON *json) {
+    return json ? cJSON_Duplicate(json, true) : cJSON_CreateObject();
+}
+
 bool camera_reset(struct camera *camera, const cJSON *scene_camera, struct problem *problem) {
-    if (!adopt(camera, scene_camera ? cJSON_Duplicate(scene_camera, true) : cJSON_CreateObject(), problem))
+    if (!adopt(camera, copy_or_empty(scene_camera), problem))
         return false;
-    camera->touched = false;
+    camera->touched = camera->chose_controls = false;
     return true;
+}
+
+bool camera_refit(struct camera *camera, const cJSON *scene_camera, struct problem *problem) {
+    if (camera->touched)
+        return true;
+    const cJSON *controls = camera->chose_controls ? json_get(camera->json, "controls") : NULL;
+    cJSON *json = copy_or_empty(scene_camera);
+    if (json && controls && !json_set(json, "controls", cJSON_Duplicate(controls, true))) {
+        cJSON_Delete(json);
+        json = NULL;
+    }
+    return adopt(camera, json, problem);
 }
 
 static bool needs_angles(const cJSON *json, const cJSON *patch) {
@@ -147,17 +170,45 @@ static void scale_frustum(cJSON *json, double factor) {
         cJSON_SetNumberHelper(edge, edge->valuedouble * factor);
 }
 
-bool camera_move(struct camera *camera, const struct input *motion, struct problem *problem) {
-    struct pose pose = camera->pose;
-    if (!motion_apply(&pose, motion, camera->controls, camera->scene_radius))
-        return problem_set(problem, 422, "that would take the camera too far, or too near its target");
-    cJSON *json = camera_describe(camera, &pose);
-    if (json && pose.projection == PROJECTION_ORTHOGRAPHIC)
-        scale_frustum(json, pose.height / camera->pose.height);
+static bool set_pose(struct camera *camera, const struct pose *pose, struct problem *problem) {
+    cJSON *json = camera_describe(camera, pose);
+    if (json && pose->projection == PROJECTION_ORTHOGRAPHIC)
+        scale_frustum(json, pose->height / camera->pose.height);
     if (!adopt(camera, json, problem))
         return false;
-    camera->pose = pose;
-    camera->has_pose = camera->touched = true;
+    camera->pose = *pose;
+    camera->has_pose = true;
+    return true;
+}
+
+void camera_set_limits(struct camera *camera, const struct orbit_limits *limits) {
+    camera->limits = *limits;
+    camera->limited = true;
+    camera->within_limits = false;
+}
+
+bool camera_obey_limits(struct camera *camera) {
+    if (!camera->limited || !camera->has_pose || camera->within_limits)
+        return false;
+    struct pose pose = camera->pose;
+    bool moved = orbit_clamp(&camera->limits, camera->controls, &pose) &&
+                 set_pose(camera, &pose, &(struct problem){0});
+    camera->within_limits = true;
+    return moved;
+}
+
+bool camera_move(struct camera *camera, const struct input *motion, struct problem *problem) {
+    struct pose pose = camera->pose;
+    struct input allowed = *motion;
+    /* Clamped afterwards, a long turn could come round to the limit on the other side. */
+    if (camera->limited && motion->type == INPUT_ROTATE && camera->controls == CONTROLS_ORBIT)
+        allowed.dx = orbit_limit_turn(&camera->limits, &pose, -motion->dx * M_PI) / -M_PI;
+    if (!motion_apply(&pose, &allowed, camera->controls, camera->scene_radius))
+        return problem_set(problem, 422, "that would take the camera too far, or too near its target");
+    if (!set_pose(camera, &pose, problem))
+        return false;
+    camera->touched = true;
+    camera_obey_limits(camera);
     return true;
 }
 
@@ -186,7 +237,9 @@ bool camera_patch(struct camera *camera, const cJSON *patch, struct problem *pro
     cJSON_Delete(base);
     if (!patched || !adopt(camera, patched, problem))
         return false;
-    camera->touched = true;
+    bool has_controls = json_get(patch, "controls") != NULL;
+    camera->chose_controls |= has_controls;
+    camera->touched |= cJSON_GetArraySize(patch) > has_controls;
     return true;
 }
 
@@ -231,22 +284,6 @@ cJSON *camera_describe(const struct camera *camera, const struct pose *pose) {
         return json;
     cJSON_Delete(json);
     return NULL;
-}
-
-/* Leaves out `extras`, where a client's deep nesting would make cJSON_Compare take for ever. */
-static bool contains(const cJSON *whole, const cJSON *part) {
-    for (const cJSON *member = part ? part->child : NULL; member; member = member->next) {
-        const cJSON *other = json_get(whole, member->string);
-        if (strcmp(member->string, "extras") == 0)
-            continue;
-        if (cJSON_IsObject(member) ? !contains(other, member) : !cJSON_Compare(member, other, true))
-            return false;
-    }
-    return true;
-}
-
-bool camera_json_equal(const cJSON *a, const cJSON *b) {
-    return contains(a, b) && contains(b, a);
 }
 
 void camera_destroy(struct camera *camera) {

@@ -2,7 +2,7 @@
  *
  * It is kept as JSON in the scene's language, which is what a job carries. The server knows nothing of the
  * scene's bounds, so a camera that leaves something to be fitted has no pose until a frame brings one back.
- * What was fitted is then written into the JSON, and so is never fitted again. */
+ * What was fitted is then written into the JSON, and stays until a reset or a refit. */
 #pragma once
 
 #include "server/stream/input.h"
@@ -15,12 +15,24 @@ struct camera {
     struct pose pose;
     enum controls controls;
     double scene_radius;
-    bool touched;        /* the viewer has changed it since the last reset */
+    bool under_preset; /* set by the owner: a lens that the JSON leaves out may not be the default one */
+    struct orbit_limits limits;
+    bool limited;       /* there are limits */
+    bool within_limits; /* they have been applied to this pose */
+    bool touched;       /* the viewer has changed more than its `controls` since the last reset */
+    bool chose_controls;
     uint64_t generation; /* counts changes, to tell whether a frame's pose is still this camera's */
 };
 
 /* `scene_camera` may be NULL. */
 bool camera_reset(struct camera *camera, const cJSON *scene_camera, struct problem *problem);
+
+/* Resets a camera that is not touched, and keeps the controls that its viewer chose. */
+bool camera_refit(struct camera *camera, const cJSON *scene_camera, struct problem *problem);
+
+/* The limits outlast a reset. camera_obey_limits returns whether it had to move the camera. */
+void camera_set_limits(struct camera *camera, const struct orbit_limits *limits);
+bool camera_obey_limits(struct camera *camera);
 
 /* Whether a motion or a `camera` message must wait for a frame to bring the pose. */
 bool camera_must_wait(const struct camera *camera, const struct input *input);
@@ -38,8 +50,5 @@ bool camera_revert(struct camera *camera);
 
 /* The camera with its pose spelt out, fit to be sent back in a `camera` message. NULL without memory. */
 cJSON *camera_describe(const struct camera *camera, const struct pose *pose);
-
-/* Whether two scenes' `camera` keys say the same. Either may be NULL. */
-bool camera_json_equal(const cJSON *a, const cJSON *b);
 
 void camera_destroy(struct camera *camera);

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 #include "protocol/json/json.h"
-#include "protocol/limits.h"
+#include "server/stream/limits.h"
 #include "server/stream/timer.h"
 
 #define CLOSE_SECONDS 1.0
@@ -259,6 +259,7 @@ struct connection *connection_open(struct hub *hub, struct lws_vhost *vhost,
         free(connection);
         return NULL;
     }
+    const struct link *link = handover->link;
     *connection = (struct connection){
         .hub = hub,
         .next = hub->connections,
@@ -266,12 +267,12 @@ struct connection *connection_open(struct hub *hub, struct lws_vhost *vhost,
         .listener = listener,
         .release = handover->closed,
         .release_context = handover->context,
-        .incoming.ceiling = handover->may_edit ? LIMIT_STREAM_MESSAGE_BYTES : LIMIT_STREAM_INPUT_BYTES,
+        .incoming.ceiling = limit_message_bytes(link),
         .deadline = {.callback = reach_deadline, .context = connection},
     };
     hub->connections = connection;
     lws_set_opaque_user_data(socket, connection);
-    if (handover->expires)
-        timer_set(&connection->deadline, hub->context, difftime(handover->expires, time(NULL)));
+    if (link && link->expires)
+        timer_set(&connection->deadline, hub->context, difftime(link->expires, time(NULL)));
     return connection;
 }

@@ -5,6 +5,7 @@
 
 #include "protocol/json/json.h"
 #include "protocol/util/clock.h"
+#include "server/stream/scene_change.h"
 
 #define REST_SECONDS 0.15
 
@@ -42,6 +43,31 @@ void feed_changed(struct feed *feed, enum change change, double seq) {
     }
 }
 
+bool feed_show(struct feed *feed, struct parsed_scene *scene, struct problem *problem) {
+    struct parsed_scene *before = feed->scene;
+    if (before && digest_equal(&before->blob->id, &scene->blob->id))
+        return true;
+    struct scene_change change =
+        before ? scene_change_between(before, scene) : (struct scene_change){true, true};
+    feed->scene = parsed_retain(scene);
+    feed->affinity = scenes_affinity_of(&scene->scene, feed->watch->id);
+    feed->camera.under_preset = scene->scene.preset != NULL;
+    parsed_release(before);
+    if (change.restarts_clock)
+        playback_seek(&feed->playback, scene->scene.output.time, clock_seconds());
+    feed_changed(feed, CHANGE_OTHER, NAN);
+    return !change.needs_fit || camera_refit(&feed->camera, scene->camera, problem);
+}
+
+bool feed_resize(struct feed *feed, int width, int height, struct problem *problem) {
+    struct screen *screen = &feed->screen;
+    const struct screen before = *screen;
+    screen_set_size(screen, width, height);
+    bool reshaped = screen->width * before.height != screen->height * before.width;
+    feed_changed(feed, CHANGE_OTHER, NAN);
+    return !reshaped || !feed->scene || camera_refit(&feed->camera, feed->scene->camera, problem);
+}
+
 void feed_restart_video(struct feed *feed) {
     feed->video_sequence++;
 }
@@ -61,8 +87,8 @@ struct hub_job *feed_submit(struct feed *feed, struct pool_request request, doub
                                      add_option(options, "height", screen->height)));
     request.job.options = options;
     request.job.camera = feed->camera.json;
-    request.scene = feed->watch->parsed->blob;
-    request.affinity = feed->watch->affinity;
+    request.scene = feed->scene->blob;
+    request.affinity = feed->affinity;
     request.client = feed->viewer_id;
     struct hub_job *job = built ? hub_submit(feed->watch->hub, request, problem) : NULL;
     if (!built)
@@ -83,7 +109,8 @@ static cJSON *describe_frame(const struct feed *feed, uint64_t number, const str
         json_add(header, "height", cJSON_CreateNumber(pending->frame.height)) &&
         json_add(header, "final", cJSON_CreateBool(is_final(pending))) &&
         json_add(header, "viewProjection", cJSON_CreateDoubleArray(result->view_projection, 16)) &&
-        json_add(header, "camera", camera_describe(&feed->camera, &result->pose));
+        json_add(header, "camera", camera_describe(&feed->camera, &result->pose)) &&
+        json_add(header, "revision", cJSON_CreateNumber((double)pending->revision));
     bool playing = feed->playback.playing && pending->seconds < result->animation_end;
     if (built && result->animated)
         built = json_add(header, "seconds", cJSON_CreateNumber(pending->seconds)) &&
@@ -158,15 +185,24 @@ static bool is_moving(const struct feed *feed) {
     return feed->state == FEED_CHANGED || playback_runs(&feed->playback);
 }
 
+static struct frame_quality plan_quality(const struct feed *feed) {
+    if (!is_moving(feed))
+        return pacer_finest;
+    if (feed->coarse)
+        return pacer_preview;
+    return feed->sharp && !pacer_is_slow(&feed->pacer) ? pacer_finest : pacer_quality(&feed->pacer);
+}
+
 static struct pending_frame plan_frame(struct feed *feed, double now) {
     bool unattended = playback_runs(&feed->playback) && now - feed->changed_at > REST_SECONDS;
     struct pending_frame pending = {
-        .level = is_moving(feed) && !feed->sharp ? pacer_quality(&feed->pacer) : pacer_finest,
+        .level = plan_quality(feed),
         .seq = feed->seq,
         .seconds = playback_seconds(&feed->playback, now),
         .started_at = now,
         .interval = unattended ? ANIMATION_INTERVAL : INPUT_INTERVAL,
         .camera_generation = feed->camera.generation,
+        .revision = feed->revision,
     };
     pending.frame = is_moving(feed) ? screen_moving_frame(&feed->screen, pending.level)
                                     : screen_final_frame(&feed->screen);
@@ -182,7 +218,7 @@ static struct pending_frame plan_frame(struct feed *feed, double now) {
 static void start_frame(struct feed *feed, double now) {
     feed->pending = plan_frame(feed, now);
     feed->state = FEED_SHOWN;
-    feed->sharp = false;
+    feed->sharp = feed->coarse = false;
     struct pool_request request = {
         .job = {.kind = JOB_FRAME, .frame = feed->pending.frame},
         .done = finish_frame,
@@ -225,4 +261,6 @@ void feed_destroy(struct feed *feed) {
     hub_abandon(feed->pending.job);
     timer_set(&feed->wake, feed->watch->hub->context, INFINITY);
     camera_destroy(&feed->camera);
+    parsed_release(feed->scene);
+    feed->scene = NULL;
 }

@@ -23,18 +23,22 @@ struct pending_frame {
     struct job_frame frame;
     struct frame_quality level;
     double seq, seconds, started_at, interval;
-    uint64_t camera_generation;
+    uint64_t camera_generation, revision;
 };
 
 struct feed {
     /* The owner sets these, zeroes the rest, and calls feed_changed after changing what a frame shows. */
     uint64_t viewer_id;
     struct watch *watch;
+    struct parsed_scene *scene; /* the stored one with this viewer's overrides; see feed_show */
+    uint64_t affinity;
+    uint64_t revision; /* counts the stored scenes that have been shown */
     struct connection *connection;
     struct timer wake; /* also called when a frame has come back; it must lead to feed_advance */
     struct screen screen;
     struct camera camera;
     struct playback playback;
+    bool coarse; /* the next frame is a quick preview */
 
     enum feed_state state;
     double seq, changed_at, sent_at;
@@ -51,6 +55,13 @@ enum change { CHANGE_MOTION, CHANGE_OTHER };
 /* `seq` is that of the message that made the change, or NAN. */
 void feed_changed(struct feed *feed, enum change change, double seq);
 
+/* Shows another scene, and retains it. A camera that the viewer has not touched follows an edit of the
+ * scene's own, and is fitted again if a model now stands or moves another way. */
+bool feed_show(struct feed *feed, struct parsed_scene *scene, struct problem *problem);
+
+/* Such a camera is also fitted again to a view of another shape. */
+bool feed_resize(struct feed *feed, int width, int height, struct problem *problem);
+
 /* Makes the next video frame one that decodes on its own. */
 void feed_restart_video(struct feed *feed);
 
@@ -64,5 +75,5 @@ void feed_advance(struct feed *feed);
 struct hub_job *feed_submit(struct feed *feed, struct pool_request request, double seconds,
                             struct problem *problem);
 
-/* Drops the job, the timer and the camera. */
+/* Drops the job, the timer, the scene and the camera. */
 void feed_destroy(struct feed *feed);

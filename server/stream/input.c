@@ -6,8 +6,8 @@
 #include <strings.h>
 
 #include "protocol/json/json.h"
-#include "protocol/limits.h"
 #include "protocol/util/nearest.h"
+#include "server/stream/limits.h"
 
 /* Far beyond any gesture, and small enough that no sum of them overflows. */
 #define MAX_STEP 1e6
@@ -21,7 +21,7 @@ typedef bool key_reader(const struct key *key, cJSON *value, void *member, struc
 struct key {
     const char *name;
     key_reader *read;
-    size_t offset;
+    size_t offset; /* 0 if the key is only checked, and left for a renderer to read */
     bool required;
     double min, max;
 };
@@ -95,27 +95,60 @@ static bool read_patch(const struct key *key, cJSON *value, void *member, struct
     return true;
 }
 
-static bool read_camera(const struct key *key, cJSON *value, void *member, struct problem *problem) {
+static bool read_patch_or_null(const struct key *key, cJSON *value, void *member, struct problem *problem) {
     return cJSON_IsNull(value) || read_patch(key, value, member, problem);
+}
+
+static bool is_point(const cJSON *value) {
+    for (int axis = 0; axis < 3; axis++)
+        if (!cJSON_IsNumber(cJSON_GetArrayItem(value, axis)))
+            return false;
+    return cJSON_IsArray(value) && cJSON_GetArraySize(value) == 3;
+}
+
+static bool check_points(const struct key *key, cJSON *value, void *member, struct problem *problem) {
+    (void)member;
+    bool valid = cJSON_IsArray(value) && cJSON_GetArraySize(value) <= LIMIT_OCCLUSION_POINTS;
+    for (const cJSON *point = value->child; valid && point; point = point->next)
+        valid = is_point(point);
+    return valid || problem_set(problem, 422, "\"%s\" must be a list of up to %d points, each [x, y, z]",
+                                key->name, LIMIT_OCCLUSION_POINTS);
+}
+
+/* [least, greatest], where null stands for no bound. */
+static bool read_range(const struct key *key, cJSON *value, void *member, struct problem *problem) {
+    double *range = member;
+    bool valid = cJSON_IsArray(value) && cJSON_GetArraySize(value) == 2;
+    for (int end = 0; valid && end < 2; end++) {
+        cJSON *bound = cJSON_GetArrayItem(value, end);
+        valid = cJSON_IsNull(bound) || read_number(key, bound, &range[end], problem);
+    }
+    return (valid && range[0] <= range[1]) ||
+           problem_set(problem, 422, "\"%s\" must be [least, greatest]: each null, or a number from %g to %g",
+                       key->name, key->min, key->max);
 }
 
 #define AT(member) .offset = offsetof(struct input, member)
 #define SIDE(member) #member, read_side, AT(member), .required = true, .min = 1, .max = LIMIT_PICTURE_SIDE
 #define STEP(member) #member, read_number, AT(member), .min = -MAX_STEP, .max = MAX_STEP
-#define FRACTION(member) #member, read_number, AT(member), .required = true, .max = 1
-#define MAX_KEYS 4
+#define FRACTION(member) #member, read_number, .required = true, .max = 1
+#define RANGE(member, least, most) #member, read_range, AT(limits.member), .min = (least), .max = (most)
+#define MAX_KEYS 6
 
 static const struct key seq_key = {"seq", read_number, AT(seq), .max = MAX_COUNT};
 
 static const struct type {
     const char *name;
     struct key keys[MAX_KEYS + 1];
+    bool is_query;
 } types[] = {
     [INPUT_HELLO] = {"hello",
                      {{SIDE(width)},
                       {SIDE(height)},
                       {"codecs", read_codecs, AT(codecs)},
-                      {"background", read_color, AT(background)}}},
+                      {"background", read_color, AT(background)},
+                      {"transparent", read_flag, AT(transparent)},
+                      {"coarse", read_flag, AT(coarse)}}},
     [INPUT_RESIZE] = {"resize", {{SIDE(width)}, {SIDE(height)}}},
     [INPUT_ROTATE] = {"rotate", {{STEP(dx)}, {STEP(dy)}}},
     [INPUT_PAN] = {"pan", {{STEP(dx)}, {STEP(dy)}}},
@@ -123,13 +156,24 @@ static const struct type {
                     {{"factor", read_number, AT(factor), .required = true, .min = 1 / MAX_STEP,
                       .max = MAX_STEP}}},
     [INPUT_MOVE] = {"move", {{STEP(right)}, {STEP(up)}, {STEP(forward)}}},
-    [INPUT_CAMERA] = {"camera", {{"camera", read_camera, AT(patch), .required = true}}},
+    [INPUT_CAMERA] = {"camera", {{"camera", read_patch_or_null, AT(patch), .required = true}}},
     [INPUT_PATCH] = {"patch", {{"patch", read_patch, AT(patch), .required = true}}},
     [INPUT_TIME] = {"time",
                     {{"playing", read_flag, AT(playing)},
                      {"seconds", read_number, AT(seconds), .min = -1e9, .max = 1e9}}},
-    [INPUT_PICK] = {"pick", {{FRACTION(u)}, {FRACTION(v)}}},
+    [INPUT_PICK] = {"pick",
+                    {{FRACTION(u)}, {FRACTION(v)}, {"snap", read_number, .max = 0.25}},
+                    .is_query = true},
     [INPUT_ACK] = {"ack", {{"frame", read_number, AT(frame), .required = true, .max = MAX_COUNT}}},
+    [INPUT_OVERRIDE] = {"override",
+                        {{"patch", read_patch_or_null, AT(patch), .required = true},
+                         {"replace", read_flag, AT(replace)}}},
+    [INPUT_LIMITS] = {"limits",
+                      {{RANGE(azimuth, -360, 360)},
+                       {RANGE(elevation, -90, 90)},
+                       {RANGE(distance, 1e-20, 1e20)}}},
+    [INPUT_DESCRIBE] = {"describe", {{"parts", read_flag, .required = false}}, .is_query = true},
+    [INPUT_OCCLUSION] = {"occlusion", {{"points", check_points, .required = true}}, .is_query = true},
 };
 
 /* Points the problem at a key of the message, escaped as RFC 6901 asks. */
@@ -146,16 +190,18 @@ static bool blame(struct problem *problem, const char *key) {
 
 static bool read_key(const struct key *key, const cJSON *json, struct input *input, struct problem *problem) {
     cJSON *value = json_get(json, key->name);
+    max_align_t unused;
     if (!value && key->required)
         problem_set(problem, 422, "a \"%s\" message needs \"%s\"", types[input->type].name, key->name);
-    else if (!value || key->read(key, value, (char *)input + key->offset, problem))
+    else if (!value ||
+             key->read(key, value, key->offset ? (char *)input + key->offset : (void *)&unused, problem))
         return true;
     return blame(problem, key->name);
 }
 
 static bool read_type(const cJSON *json, struct input *input, struct problem *problem) {
     const cJSON *value = json_get(json, "type");
-    char names[128] = "";
+    char names[256] = "";
     for (size_t i = 0; i < COUNT_OF(types); i++) {
         if (is_word(value, types[i].name)) {
             input->type = (enum input_type)i;
@@ -200,9 +246,15 @@ static bool read_input(const cJSON *json, struct input *input, struct problem *p
 }
 
 bool input_parse(struct span text, struct input *input, struct problem *problem) {
-    *input = (struct input){.seq = NAN, .codecs.jpeg = true, .background = {1, 1, 1}, .seconds = NAN};
+    *input = (struct input){
+        .seq = NAN, .codecs.jpeg = true, .background = {1, 1, 1}, .seconds = NAN, .limits = orbit_unlimited};
     cJSON *json = json_parse(text, problem);
     bool read = json && read_input(json, input, problem);
+    if (read && types[input->type].is_query) {
+        cJSON_DeleteItemFromObjectCaseSensitive(json, "extras");
+        input->query = json;
+        return true;
+    }
     cJSON_Delete(json);
     if (!read)
         input_destroy(input);
@@ -211,7 +263,12 @@ bool input_parse(struct span text, struct input *input, struct problem *problem)
 
 void input_destroy(struct input *input) {
     cJSON_Delete(input->patch);
-    input->patch = NULL;
+    cJSON_Delete(input->query);
+    input->patch = input->query = NULL;
+}
+
+const char *input_type_name(enum input_type type) {
+    return types[type].name;
 }
 
 bool input_is_motion(const struct input *input) {

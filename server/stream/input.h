@@ -1,7 +1,7 @@
 /* What a viewer sends, read and checked. Safe on any thread. */
 #pragma once
 
-#include "protocol/job.h"
+#include "server/stream/orbit_limits.h"
 
 enum input_type {
     INPUT_HELLO,
@@ -15,6 +15,10 @@ enum input_type {
     INPUT_TIME,
     INPUT_PICK,
     INPUT_ACK,
+    INPUT_OVERRIDE,
+    INPUT_LIMITS,
+    INPUT_DESCRIBE,
+    INPUT_OCCLUSION,
 };
 
 struct input_codecs {
@@ -31,17 +35,22 @@ struct input {
     int width, height;
     struct input_codecs codecs;
     float background[3]; /* linear */
+    enum input_flag transparent, coarse;
     double dx, dy, factor, right, up, forward;
-    cJSON *patch; /* `camera` or `patch`; NULL for a camera's reset */
+    cJSON *patch; /* `camera` or `patch`; NULL if that is null */
+    enum input_flag replace;
+    struct orbit_limits limits;
+    cJSON *query; /* the whole message, if it is a question for a renderer */
     enum input_flag playing;
     double seconds; /* NAN if there is none */
-    double u, v;
     double frame;
 };
 
 /* After a failure there is nothing to release, and `seq` is still set if it could be read. */
 bool input_parse(struct span text, struct input *input, struct problem *problem);
 void input_destroy(struct input *input);
+
+const char *input_type_name(enum input_type type);
 
 /* Whether it is a rotate, a pan, a zoom or a move. */
 bool input_is_motion(const struct input *input);

@@ -36,7 +36,7 @@ struct ladder_plan {
     double ceiling; /* seconds a frame; only worse than this goes below half size */
 };
 
-const struct frame_quality pacer_finest = {1, 80, true};
+const struct frame_quality pacer_finest = {1, 80, true}, pacer_preview = {0.35, 80, false};
 
 static const struct frame_quality renderer_rungs[] = {
     {1, 80, true}, {0.75, 80, true}, {0.5, 80, true}, {0.5, 80, false}, {0.35, 80, false}, {0.25, 80, false},
@@ -117,6 +117,11 @@ static void ladder_observe(struct ladder *ladder, const struct ladder_plan *plan
 struct frame_quality pacer_quality(const struct pacer *pacer) {
     struct frame_quality drawn = renderer_rungs[pacer->renderer.rung], sent = link_rungs[pacer->link.rung];
     return (struct frame_quality){fmin(drawn.scale, sent.scale), sent.quality, drawn.antialias};
+}
+
+bool pacer_is_slow(const struct pacer *pacer) {
+    const struct samples *costs = &pacer->renderer.costs;
+    return costs->count > 1 && samples_median(costs, false) > renderer_plan.ceiling;
 }
 
 static size_t slot_of(uint64_t frame) {

@@ -62,9 +62,12 @@ struct frame_cost {
     bool typical_size; /* not a PNG, nor a key frame among video */
 };
 
-extern const struct frame_quality pacer_finest;
+extern const struct frame_quality pacer_finest, pacer_preview;
 
 struct frame_quality pacer_quality(const struct pacer *pacer);
+
+/* Whether a frame at the finest quality would keep the viewer waiting. */
+bool pacer_is_slow(const struct pacer *pacer);
 
 /* The earliest time to start drawing. Infinite while too many frames are unacknowledged. */
 double pacer_next_start(const struct pacer *pacer);

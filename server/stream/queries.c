@@ -10,13 +10,13 @@ static struct pending_query *free_slot(struct queries *queries) {
     return NULL;
 }
 
-bool queries_has_room(struct queries *queries) {
+bool queries_have_room(struct queries *queries) {
     return free_slot(queries) != NULL;
 }
 
 /* A renderer is not trusted to leave the reply's own keys alone. */
-static cJSON *make_reply(double seq, const cJSON *found) {
-    cJSON *reply = connection_reply("pick", seq);
+static cJSON *make_reply(const struct pending_query *query, const cJSON *found) {
+    cJSON *reply = connection_reply(query->type, query->seq);
     for (const cJSON *member = found ? found->child : NULL; member; member = member->next)
         if (!json_get(reply, member->string))
             json_add(reply, member->string, cJSON_Duplicate(member, true));
@@ -30,20 +30,21 @@ static void answer(void *context, struct pool_outcome *outcome) {
     if (outcome->result.problem.status)
         connection_send_error(feed->connection, pending->seq, &outcome->result.problem);
     else
-        connection_send(feed->connection, make_reply(pending->seq, outcome->result.info));
+        connection_send(feed->connection, make_reply(pending, outcome->result.info));
     feed->wake.callback(feed->wake.context);
 }
 
-bool queries_start(struct queries *queries, struct feed *feed, const struct input *pick,
+bool queries_start(struct queries *queries, struct feed *feed, const struct input *question,
                    struct problem *problem) {
     struct pending_query *pending = free_slot(queries);
     struct pool_request request = {
-        .job = {.kind = JOB_PICK, .pick = {pick->u, pick->v}},
+        .job = {.kind = JOB_QUERY, .query = question->query},
         .done = answer,
         .context = pending,
     };
     double seconds = playback_seconds(&feed->playback, clock_seconds());
-    *pending = (struct pending_query){feed_submit(feed, request, seconds, problem), feed, pick->seq};
+    *pending = (struct pending_query){feed_submit(feed, request, seconds, problem), feed,
+                                      input_type_name(question->type), question->seq};
     return pending->job != NULL;
 }
 

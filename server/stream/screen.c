@@ -3,6 +3,12 @@
 #include <math.h>
 #include <string.h>
 
+void screen_set_size(struct screen *screen, int width, int height) {
+    double scale = screen->max_pixels ? fmin(sqrt(screen->max_pixels / width / height), 1) : 1;
+    screen->width = (int)fmax(width * scale, 1);
+    screen->height = (int)fmax(height * scale, 1);
+}
+
 struct job_frame screen_final_frame(const struct screen *screen) {
     struct job_frame frame = {
         .codec = CODEC_PNG,
@@ -10,6 +16,7 @@ struct job_frame screen_final_frame(const struct screen *screen) {
         .height = screen->height,
         .quality = 100,
         .antialias = true,
+        .transparent = screen->transparent,
     };
     memcpy(frame.background, screen->background, sizeof frame.background);
     return frame;
@@ -28,6 +35,7 @@ static double largest_video_scale(const struct screen *screen) {
 
 struct job_frame screen_moving_frame(const struct screen *screen, struct frame_quality level) {
     struct job_frame frame = screen_final_frame(screen);
+    frame.transparent = false;
     frame.quality = level.quality;
     frame.antialias = level.antialias;
     bool too_small = screen->width < LIMIT_VIDEO_MIN_SIDE || screen->height < LIMIT_VIDEO_MIN_SIDE;

@@ -22,6 +22,7 @@ struct notice {
     struct task task;
     struct stream *stream;
     struct stream_handover handover;
+    struct link link;
     char key[64];
     char scene_id[];
 };
@@ -143,6 +144,10 @@ static bool post_handover(struct stream *stream, const struct stream_handover *h
     notice->handover.socket = socket;
     notice->handover.key = notice->key;
     notice->handover.scene_id = notice->scene_id;
+    if (handover->link) {
+        notice->link = *handover->link;
+        notice->handover.link = &notice->link;
+    }
     hub_post(&stream->hub, &notice->task);
     return true;
 }

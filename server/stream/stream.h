@@ -6,10 +6,10 @@
 
 #include <stdbool.h>
 #include <stdint.h>
-#include <time.h>
 
 #include "protocol/problem.h"
 
+struct link;
 struct pool;
 struct scenes;
 struct stream;
@@ -25,11 +25,10 @@ struct stream_config {
 
 /* An upgrade request that has passed every check: access, Origin, the scene, WebSocket version 13. */
 struct stream_handover {
-    int socket;           /* borrowed; the stream makes a duplicate */
-    const char *key;      /* Sec-WebSocket-Key */
-    const char *scene_id; /* both strings are copied */
-    bool may_edit;        /* may send `patch` */
-    time_t expires;       /* when the link that let it in runs out and the viewer is closed; 0 for never */
+    int socket;              /* borrowed; the stream makes a duplicate */
+    const char *key;         /* Sec-WebSocket-Key */
+    const char *scene_id;    /* both strings are copied */
+    const struct link *link; /* what let the viewer in, or NULL; copied */
     /* Called exactly once, on the stream's thread, when the socket has been let go. It can come before
      * stream_adopt returns, so suspend the connection first. */
     void (*closed)(void *context);

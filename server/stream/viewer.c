@@ -5,6 +5,7 @@
 
 #include "protocol/util/clock.h"
 #include "server/stream/backlog.h"
+#include "server/stream/override.h"
 #include "server/stream/queries.h"
 
 /* Reading stops at the first size while the backlog is moving. If it waits for a frame, acknowledgements must
@@ -16,12 +17,17 @@ struct viewer {
     struct hub *hub;
     struct feed feed; /* its connection is NULL once the client has gone */
     struct subscriber subscriber;
-    bool may_edit;
+    struct link link_copy;
+    const struct link *link; /* that, or NULL if no link let the viewer in */
+    struct override override;
+    bool overriding; /* its work is on the backlog's first entry */
     struct queries queries;
 
     struct backlog backlog;
-    uint64_t awaited_fetch;
-    double patch_seq; /* of a patch that is stored but not yet fetched; else NAN */
+    uint64_t awaited_fetch, shown_fetch; /* as the watch counts them */
+    uint64_t next_fetch;                 /* the one that a busy override is being laid over */
+    struct digest stored, next_stored;   /* the scenes of those two */
+    double patch_seq;                    /* of a patch that is stored but not yet fetched; else NAN */
 
     struct offload offload; /* works on the backlog's first entry */
     struct problem problem; /* the offload's */
@@ -46,14 +52,16 @@ static void set_time(struct playback *playback, const struct input *input) {
 static bool apply(struct viewer *viewer, const struct input *input, struct problem *problem) {
     struct feed *feed = &viewer->feed;
     bool applied = true;
-    if (input->type == INPUT_PICK)
+    if (input->query)
         return queries_start(&viewer->queries, feed, input, problem);
     if (input_is_motion(input))
         applied = camera_move(&feed->camera, input, problem);
     else if (input->type == INPUT_CAMERA && input->patch)
         applied = camera_patch(&feed->camera, input->patch, problem);
     else if (input->type == INPUT_CAMERA)
-        applied = camera_reset(&feed->camera, feed->watch->parsed->camera, problem);
+        applied = camera_reset(&feed->camera, feed->scene->camera, problem);
+    else if (input->type == INPUT_LIMITS)
+        camera_set_limits(&feed->camera, &input->limits);
     else if (input->type == INPUT_TIME)
         set_time(&feed->playback, input);
     if (applied)
@@ -73,7 +81,7 @@ static bool admit(struct viewer *viewer, const struct input *input) {
         report(viewer, input->seq, &problem);
         return false;
     }
-    if (input->type == INPUT_PATCH && !viewer->may_edit) {
+    if (input->type == INPUT_PATCH && viewer->link && !viewer->link->edit) {
         problem_set(&problem, 403,
                     "this link is for viewing only; a patch needs one made with \"edit\": true");
         report(viewer, input->seq, &problem);
@@ -83,13 +91,13 @@ static bool admit(struct viewer *viewer, const struct input *input) {
         feed->screen.codecs = input->codecs;
         feed->screen.codecs.prefers_h264 &= viewer->hub->config.h264;
         memcpy(feed->screen.background, input->background, sizeof feed->screen.background);
+        feed->screen.transparent = input->transparent == FLAG_TRUE;
+        feed->coarse = input->coarse == FLAG_TRUE;
         feed_restart_video(feed);
     }
-    if (input->type == INPUT_HELLO || (input->type == INPUT_RESIZE && feed->screen.width)) {
-        feed->screen.width = input->width;
-        feed->screen.height = input->height;
-        feed_changed(feed, CHANGE_OTHER, NAN);
-    }
+    bool has_size = input->type == INPUT_HELLO || (input->type == INPUT_RESIZE && feed->screen.width);
+    if (has_size && !feed_resize(feed, input->width, input->height, &problem))
+        report(viewer, input->seq, &problem);
     return true;
 }
 
@@ -97,8 +105,9 @@ static void parse_first(void *context) {
     struct viewer *viewer = context;
     struct backlog_entry *entry = viewer->backlog.first;
     struct span text = {entry->text.data, entry->text.size};
-    if (input_parse(text, &entry->input, &viewer->problem) && entry->input.type != INPUT_PATCH) {
-        problem_set(&viewer->problem, 413, "only a patch may be longer than %zu bytes",
+    if (input_parse(text, &entry->input, &viewer->problem) && entry->input.type != INPUT_PATCH &&
+        entry->input.type != INPUT_OVERRIDE) {
+        problem_set(&viewer->problem, 413, "only a patch or an override may be longer than %zu bytes",
                     LIMIT_STREAM_INPUT_BYTES);
         input_destroy(&entry->input);
     }
@@ -119,8 +128,8 @@ static void finish_parsing(void *context) {
 static void store_patch(void *context) {
     struct viewer *viewer = context;
     struct input *input = &viewer->backlog.first->input;
-    scenes_patch(viewer->hub->config.scenes, viewer->feed.watch->id, input->patch, STORE_ANY, NULL,
-                 &viewer->problem);
+    scenes_patch(viewer->hub->config.scenes, viewer->feed.watch->id, input->patch, viewer->link, STORE_ANY,
+                 NULL, &viewer->problem);
     input_destroy(input);
 }
 
@@ -145,7 +154,7 @@ static void offload(struct viewer *viewer, void (*work)(void *), void (*finish)(
 }
 
 static bool awaits_scene(const struct viewer *viewer) {
-    return viewer->feed.watch->answered < viewer->awaited_fetch || !viewer->feed.camera.json;
+    return viewer->shown_fetch < viewer->awaited_fetch || !viewer->feed.camera.json;
 }
 
 static bool awaits_pose(const struct viewer *viewer) {
@@ -154,8 +163,88 @@ static bool awaits_pose(const struct viewer *viewer) {
 }
 
 static bool must_wait(struct viewer *viewer, const struct input *input) {
-    return awaits_scene(viewer) || (input->type == INPUT_PICK && !queries_has_room(&viewer->queries)) ||
+    return awaits_scene(viewer) || (input->query && !queries_have_room(&viewer->queries)) ||
+           (input->type == INPUT_OVERRIDE && viewer->override.busy) ||
            (awaits_pose(viewer) && !feed_is_stuck(&viewer->feed));
+}
+
+static void close_for(struct viewer *viewer, const struct problem *problem) {
+    report(viewer, NAN, problem);
+    connection_close(viewer->feed.connection, CLOSE_WITH_STATUS + problem->status,
+                     "the scene can no longer be shown");
+}
+
+static void note_next_scene(struct viewer *viewer) {
+    viewer->next_fetch = viewer->feed.watch->answered;
+    viewer->next_stored = viewer->feed.watch->parsed->blob->id;
+}
+
+/* `scene` is what the overrides make of the stored scene that was last noted. */
+static void show(struct viewer *viewer, struct parsed_scene *scene) {
+    struct problem problem;
+    viewer->feed.revision += !digest_equal(&viewer->stored, &viewer->next_stored);
+    viewer->stored = viewer->next_stored;
+    viewer->shown_fetch = viewer->next_fetch;
+    if (!feed_show(&viewer->feed, scene, &problem))
+        close_for(viewer, &problem);
+    if (!isnan(viewer->patch_seq) && !awaits_scene(viewer)) {
+        feed_changed(&viewer->feed, CHANGE_OTHER, viewer->patch_seq);
+        viewer->patch_seq = NAN;
+    }
+}
+
+/* Takes up the newest stored scene. Returns whether it shows already. */
+static bool follow_store(struct viewer *viewer) {
+    struct watch *watch = viewer->feed.watch;
+    if (!viewer->feed.connection || !watch->parsed || viewer->override.busy ||
+        viewer->shown_fetch == watch->answered)
+        return false;
+    note_next_scene(viewer);
+    if (!viewer->override.patch)
+        show(viewer, watch->parsed);
+    else if (digest_equal(&viewer->stored, &viewer->next_stored))
+        show(viewer, viewer->feed.scene);
+    else
+        override_start(&viewer->override, watch, NULL);
+    return !viewer->override.busy;
+}
+
+static void take_override(struct viewer *viewer, struct input *input) {
+    note_next_scene(viewer);
+    if (input->patch) {
+        viewer->overriding = viewer->backlog.first_is_busy = true;
+        override_start(&viewer->override, viewer->feed.watch, input);
+        return;
+    }
+    override_clear(&viewer->override);
+    show(viewer, viewer->feed.watch->parsed);
+    feed_changed(&viewer->feed, CHANGE_OTHER, input->seq);
+    backlog_drop_first(&viewer->backlog);
+}
+
+/* Returns its `seq`, or NAN if no message started the override's work. */
+static double drop_override_message(struct viewer *viewer) {
+    if (!viewer->overriding)
+        return NAN;
+    double seq = viewer->backlog.first->input.seq;
+    viewer->overriding = viewer->backlog.first_is_busy = false;
+    backlog_drop_first(&viewer->backlog);
+    return seq;
+}
+
+/* Overrides that no longer suit the stored scene are dropped, so that the viewer goes on seeing that. */
+static void override_done(void *context, struct parsed_scene *scene, const struct problem *problem) {
+    struct viewer *viewer = context;
+    if (!scene && !viewer->overriding)
+        override_clear(&viewer->override);
+    double seq = drop_override_message(viewer);
+    if (!scene) {
+        report(viewer, seq, problem);
+    } else if (viewer->feed.connection) {
+        show(viewer, scene);
+        feed_changed(&viewer->feed, CHANGE_OTHER, seq);
+    }
+    advance(viewer);
 }
 
 /* Starts or applies the first entry, unless it must wait. */
@@ -168,6 +257,8 @@ static bool take_turn(struct viewer *viewer) {
         offload(viewer, store_patch, finish_patch);
     } else if (viewer->feed.connection && must_wait(viewer, input)) {
         return false;
+    } else if (viewer->feed.connection && input->type == INPUT_OVERRIDE) {
+        take_override(viewer, &viewer->backlog.first->input);
     } else {
         /* If the scene cannot be drawn there is no pose to move, and a patch behind this may mend it. */
         if (viewer->feed.connection && !awaits_pose(viewer) && !apply(viewer, input, &problem))
@@ -179,13 +270,17 @@ static bool take_turn(struct viewer *viewer) {
 
 static void advance(void *context) {
     struct viewer *viewer = context;
-    while (viewer->backlog.first && !viewer->backlog.first_is_busy && take_turn(viewer))
+    while ((viewer->backlog.first && !viewer->backlog.first_is_busy && take_turn(viewer)) ||
+           follow_store(viewer))
         continue;
     if (viewer->feed.connection) {
+        if (camera_obey_limits(&viewer->feed.camera))
+            feed_changed(&viewer->feed, CHANGE_OTHER, NAN);
         connection_hold_input(viewer->feed.connection,
                               viewer->backlog.bytes > BACKLOG_HOLD_BYTES && !awaits_pose(viewer));
         feed_advance(&viewer->feed);
-    } else if (!viewer->backlog.first) {
+    } else if (!viewer->backlog.first && !viewer->override.busy) {
+        override_clear(&viewer->override);
         watch_unsubscribe(viewer->feed.watch, &viewer->subscriber);
         free(viewer);
     }
@@ -214,44 +309,20 @@ static void receive(void *context, struct buffer *text) {
     advance(viewer);
 }
 
-/* A viewer that has not moved goes on showing the scene's own camera, and so follows an edit of it. */
-static bool follow_scene(struct feed *feed, const struct parsed_scene *previous, struct problem *problem) {
-    const struct parsed_scene *parsed = feed->watch->parsed;
-    bool first = !feed->camera.json;
-    if (!first && digest_equal(&previous->blob->id, &parsed->blob->id))
-        return true;
-    if (first || previous->scene.output.time != parsed->scene.output.time)
-        playback_seek(&feed->playback, parsed->scene.output.time, clock_seconds());
-    feed_changed(feed, CHANGE_OTHER, NAN);
-    if (first || (!feed->camera.touched && !camera_json_equal(previous->camera, parsed->camera)))
-        return camera_reset(&feed->camera, parsed->camera, problem);
-    return true;
-}
-
-static void scene_fetched(void *context, const struct parsed_scene *previous, const struct problem *gone) {
+static void scene_fetched(void *context, const struct problem *gone) {
     struct viewer *viewer = context;
-    struct feed *feed = &viewer->feed;
-    struct problem problem;
-    if (!feed->connection)
-        return;
-    if (!gone && !follow_scene(feed, previous, &problem))
-        gone = &problem;
-    if (gone) {
-        report(viewer, NAN, gone);
-        connection_close(feed->connection, CLOSE_WITH_STATUS + gone->status,
-                         "the scene can no longer be shown");
-        return;
-    }
-    if (!isnan(viewer->patch_seq) && !awaits_scene(viewer)) {
-        feed_changed(feed, CHANGE_OTHER, viewer->patch_seq);
-        viewer->patch_seq = NAN;
-    }
-    advance(viewer);
+    if (viewer->feed.connection && gone)
+        close_for(viewer, gone);
+    else if (viewer->feed.connection)
+        advance(viewer);
 }
 
 static void closed(void *context) {
     struct viewer *viewer = context;
     queries_destroy(&viewer->queries);
+    override_cancel(&viewer->override);
+    if (!viewer->override.busy)
+        drop_override_message(viewer);
     feed_destroy(&viewer->feed);
     viewer->feed.connection = NULL;
     advance(viewer);
@@ -263,15 +334,21 @@ bool viewer_open(struct hub *hub, struct lws_vhost *vhost, const struct stream_h
         close(handover->socket);
         return false;
     }
+    hub->last_viewer_id++;
     *viewer = (struct viewer){
         .hub = hub,
-        .feed = {.viewer_id = ++hub->last_viewer_id,
+        .feed = {.viewer_id = hub->last_viewer_id,
                  .wake = {.callback = advance, .context = viewer},
                  .playback = {.playing = true, .end = PLAYBACK_STILL}},
         .subscriber = {.fetched = scene_fetched, .context = viewer},
-        .may_edit = handover->may_edit,
+        .override = {.viewer_id = hub->last_viewer_id, .done = override_done, .context = viewer},
         .patch_seq = NAN,
     };
+    if (handover->link) {
+        viewer->link_copy = *handover->link;
+        viewer->link = viewer->override.link = &viewer->link_copy;
+        viewer->feed.screen.max_pixels = (double)viewer->link->budget;
+    }
     viewer->feed.watch = watch_subscribe(hub, handover->scene_id, &viewer->subscriber);
     if (!viewer->feed.watch) {
         close(handover->socket);

@@ -35,16 +35,16 @@ static void fetch(void *context) {
 }
 
 static void announce(struct watch *watch) {
-    struct parsed_scene *previous = watch->parsed, *fetched = watch->fetch.revision.parsed;
+    struct parsed_scene *fetched = watch->fetch.revision.parsed;
     watch->answered = watch->fetch.request;
-    if (fetched)
+    if (fetched) {
+        parsed_release(watch->parsed);
         watch->parsed = fetched;
+    }
     for (struct subscriber *subscriber = watch->subscribers, *next; subscriber; subscriber = next) {
         next = subscriber->next;
-        subscriber->fetched(subscriber->context, previous, fetched ? NULL : &watch->fetch.problem);
+        subscriber->fetched(subscriber->context, fetched ? NULL : &watch->fetch.problem);
     }
-    if (fetched)
-        parsed_release(previous);
 }
 
 static void finish_fetch(void *context) {
@@ -72,7 +72,6 @@ static struct watch *create(struct hub *hub, const char *id) {
     }
     *watch = (struct watch){
         .id = copy,
-        .affinity = scenes_affinity(id),
         .hub = hub,
         .next = hub->watches,
         .offload = {.work = fetch, .finish = finish_fetch, .context = watch},

@@ -9,15 +9,14 @@
 /* One viewer of a watched scene, which owns this. */
 struct subscriber {
     /* Called after each fetch, with the problem if the scene is gone. It may unsubscribe this one, but no
-     * other. `previous` is the scene that was current until now; it is NULL after the first. */
-    void (*fetched)(void *context, const struct parsed_scene *previous, const struct problem *problem);
+     * other. */
+    void (*fetched)(void *context, const struct problem *problem);
     void *context;
     struct subscriber *next;
 };
 
 struct watch {
     char *id;
-    uint64_t affinity;
     struct parsed_scene *parsed;  /* NULL until it has been fetched */
     uint64_t requested, answered; /* count calls of watch_refresh, and those that a fetch has followed */
 

@@ -90,13 +90,46 @@ describe('the stream', () => {
     assertPixel(picture, 40 + 15 + 15, 30 - 15, [0, 0, 255]);
   });
 
-  it('fits at the start and on a reset, but not on a patch or a resize', async () => {
+  it('fits at the start and on a reset, but not on a patch or a resize of the same shape', async () => {
     const viewer = await watch({ nodes: { ball: { geometry: 'sphere' } } });
     const { camera } = await viewer.settle();
     const grown = { type: 'patch', patch: { nodes: { ball: { scale: 3, position: [1, 0, 0] } } } };
-    assert.deepEqual((await viewer.settle(grown, { type: 'resize', width: 20, height: 60 })).camera, camera);
+    assert.deepEqual((await viewer.settle(grown)).camera, camera);
+    assert.deepEqual((await viewer.settle({ type: 'resize', width: 40, height: 30 })).camera, camera);
     const refitted = await viewer.settle({ type: 'resize', ...SIZE }, { type: 'camera', camera: null });
     assertNear(distanceOf(refitted.camera), 3 * distanceOf(camera), 0.01);
+  });
+
+  it('fits a camera again to a view of another shape, with its controls, until it is moved', async () => {
+    const viewer = await watch({ nodes: { ball: { geometry: 'sphere' } } });
+    const narrow = { width: 20, height: 60 };
+    await viewer.settle({ type: 'camera', camera: { controls: 'trackball' } });
+    const refitted = await viewer.settle({ type: 'resize', ...narrow });
+    const fresh = await (await watch(viewer.id, narrow)).settle();
+    assert.deepEqual(refitted.camera, { controls: 'trackball', ...fresh.camera });
+    const moved = await viewer.settle({ type: 'zoom', factor: 1.1 });
+    assert.deepEqual((await viewer.settle({ type: 'resize', ...SIZE })).camera, moved.camera);
+  });
+
+  it('keeps the camera within its limits, however far a drag goes', async () => {
+    const viewer = await watch(BOXES);
+    const limits = { type: 'limits', azimuth: [-45, 200], elevation: [30, 60], distance: [null, 12] };
+    const heightOf = ({ camera }) => camera.position[1] / distanceOf(camera);
+    assertNear(heightOf(await viewer.settle(limits)), 0.5, 1e-9);
+    const left = await viewer.settle({ type: 'rotate', dx: 1.5, dy: 1 }, { type: 'zoom', factor: 0.1 });
+    assertNear([azimuthOf(left.camera), heightOf(left), distanceOf(left.camera)], [-45, Math.sqrt(0.75), 12], 1e-6);
+    assertNear(azimuthOf((await viewer.settle({ type: 'rotate', dx: -1.9 })).camera), 200 - 360, 1e-6);
+    const flat = await viewer.settle({ type: 'camera', camera: { projection: 'orthographic', height: 100 } });
+    assertNear(flat.camera.height, 2 * 12 * Math.tan(Math.PI / 8), 1e-6);
+    assertNear(heightOf(await viewer.settle({ type: 'limits' }, { type: 'camera', camera: null })), 0, 1e-9);
+    assert.equal((await viewer.ask({ type: 'limits', distance: [3, 2] })).pointer, '/distance');
+  });
+
+  it('starts with a coarse frame, and ends with a transparent one, if it is asked to', async () => {
+    const viewer = await watch(BOXES, { coarse: true, transparent: true });
+    const picture = await viewer.picture();
+    assert.deepEqual([viewer.frames[0].width, picture.width], [28, 80]);
+    assert.deepEqual([picture.centre, picture.at(0, 0)[3]], [[255, 0, 0, 255], 0]);
   });
 
   it('gives two viewers a camera each, and both of them every edit', async () => {

@@ -143,6 +143,13 @@ describe('viewers of a guarded server without H.264', () => {
     assertPixel(await (await watchByLink({ edit: true })).picture(patch), 40, 30, [0, 255, 0]);
   });
 
+  it('get no frame larger than the budget of their link', async () => {
+    const { width, height } = await (
+      await watchByLink({ budget: (160 * 120) / 1e6 }, { width: 640, height: 480 })
+    ).settle();
+    assert.deepEqual([width, height], [160, 120]);
+  });
+
   it('are closed when their link expires', async () => {
     assert.equal(await (await watchByLink({ expiresIn: 3 })).closed, 4401);
   });

@@ -16,10 +16,13 @@ static void steer(struct camera *camera, const struct input *input) {
         camera_settle(camera, camera->generation, &fitted, &problem);
     if (input_is_motion(input))
         camera_move(camera, input, &problem);
+    else if (input->type == INPUT_LIMITS)
+        camera_set_limits(camera, &input->limits);
     else if (input->patch)
         camera_patch(camera, input->patch, &problem);
     else
         camera_reset(camera, NULL, &problem);
+    camera_obey_limits(camera);
 
     struct arena arena = {0};
     struct scene_camera read;
@@ -29,7 +32,7 @@ static void steer(struct camera *camera, const struct input *input) {
 }
 
 static void check_frame(const struct input *hello) {
-    struct screen screen = {hello->width, hello->height, hello->codecs, {0}};
+    struct screen screen = {.width = hello->width, .height = hello->height, .codecs = hello->codecs};
     struct job_frame frame = screen_moving_frame(&screen, (struct frame_quality){.scale = 0.75});
     if (frame.width < 1 || frame.height < 1 || (frame.codec == CODEC_H264 && frame.width > LIMIT_VIDEO_SIDE))
         abort();
@@ -46,7 +49,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         struct input input;
         if (!input_parse((struct span){data + start, length}, &input, &problem))
             continue;
-        if (input_is_motion(&input) || input.type == INPUT_CAMERA)
+        if (input_is_motion(&input) || input.type == INPUT_CAMERA || input.type == INPUT_LIMITS)
             steer(&camera, &input);
         else if (input.type == INPUT_HELLO)
             check_frame(&input);

@@ -10,7 +10,6 @@ static const struct {
     cJSON *(*answer)(const struct query *query);
 } queries[] = {
     {"describe", query_describe},
-    {"bounds", query_bounds},
     {"occlusion", query_occlusion},
     {"pick", query_pick},
 };

@@ -13,7 +13,6 @@ struct query {
 
 /* Each returns its answer, or NULL with the work's problem. */
 cJSON *query_describe(const struct query *query);
-cJSON *query_bounds(const struct query *query);
 cJSON *query_occlusion(const struct query *query);
 cJSON *query_pick(const struct query *query);
 
