@@ -83,7 +83,7 @@ $(BUILD)/%.a:
 
 # The files that each program carries inside it.
 ELEMENT_SOURCES := $(call find,web-client/element,*.js)
-$(BUILD)/server-files.o: $(filter-out $(ELEMENT_SOURCES),$(call find,web-client examples,*)) \
+$(BUILD)/server-files.o: $(filter-out $(ELEMENT_SOURCES) %.mk %.ts web-client/package/%,$(call find,web-client examples,*)) \
 	$(BUILD)/web-client/porthole-view.js $(call find,protocol,*.json)
 $(BUILD)/renderer-files.o: $(call find,renderer/shaders,*.glsl)
 $(BUILD)/%-files.o:
@@ -111,7 +111,7 @@ $(BUILD)/porthole-%.so:
 # V=1 prints whole commands.
 show = $(if $(V),,@printf '  %-5s %s\n' $(1) $(2);)
 
-include tests/rules.mk $(wildcard tests/*/rules.mk) packaging/rules.mk
+include tests/rules.mk $(wildcard tests/*/rules.mk) packaging/rules.mk web-client/rules.mk
 -include $(call find,$(BUILD),*.d)
 
 .PHONY: all modules run help clean programs build-packages node-tools

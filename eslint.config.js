@@ -18,7 +18,7 @@ export default [
   { files: ['**/*.js'], ignores: ['web-client/**'], languageOptions: { globals: globals.node } },
   {
     // These tests hand functions to a page, so they are written for both worlds.
-    files: ['web-client/**', 'tests/browser/**', 'tests/bench/**', 'tests/cluster/**'],
+    files: ['web-client/**', 'tests/browser/**', 'tests/firefox/**', 'tests/bench/**', 'tests/cluster/**'],
     languageOptions: { globals: globals.browser },
   },
 ];

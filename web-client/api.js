@@ -9,7 +9,7 @@ const TOKEN_KEY = `porthole-token ${BASE.pathname}`;
 export class Problem extends Error {
   /** @param {number} status @param {string} body */
   constructor(status, body = '') {
-    /** @type {Partial<PortholeProblem>} */
+    /** @type {Partial<import('./types.js').PortholeProblem>} */
     let details = {};
     try {
       details = JSON.parse(body) ?? {};
@@ -70,17 +70,18 @@ export async function request(path, options = {}) {
 }
 
 /**
- * A PUT that tells how far it has got, which fetch cannot.
+ * A request that tells how far it has got, which fetch cannot.
+ * @param {string} method
  * @param {string} path
  * @param {Blob | FormData} body
  * @param {{progress: (sent: number, total: number) => void, signal: AbortSignal}} options
- * @returns {Promise<{warnings?: string[]}>}
+ * @returns {Promise<{id: string}>}
  */
-export function upload(path, body, { progress, signal }) {
+export function upload(method, path, body, { progress, signal }) {
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();
     const sending = new XMLHttpRequest();
-    sending.open('PUT', new URL(path, BASE));
+    sending.open(method, new URL(path, BASE));
     for (const [name, value] of Object.entries(authorization())) sending.setRequestHeader(name, value);
     sending.upload.onprogress = ({ loaded, total }) => progress(loaded, total);
     sending.onloadend = () => {
@@ -95,6 +96,11 @@ export function upload(path, body, { progress, signal }) {
 /** @param {string} id */
 export function scenePath(id) {
   return `v1/scenes/${encodeURIComponent(id)}`;
+}
+
+/** @param {string} id @param {object} patch */
+export function patchScene(id, patch) {
+  return request(scenePath(id), { method: 'PATCH', body: JSON.stringify(patch) });
 }
 
 /** An id made from a file's name, which no scene has yet. @param {string} name */

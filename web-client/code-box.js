@@ -51,13 +51,6 @@ export class CodeBox {
     this.mark(undefined);
   }
 
-  /** How many characters fit on a line. A monospaced one is about 0.6 em wide. */
-  get columns() {
-    const { fontSize, paddingLeft, paddingRight } = getComputedStyle(this.#input);
-    const room = this.#input.clientWidth - parseFloat(paddingLeft) - parseFloat(paddingRight);
-    return Math.floor(room / (0.62 * parseFloat(fontSize)));
-  }
-
   /** @param {Token | undefined} token */
   mark(token) {
     this.#wrong = token;

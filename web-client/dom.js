@@ -22,11 +22,31 @@ export function byId(id) {
  * @param {K} tag
  * @param {Partial<HTMLElementTagNameMap[K]>} properties
  * @param {(Node | string)[]} children
+ * @returns {HTMLElementTagNameMap[K]}
  */
 export function create(tag, properties, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
   element.append(...children);
   return element;
+}
+
+/** @param {string} name of a symbol in icons.svg */
+export function icon(name) {
+  const [svg, use] = ['svg', 'use'].map((tag) => document.createElementNS('http://www.w3.org/2000/svg', tag));
+  use.setAttribute('href', `client/icons.svg#${name}`);
+  svg.append(use);
+  svg.ariaHidden = 'true';
+  return svg;
+}
+
+/** @param {string} id of a group of radio buttons @param {string} value */
+export function setSwitch(id, value) {
+  for (const input of byId(id).querySelectorAll('input')) input.checked = input.value === value;
+}
+
+/** @param {string} id @param {(value: string) => void} changed */
+export function onSwitch(id, changed) {
+  byId(id).addEventListener('change', ({ target }) => changed(/** @type {HTMLInputElement} */ (target).value));
 }
 
 let toastTimer = 0;

@@ -15,6 +15,7 @@ import { format, tokenAtPlace, tokenAtPointer } from './json-text.js';
  */
 
 const TYPING_PAUSE_MS = 150;
+const COLUMNS = 64;
 const RETRY_MS = 2000;
 const STATES = { saved: 'Saved', saving: 'Saving…', refused: 'Not saved' };
 
@@ -32,20 +33,19 @@ export class Editor {
   /** @type {Draft | undefined} */ #draft;
   #box = new CodeBox(byId('code'), () => this.#edited());
   #timer = 0;
-  #cameraEdited;
+  #listener;
 
-  /** @param {() => void} cameraEdited called when a change to the scene's camera has been stored */
-  constructor(cameraEdited) {
-    this.#cameraEdited = cameraEdited;
+  /**
+   * @param {object} listener
+   * @param {(scene: Record<string, any>) => void} listener.stored called with each new state of the stored scene
+   * @param {() => void} listener.cameraEdited called when a typed change to the scene's camera has been stored
+   */
+  constructor(listener) {
+    this.#listener = listener;
     onClick('fault-place', () => this.#box.goToMark());
     onClick('load-theirs', () => this.#draft && this.open(this.#draft.id));
     onClick('keep-mine', () => this.#draft && this.#store(Object.assign(this.#draft, { etag: '' })));
     addEventListener('beforeunload', (event) => this.#draft?.text !== this.#draft?.stored && event.preventDefault());
-  }
-
-  /** The scene as it is stored. @returns {Record<string, any>} */
-  get scene() {
-    return JSON.parse(this.#draft?.stored || '{}');
   }
 
   /** @param {string} id */
@@ -74,7 +74,8 @@ export class Editor {
     const untouched = draft === this.#draft && draft.text === draft.stored && draft.etag === etag && !draft.busy;
     if (!untouched || etagOf(response) === etag) return;
     draft.etag = etagOf(response);
-    draft.text = draft.stored = this.#box.text = format(text, this.#box.columns);
+    draft.text = draft.stored = this.#box.text = format(text, COLUMNS);
+    this.#listener.stored(JSON.parse(text));
   }
 
   #edited() {
@@ -116,7 +117,12 @@ export class Editor {
     Object.assign(draft, { stored: text, etag: etagOf(response) });
     if (draft !== this.#draft) return;
     this.#showState('saved');
-    if (cameraOf(text) !== cameraOf(before || '{}')) this.#cameraEdited();
+    if (cameraOf(text) !== cameraOf(before || '{}')) this.#listener.cameraEdited();
+    // The inspector needs the scene as the server keeps it, with its shorthands spelt out.
+    request(scenePath(draft.id), { cache: 'no-cache' })
+      .then((stored) => stored.json())
+      .then((scene) => draft === this.#draft && draft.etag === etagOf(response) && this.#listener.stored(scene))
+      .catch(() => {});
   }
 
   /** The last fault stays up while the next attempt is made, so that the panel does not flicker.

@@ -1,6 +1,6 @@
-// The stored scenes, as cards with thumbnails.
+// The stored scenes, as cards with thumbnails. Pages of the list, and pictures, are fetched as they come into sight.
 import { STILL, request, scenePath, unusedId } from './api.js';
-import { byId, create, describe, onClick } from './dom.js';
+import { byId, create, describe, find, onClick, toastError } from './dom.js';
 
 /** @typedef {{id: string, bytes: number, frame: HTMLElement, heading: HTMLElement, note: HTMLElement}} Card */
 
@@ -12,6 +12,8 @@ const THUMBNAILS_AT_ONCE = 2;
 /** A larger scene is not worth fetching for its title. */
 const MAX_CAPTIONED_BYTES = 64_000;
 
+const TYPING_PAUSE_MS = 150;
+
 const STARTER = {
   background: { gradient: ['#dfe9f3', '#f8f4ec'] },
   ground: true,
@@ -22,20 +24,27 @@ const STARTER = {
 };
 
 /** @type {WeakMap<Element, Card>} */
-const cardsByFrame = new WeakMap();
+const cardsByItem = new WeakMap();
 
-/** @type {Card[]} */
-const waiting = [];
+/** Cards in sight that have no picture yet. One that scrolls away loses its turn. @type {Set<Card>} */
+const waiting = new Set();
 let loading = 0;
 
 /** @type {URL | undefined} */
 let nextPage;
 
+/** Counts the listings, so that a late answer to an earlier search is dropped. */
+let listing = 0;
+let typingTimer = 0;
+
+const search = find('search', HTMLInputElement);
+
 const sightings = new IntersectionObserver(
   (entries) => {
-    for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
-      sightings.unobserve(target);
-      waiting.push(/** @type {Card} */ (cardsByFrame.get(target)));
+    for (const { target, isIntersecting } of entries) {
+      const card = /** @type {Card} */ (cardsByItem.get(target));
+      if (isIntersecting) waiting.add(card);
+      else waiting.delete(card);
       loadThumbnails();
     }
   },
@@ -73,7 +82,12 @@ async function loadThumbnail(card) {
 async function loadThumbnails() {
   if (loading === THUMBNAILS_AT_ONCE) return;
   loading++;
-  for (let card; !byId('gallery').hidden && (card = waiting.shift());) await loadThumbnail(card);
+  for (const card of waiting) {
+    if (byId('gallery').hidden) break;
+    waiting.delete(card);
+    sightings.unobserve(/** @type {Element} */ (card.frame.closest('li')));
+    await loadThumbnail(card);
+  }
   loading--;
 }
 
@@ -82,26 +96,30 @@ function createCard({ id, bytes, updated }) {
   const changed = new Date(updated * 1000).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
   const [heading, note] = [create('b', {}, id), create('small', {}, changed)];
   const frame = create('span', { className: 'thumbnail' });
-  cardsByFrame.set(frame, { id, bytes, frame, heading, note });
-  sightings.observe(frame);
   const caption = create('span', { className: 'caption' }, heading, note);
-  return create('li', {}, create('a', { href: `#/${encodeURIComponent(id)}`, title: id }, frame, caption));
+  const item = create('li', {}, create('a', { href: `#/${encodeURIComponent(id)}`, title: id }, frame, caption));
+  cardsByItem.set(item, { id, bytes, frame, heading, note });
+  sightings.observe(item);
+  return item;
 }
 
 /** Replaces the cards with the first page, or adds a later one. @param {URL} [url] */
 async function loadPage(url) {
-  const response = await request(url ?? 'v1/scenes');
+  const [mine, words] = [url ? listing : ++listing, search.value.trim()];
+  const response = await request(url ?? `v1/scenes${words && `?${new URLSearchParams({ search: words })}`}`);
   const page = await response.json();
+  if (mine !== listing) return;
   const cards = byId('cards');
   if (!url) {
     sightings.disconnect();
-    waiting.length = 0;
+    waiting.clear();
     cards.replaceChildren();
   }
   cards.append(...page.scenes.map(createCard));
   nextPage = page.next ? new URL(page.next, response.url) : undefined;
   byId('more').hidden = !nextPage;
-  byId('empty').hidden = cards.childElementCount > 0;
+  byId('empty').hidden = cards.childElementCount > 0 || Boolean(words);
+  byId('no-match').hidden = cards.childElementCount > 0 || !words;
   byId('count').textContent = `${cards.childElementCount}${nextPage ? '+' : ''}`;
 }
 
@@ -109,11 +127,24 @@ export async function showGallery() {
   await loadPage();
   const info = await (await request('v1/info')).json();
   byId('about').textContent = `${info.version} on ${info.renderer}`;
+  byId('formats').textContent =
+    `${info.formats.models.join(', ').toUpperCase().replace('GLTF', 'glTF')}, or a scene’s JSON.`;
 }
 
-onClick('more', () => {
+function loadMore() {
+  if (byId('more').hidden) return;
   byId('more').hidden = true;
   return loadPage(nextPage).finally(() => (byId('more').hidden = !nextPage));
+}
+
+onClick('more', loadMore);
+new IntersectionObserver(([{ isIntersecting }]) => isIntersecting && loadMore()?.catch(toastError), {
+  rootMargin: '600px',
+}).observe(byId('more'));
+
+search.addEventListener('input', () => {
+  clearTimeout(typingTimer);
+  typingTimer = setTimeout(() => loadPage().catch(toastError), TYPING_PAUSE_MS);
 });
 
 onClick('new-scene', async () => {

@@ -1,8 +1,13 @@
-// Ways to take a view away: as a PNG, a curl line or HTML.
-import { BASE, STILL, createLink, needsToken, request, scenePath } from './api.js';
+// Ways to take a view away: as a curl line or as HTML.
+import { BASE, createLink, needsToken, scenePath } from './api.js';
 import { create, toast } from './dom.js';
+import { sizeAndTime } from './export.js';
+import { anglesOf, subtract } from './inspector/space.js';
+
+/** @import {PortholeFrame} from './types.js' */
 
 const EMBED_DAYS = 30;
+const UNSAVED_NOTE = ' It shows the stored scene, so save your changes first.';
 
 /** Browsers hide the clipboard from plain HTTP, and refuse it long after a click. @param {string} text */
 async function copy(text) {
@@ -21,54 +26,29 @@ async function copy(text) {
   }
 }
 
-/** @param {number} value */
-function brief(value) {
-  return Number(value.toPrecision(6));
-}
-
-/** The picture options that give the frame's size and time. @param {PortholeFrame} frame @param {Element} view */
-function sizeAndTime(frame, view) {
-  const scale = Math.min(devicePixelRatio, 8192 / Math.max(view.clientWidth, view.clientHeight));
-  const [width, height] = frame.final
-    ? [frame.width, frame.height]
-    : [view.clientWidth * scale, view.clientHeight * scale];
-  const query = new URLSearchParams({ width: width.toFixed(), height: height.toFixed() });
-  if (frame.seconds !== undefined) query.set('time', String(brief(frame.seconds)));
-  return query;
-}
-
-/** Drawn afresh and not copied from the view, so that a transparent background stays so.
- * @param {string} id @param {Record<string, any>} scene @param {PortholeFrame} frame @param {Element} view */
-export async function savePicture(id, scene, frame, view) {
-  const body = JSON.stringify({ ...scene, camera: frame.camera });
-  const response = await request(`v1/render?format=png&${STILL}&${sizeAndTime(frame, view)}`, { method: 'POST', body });
-  const href = URL.createObjectURL(await response.blob());
-  create('a', { href, download: `${id}.png` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}
-
 /** A query can place the eye but not the target, so a pan is left out.
- * @param {string} id @param {PortholeFrame} frame @param {Element} view */
-export async function copyCurl(id, frame, view) {
+ * @param {string} id @param {PortholeFrame} frame @param {Element} view @param {boolean} unsaved */
+export async function copyCurl(id, frame, view, unsaved) {
   const { position, target, projection } = frame.camera;
-  const [x, y, z] = position.map((value, axis) => value - target[axis]);
   const query = sizeAndTime(frame, view);
-  query.set('azimuth', ((Math.atan2(x, z) * 180) / Math.PI).toFixed(2));
-  query.set('elevation', ((Math.atan2(y, Math.hypot(x, z)) * 180) / Math.PI).toFixed(2));
-  query.set('distance', String(brief(Math.hypot(x, y, z))));
+  for (const [name, angle] of Object.entries(anglesOf(frame.camera))) query.set(name, angle.toFixed(2));
+  query.set('distance', String(Number(Math.hypot(...subtract(position, target)).toPrecision(6))));
   query.set('projection', projection);
   const url = new URL(`${scenePath(id)}/image.png?${query}`, BASE).href.replaceAll("'", '%27');
   const token = needsToken() ? ' -H "Authorization: Bearer $PORTHOLE_TOKEN"' : '';
   await copy(`curl -f${token} '${url}' -o ./${id}.png`);
-  toast('Copied the curl line.');
+  toast(`Copied the curl line.${unsaved ? UNSAVED_NOTE : ''}`);
 }
 
-/** Another origin is let in only with a link, whether or not the server has a token. @param {string} id */
-export async function copyEmbedCode(id) {
+/** Another origin is let in only with a link, whether or not the server has a token.
+ * @param {string} id @param {boolean} unsaved */
+export async function copyEmbedCode(id, unsaved) {
   const script = create('script', { src: new URL('porthole-view.js', BASE).href });
   const view = document.createElement('porthole-view');
   view.setAttribute('scene', id);
   view.setAttribute('token', await createLink(id, EMBED_DAYS * 24 * 3600));
   await copy(`${script.outerHTML}\n${view.outerHTML}`);
-  toast(`Copied the embed code. Its link lets anyone view this scene for ${EMBED_DAYS} days.`);
+  toast(
+    `Copied the embed code. Its link lets anyone view this scene for ${EMBED_DAYS} days.${unsaved ? UNSAVED_NOTE : ''}`,
+  );
 }

@@ -2,6 +2,8 @@
 // rest keeps showing what it last measured.
 import { byId } from './dom.js';
 
+/** @import {PortholeFrame} from './types.js' */
+
 const SPAN_MS = 1000;
 const REDRAW_MS = 250;
 const CODECS = { h264: 'H.264', jpeg: 'JPEG', png: 'PNG' };

@@ -1,10 +1,14 @@
-// Turns files that are dropped or chosen into a stored scene, and opens it.
+// Turns files that are dropped or chosen into a stored scene, and opens it. An image becomes the environment.
+// The server tells what a file is, so nothing here knows the formats or their endings.
 import { scenePath, unusedId, upload } from './api.js';
 import { byId, describe, find, onClick, showDialog, toast, toastError } from './dom.js';
+import { createSkyScene, dressModel } from './opening.js';
+import { setEnvironment } from './workspace.js';
 
 /** @typedef {{path: string, file: File}} Entry */
 
-const MAIN_FILE = /\.(gltf|glb|obj|stl|ply|fbx|dae|3mf|zip|json)$/i;
+/** How Radiance and OpenEXR files start. Browsers have no media type for them. */
+const HDR_START = /^(#\?R|v\/1\p{Cc})/u;
 
 /** @param {FileSystemEntry} entry @returns {Promise<Entry[]>} */
 async function walk(entry) {
@@ -53,7 +57,7 @@ function showProgress(sent, total) {
   if (sent < total) bar.value = sent / total;
   else bar.removeAttribute('value');
   const megabytes = [sent, total].map((bytes) => (bytes / 1e6).toFixed(1));
-  byId('upload-state').textContent = sent < total ? `${megabytes[0]} of ${megabytes[1]} MB` : 'Reading the model…';
+  byId('upload-state').textContent = sent < total ? `${megabytes[0]} of ${megabytes[1]} MB` : 'Reading the file…';
 }
 
 /** @param {string} [failure] */
@@ -64,25 +68,45 @@ function showOutcome(failure) {
   byId('upload-close').textContent = failure ? 'Close' : 'Cancel';
 }
 
+/** @param {File} file */
+async function isImage(file) {
+  return /^image\/(png|jpeg|webp)$/.test(file.type) || HDR_START.test(await file.slice(0, 4).text());
+}
+
+/** A model is most often the largest file that is no image, or shares its name. @param {Entry[]} entries */
+function mainName(entries) {
+  const weight = (/** @type {Entry} */ { file }) => (file.type.startsWith('image/') ? -1 : file.size);
+  return entries.reduce((main, entry) => (weight(entry) > weight(main) ? entry : main)).file.name;
+}
+
+/** Resolves with the id of the scene to open, if that is another.
+ * @param {Entry[]} entries @param {string} name @param {AbortSignal} signal */
+async function store(entries, name, signal) {
+  const [stem, options] = [name.replace(/(\.[a-z\d]{1,5})?(\.gz)?$/i, ''), { progress: showProgress, signal }];
+  if (entries.length === 1 && (await isImage(entries[0].file))) {
+    const file = `asset:${(await upload('POST', 'v1/assets', entries[0].file, options)).id}`;
+    return (await setEnvironment(file)) ? undefined : createSkyScene(stem, file);
+  }
+  const id = await unusedId(stem);
+  await upload('PUT', scenePath(id), bodyOf(entries), options);
+  await dressModel(id).catch(toastError);
+  return id;
+}
+
 /** @param {Entry[]} all */
 async function uploadEntries(all) {
   const entries = all.filter(({ path }) => !/(^|\/)\./.test(path));
   if (!entries.length) return toast('There are no files in that.');
-  const { name } = (entries.find(({ path }) => MAIN_FILE.test(path)) ?? entries[0]).file;
+  const name = mainName(entries);
   const cancel = new AbortController();
   byId('upload-name').textContent = entries.length > 1 ? `${name} and ${entries.length - 1} more` : name;
   find('upload-progress', HTMLProgressElement).value = 0;
   showOutcome();
   showDialog('upload').then(() => cancel.abort());
   try {
-    const id = await unusedId(name.replace(MAIN_FILE, ''));
-    const { warnings } = await upload(scenePath(id), bodyOf(entries), {
-      progress: showProgress,
-      signal: cancel.signal,
-    });
+    const id = await store(entries, name, cancel.signal);
     find('upload', HTMLDialogElement).close();
-    location.hash = `#/${id}`;
-    if (warnings?.length) toast(warnings.slice(0, 3).join('\n'));
+    if (id) location.hash = `#/${id}`;
   } catch (error) {
     if (!cancel.signal.aborted) showOutcome(describe(error));
   }
@@ -101,6 +125,7 @@ function acceptChoice(buttonId, inputId) {
 export function acceptUploads() {
   acceptChoice('choose-files', 'files');
   acceptChoice('choose-folder', 'folder');
+  acceptChoice('choose-sky', 'sky-file');
   const veil = byId('drop-veil');
   addEventListener('dragover', (event) => {
     if (!event.dataTransfer?.types.includes('Files')) return;

@@ -1,14 +1,18 @@
 // /view/{id}: one view that fills the window. The page is the same for every scene, and reads its own address.
-const view = /** @type {PortholeViewElement} */ (document.querySelector('porthole-view'));
+const view = /** @type {import('./types.js').PortholeView} */ (document.querySelector('porthole-view'));
 const scene = decodeURIComponent(location.pathname.slice(location.pathname.lastIndexOf('/') + 1));
 const query = new URLSearchParams(location.search);
 
-for (const name of ['token', 'background', 'controls']) {
-  const value = query.get(name);
-  if (value) view.setAttribute(name, value);
+// In a frame there is a page around it, which must still scroll.
+if (window === top) {
+  view.gestures = 'greedy';
+  view.focus();
 }
-view.setAttribute('scene', scene);
-view.focus();
+for (const [name, value] of query) {
+  if (/^(token|background|controls|gestures|variant|clip|alt|auto-rotate.*|(min|max)-\w+)$/.test(name))
+    view.setAttribute(name, value);
+}
+view.scene = scene;
 document.title = `${scene} · Porthole`;
 
 export {};

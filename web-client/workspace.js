@@ -1,16 +1,22 @@
-// One scene: the live view, the tools under it and the editor beside it.
-import { BASE, Problem, createLink, needsToken, request, scenePath } from './api.js';
-import { byId, find, onClick, showDialog, toast, toastError } from './dom.js';
+// One scene: the live view, the tools around it, and the inspector and editor beside it.
+import { Problem, createLink, needsToken, patchScene, request, scenePath } from './api.js';
+import { byId, onClick, showDialog, toast, toastError } from './dom.js';
 import { Editor } from './editor.js';
-import { copyCurl, copyEmbedCode, savePicture } from './share.js';
+import { askToExport, savePicture } from './export.js';
+import { Inspector } from './inspector/inspector.js';
+import { subtract } from './inspector/space.js';
+import { copyCurl, copyEmbedCode } from './share.js';
 import { clearStatistics, recordFrame, showStatistics } from './statistics.js';
+import { connectToolbar, setDuration } from './toolbar.js';
+
+/** @import {PortholeFrame, PortholeView, Vector3} from './types.js' */
 
 const LINK_SECONDS = 12 * 3600;
-const TIMELINE_SECONDS = 10;
 
-const view = /** @type {PortholeViewElement} */ (byId('view'));
-const scrub = find('scrub', HTMLInputElement);
-const editor = new Editor(() => view.reset());
+const view = /** @type {PortholeView} */ (byId('view'));
+const inspector = new Inspector(view, ({ duration }) => setDuration(duration));
+const { changes } = inspector;
+const editor = new Editor({ stored: (scene) => inspector.follow(scene), cameraEdited: () => view.reset() });
 
 let sceneId = '';
 
@@ -19,12 +25,10 @@ let shown;
 
 /** A WebSocket cannot carry the token, so the view is given a link. @param {string} id */
 async function connectView(id) {
-  const token = needsToken() ? await createLink(id, LINK_SECONDS) : '';
+  const token = needsToken() ? await createLink(id, LINK_SECONDS) : null;
   if (id !== sceneId) return;
-  view.setAttribute('token', token);
-  view.setAttribute('scene', id);
-  const query = token && `?${new URLSearchParams({ token })}`;
-  find('open-view', HTMLAnchorElement).href = new URL(`view/${encodeURIComponent(id)}${query}`, BASE).href;
+  Object.assign(view, { token, scene: id, alt: id });
+  inspector.follow(changes.stored);
 }
 
 /** @param {string} id */
@@ -44,66 +48,35 @@ export async function openWorkspace(id) {
 export function closeWorkspace() {
   sceneId = '';
   shown = undefined;
-  view.removeAttribute('scene');
-  byId('timeline').hidden = byId('label').hidden = true;
+  view.scene = null;
+  byId('timeline').hidden = true;
   editor.close();
+  inspector.clear();
 }
 
-/** @param {string} name @param {string} value */
-function setSwitch(name, value) {
-  for (const input of byId(name).querySelectorAll('input')) input.checked = input.value === value.toLowerCase();
+/** Lights the open scene with an image. False if none is open. @param {string} file "asset:<id>" */
+export async function setEnvironment(file) {
+  if (!sceneId) return false;
+  await store({ environment: changes.stored.environment?.map ? { map: file } : file });
+  toast('The image now lights this scene. To see it behind the model, choose the background “Environment”.');
+  return true;
 }
 
-/** @param {string} name @param {(value: string) => void} changed */
-function onSwitch(name, changed) {
-  byId(name).addEventListener('change', ({ target }) => changed(/** @type {HTMLInputElement} */ (target).value));
-}
-
-/** Keeps what is at the target the same size on the screen. @param {string} projection */
-function setProjection(projection) {
-  if (!view.camera) return view.setCamera({ projection });
-  const { position, target, fov = 45, height } = view.camera;
-  const offset = position.map((value, axis) => value - target[axis]);
-  const span = 2 * Math.hypot(...offset) * Math.tan((fov * Math.PI) / 360);
-  if (projection === 'orthographic') return view.setCamera({ projection, height: span });
-  const eye = offset.map((value, axis) => target[axis] + (value * (height ?? span)) / span);
-  view.setCamera({ projection, height: null, position: eye, target });
-}
-
-/** @param {PortholeFrame} frame */
-function showTime({ seconds, playing }) {
-  byId('timeline').hidden = seconds === undefined;
-  if (seconds === undefined) return;
-  byId('clock').textContent = `${seconds.toFixed(1)} s`;
-  if (!scrub.matches(':active') && (playing || document.activeElement !== scrub)) {
-    scrub.max = String(TIMELINE_SECONDS * Math.max(1, Math.ceil(seconds / TIMELINE_SECONDS)));
-    scrub.valueAsNumber = seconds;
-  }
-  const action = playing ? 'Pause' : 'Play';
-  if (byId('play').ariaLabel === action) return;
-  byId('play').ariaLabel = action;
-  byId('play').querySelector('use')?.setAttribute('href', `client/icons.svg#${action.toLowerCase()}`);
-}
-
-/** @param {PortholePick} pick */
-function showPick({ node, part, point }) {
-  const label = byId('label');
-  label.hidden = node === null;
-  label.textContent = part ? `${node} › ${part}` : node;
-  label.dataset.position = point?.join(' ') ?? '';
+/** @param {object} patch */
+async function store(patch) {
+  await patchScene(sceneId, patch);
+  await editor.refresh();
 }
 
 async function keepCamera() {
   if (!view.camera) return;
   const { position, target } = view.camera;
-  const step = 10 ** Math.floor(Math.log10(Math.hypot(...position.map((value, axis) => value - target[axis]))) - 3);
+  const step = 10 ** Math.floor(Math.log10(Math.hypot(...subtract(position, target))) - 3);
   /** @type {(vector: Vector3, unit: number) => number[]} */
   const rounded = (vector, unit) => vector.map((value) => Number((Math.round(value / unit) * unit).toPrecision(15)));
   const pose = { position: rounded(position, step), target: rounded(target, step), up: rounded(view.camera.up, 1e-4) };
-  const cleared = Object.fromEntries(Object.keys(editor.scene.camera ?? {}).map((key) => [key, null]));
-  const body = JSON.stringify({ camera: { ...cleared, extras: undefined, ...view.camera, ...pose } });
-  await request(scenePath(sceneId), { method: 'PATCH', body });
-  await editor.refresh();
+  const cleared = Object.fromEntries(Object.keys(changes.stored.camera ?? {}).map((key) => [key, null]));
+  await store({ camera: { ...cleared, extras: undefined, ...view.camera, ...pose } });
   toast('This view is now the scene’s camera.');
 }
 
@@ -113,18 +86,17 @@ async function deleteScene() {
   location.replace('#/');
 }
 
-view.addEventListener('frame', ({ detail }) => {
-  shown = detail;
-  recordFrame(detail);
-  showTime(detail);
-  // Whoever changed the scene, a final frame follows.
-  if (detail.final) editor.refresh().catch(() => {});
+/** @param {string} id @param {(subject: import('./export.js').Subject) => unknown} action */
+function onExport(id, action) {
+  onClick(id, () => shown && action({ id: sceneId, scene: changes.scene, frame: shown, view }));
+}
+
+view.addEventListener('frame', ({ detail }) => recordFrame((shown = detail)));
+// Whoever changes the stored scene, the view describes it anew.
+view.addEventListener('describe', ({ detail }) => {
+  setDuration(detail.duration);
+  editor.refresh().catch(() => {});
 });
-view.addEventListener('camera', ({ detail }) => {
-  setSwitch('controls', detail.controls ?? 'orbit');
-  setSwitch('projection', detail.projection);
-});
-view.addEventListener('pick', ({ detail }) => showPick(detail));
 view.addEventListener('problem', (event) => {
   if (event.detail.status !== 401) return;
   event.preventDefault();
@@ -133,18 +105,13 @@ view.addEventListener('problem', (event) => {
     .catch(toastError);
 });
 
-onSwitch('controls', (controls) =>
-  view.setCamera(controls === 'trackball' ? { controls } : { controls, up: editor.scene.camera?.up ?? null }),
-);
-onSwitch('projection', setProjection);
-scrub.addEventListener('input', () => view.seek(scrub.valueAsNumber));
-onClick('play', () => (shown?.playing ? view.pause() : view.play()));
-onClick('reset', () => view.reset());
+connectToolbar(() => changes.scene.camera?.up);
+onClick('keep-changes', () => store(changes.unsaved));
+onClick('discard-changes', () => changes.discard());
 onClick('keep-camera', keepCamera);
 onClick('delete', deleteScene);
-onClick('save', () => shown && savePicture(sceneId, editor.scene, shown, view));
-onClick('copy-curl', () => shown && copyCurl(sceneId, shown, view));
-onClick('copy-embed', () => copyEmbedCode(sceneId));
+onExport('save', savePicture);
+onExport('export', askToExport);
+onClick('copy-curl', () => shown && copyCurl(sceneId, shown, view, Boolean(changes.unsaved)));
+onClick('copy-embed', () => copyEmbedCode(sceneId, Boolean(changes.unsaved)));
 onClick('show-statistics', () => showStatistics(byId('statistics').hidden));
-// On a phone they would cover much of the picture.
-showStatistics(matchMedia('(min-width: 761px)').matches);

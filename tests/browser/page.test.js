@@ -9,7 +9,7 @@ import { assertPixel } from '../support/pixels.js';
 import { decodePng } from '../support/png.js';
 import { prefixProxy } from '../support/proxy.js';
 import { bytesOf, temporaryFolder, until, useServer } from '../support/server.js';
-import { pixelOf, rested, restedOn, useBrowser } from './support.js';
+import { drop, pixelOf, rested, restedOn, useBrowser } from './support.js';
 
 const TRIANGLE = 'mtllib paint.mtl\nusemtl paint\nv -1 -1 0\nv 1 -1 0\nv 0 1 0\nf 1 2 3\n';
 
@@ -32,6 +32,7 @@ describe('the page', () => {
   }
 
   const press = (page, name) => page.getByRole('button', { name }).click();
+  const showSource = (page) => page.getByRole('tab', { name: 'JSON' }).click();
   const source = (page) => page.getByLabel('Scene JSON');
 
   it('asks for the token, shows thumbnails, and opens a scene by keyboard', async () => {
@@ -46,8 +47,9 @@ describe('the page', () => {
     await rested(page, ({ camera }) => azimuthOf(camera) < -7);
     await page.getByLabel('Perspective').press('ArrowRight');
     await rested(page, ({ camera }) => camera.projection === 'orthographic' && Math.round(camera.height) === 20);
-    await page.getByLabel('Trackball').check();
+    await page.getByLabel('Controls').selectOption('Trackball');
     await rested(page, ({ camera }) => camera.controls === 'trackball');
+    await press(page, 'Statistics');
     await page.locator('#latency', { hasText: /\d ms/ }).waitFor();
   });
 
@@ -63,6 +65,22 @@ describe('the page', () => {
     }
   });
 
+  it('searches the scenes, and fetches more as the end of the list comes into sight', async () => {
+    const ids = Array.from({ length: 130 }, (_, i) => `zz-${String(i).padStart(3, '0')}`);
+    await Promise.all(ids.map((id) => server.put(`/v1/scenes/${id}`, {})));
+    const page = await signIn();
+    const cards = page.locator('#cards li');
+    await page.getByLabel('Search scenes').fill('ZZ-12');
+    await until(async () => (await cards.count()) === 10);
+    await page.getByLabel('Search scenes').fill('no such');
+    await page.getByText('No scene has that').waitFor();
+    await page.getByLabel('Search scenes').fill('zz');
+    await until(async () => (await cards.count()) === 100);
+    await cards.last().scrollIntoViewIfNeeded();
+    await until(async () => (await cards.count()) === 130);
+    assert.ok((await cards.locator('img').count()) < 50, 'it drew pictures that were never in sight');
+  });
+
   it('keeps the colour of a main button under the pointer', async () => {
     const button = (await signIn()).locator('button.primary:visible').first();
     const background = () => button.evaluate((element) => getComputedStyle(element).backgroundColor);
@@ -75,6 +93,7 @@ describe('the page', () => {
     const id = await server.createScene(BOXES);
     const page = await signIn(id);
     await rested(page);
+    await showSource(page);
     const text = await source(page).inputValue();
     const faults = [
       [text.replace('"position"', '"postion"'), '"postion"', /position/],
@@ -95,6 +114,7 @@ describe('the page', () => {
     const id = await server.createScene(BOXES);
     const page = await signIn(id);
     await rested(page);
+    await showSource(page);
     await server.patch(`/v1/scenes/${id}`, RECOLOR);
     const text = await until(async () => (await source(page).inputValue()).match(/.*#0f0.*/s)?.[0]);
     await source(page).fill('{');
@@ -126,20 +146,11 @@ describe('the page', () => {
   it('uploads a dropped file and a chosen folder, and says why when it cannot', async () => {
     const page = await signIn();
     await page.getByRole('link', { name: 'boxes' }).waitFor();
-    const drop = (name, content) =>
-      page.evaluate(
-        (parts) => {
-          const dataTransfer = new DataTransfer();
-          dataTransfer.items.add(new File([parts[1]], parts[0]));
-          document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }));
-        },
-        [name, content],
-      );
-    await drop('<i>notes.glb', '\0\0\0 not a model');
+    await drop(page, '<i>notes.glb', '\0\0\0 not a model');
     await page.locator('#upload .failed').waitFor();
     assert.equal(await page.locator('#upload h2').textContent(), '<i>notes.glb');
     await press(page, 'Close');
-    await drop('boxes.json', JSON.stringify(BOXES));
+    await drop(page, 'boxes.json', JSON.stringify(BOXES));
     await page.waitForURL(/#\/boxes-2$/);
 
     const folder = join(temporaryFolder(), 'sail');
@@ -148,6 +159,7 @@ describe('the page', () => {
     writeFileSync(join(folder, 'paint.mtl'), 'newmtl paint\nKd 0 1 0\n');
     await page.locator('#folder').setInputFiles(folder);
     await page.waitForURL(/#\/grun-segel$/);
+    await page.getByLabel('Preset').selectOption('None');
     await rested(page, () => pixelOf(page).then(([red, green]) => green > red + 50));
   });
 

@@ -18,9 +18,9 @@ describe('the view', () => {
   const open = useBrowser();
   before(() => server.put('/v1/scenes/boxes', BOXES));
 
-  it('is one script of under 15 KB gzipped', async () => {
+  it('is one script of under 20 KB gzipped', async () => {
     const script = await bytesOf(await expectStatus(server.get('/porthole-view.js'), 200));
-    assert.ok(gzipSync(script).length < 15_000);
+    assert.ok(gzipSync(script).length < 20_000);
   });
 
   async function view(id = 'boxes', options = {}, base = server.url) {

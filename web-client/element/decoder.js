@@ -1,3 +1,6 @@
+// Frames to images.
+/** @import {PortholeFrame} from '../types.js' */
+
 /** Turns frames into images, and hands each one over unless a newer one has overtaken it. */
 export class Decoder {
   static VIDEO_TIMEOUT_MS = 4000;

@@ -1,7 +1,9 @@
-/** @typedef {import('./channel.js').Message} Message */
+// What the visitor does to the view.
+/** @import {Message} from './channel.js' */
+
 /** @typedef {{x: number, y: number, time: number}} Sample */
 
-export const calm = matchMedia('(prefers-reduced-motion: reduce)');
+export const prefersCalm = () => matchMedia('(prefers-reduced-motion: reduce)').matches;
 
 /** @type {(value: number, least: number, most: number) => number} */
 const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
@@ -12,9 +14,13 @@ const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
  * @property {(u: number, v: number, double: boolean) => void} tap
  * @property {() => void} reset
  * @property {() => void} togglePlaying
+ * @property {(text: string) => void} hint
  */
 
-/** Mouse, touch and keyboard. Distances are in heights of the view, as the server takes them. */
+/**
+ * Mouse, touch and keyboard. Distances are in heights of the view, as the server takes them. Until the view has the
+ * focus, the wheel and upright swipes are left to scroll the page.
+ */
 export class Gestures {
   static TAP_PIXELS = 5;
   static DOUBLE_TAP_MS = 400;
@@ -44,6 +50,7 @@ export class Gestures {
   /** @type {Sample | undefined} */ #press; // while it could still be a tap
   /** @type {Sample | undefined} */ #lastTap;
   #dragType = 'rotate';
+  #mayScroll = false; // the browser may yet take this touch for the page
   #animation = 0;
   #host;
   #listener;
@@ -64,6 +71,13 @@ export class Gestures {
     listen('contextmenu', (event) => event.preventDefault());
     listen('wheel', (event) => this.#wheel(event));
     listen('keydown', (event) => this.#key(event));
+  }
+
+  /** A phone does not move the focus when a page is scrolled. @param {AbortSignal} signal ends it */
+  observe(signal) {
+    /** @param {PointerEvent} event */
+    const leave = (event) => event.composedPath().includes(this.#host) || this.#host.blur();
+    addEventListener('pointerdown', leave, { signal });
   }
 
   /** Calls `step` with the milliseconds so far on each frame, until it returns false or input interrupts it.
@@ -91,6 +105,11 @@ export class Gestures {
     return Math.hypot(a.x - b.x, a.y - b.y);
   }
 
+  /** The same as in the element's style, which decides for touches. */
+  get #engaged() {
+    return this.#host.matches(':focus-within, :fullscreen, [gestures=greedy]');
+  }
+
   /** @param {string} type @param {number} x @param {number} y in CSS pixels */
   #shift(type, x, y) {
     const { height } = this.#host.getBoundingClientRect();
@@ -104,6 +123,7 @@ export class Gestures {
     this.#pointers.set(event.pointerId, sample);
     const alone = this.#pointers.size === 1;
     this.#press = alone && event.button === 0 ? sample : undefined;
+    this.#mayScroll = alone && event.pointerType !== 'mouse' && !this.#engaged;
     this.#trail = [];
     this.#dragType = event.button || event.shiftKey || event.ctrlKey || event.metaKey ? 'pan' : 'rotate';
     if (event.button === 1) event.preventDefault();
@@ -115,6 +135,8 @@ export class Gestures {
     const [from, to] = [this.#pointers.get(event.pointerId), Gestures.#sample(event)];
     if (!from || (this.#press && Gestures.#distance(this.#press, to) < Gestures.TAP_PIXELS)) return;
     this.#press = undefined;
+    if (this.#mayScroll && Math.abs(to.x - from.x) <= Math.abs(to.y - from.y)) return;
+    this.#mayScroll = false;
     this.#pointers.set(event.pointerId, to);
     const other = [...this.#pointers.values()].find((sample) => sample !== to);
     if (other) return this.#pinch(from, to, other);
@@ -135,11 +157,13 @@ export class Gestures {
     if (!this.#pointers.delete(event.pointerId) || this.#pointers.size) return;
     const sample = Gestures.#sample(event);
     if (this.#press) this.#tap(sample);
-    else if (!calm.matches) this.#coast(sample.time);
+    else if (!prefersCalm()) this.#coast(sample.time);
   }
 
   /** @param {Sample} tap */
   #tap(tap) {
+    // Not every phone gives the focus to what is tapped.
+    this.#host.focus(/** @type {FocusOptions} */ ({ preventScroll: true, focusVisible: false }));
     const last = this.#lastTap;
     const double = !!last && tap.time - last.time < Gestures.DOUBLE_TAP_MS && Gestures.#distance(tap, last) < 16;
     this.#lastTap = double ? undefined : tap;
@@ -169,6 +193,8 @@ export class Gestures {
 
   /** A pinch on a touchpad arrives as a wheel with Ctrl held, in much smaller steps. @param {WheelEvent} event */
   #wheel(event) {
+    if (this.#host.matches('[state=failed]')) return;
+    if (!this.#engaged && !event.ctrlKey) return this.#listener.hint('Click the view, then scroll to zoom');
     event.preventDefault();
     const pixels = event.deltaY * ([1, 33, 400][event.deltaMode] ?? 1);
     const factor = Math.exp(clamp(-pixels * (event.ctrlKey ? 0.01 : 0.0015), -0.7, 0.7));
