@@ -210,6 +210,14 @@ size_t scan_line_number(struct span text, const uint8_t *place) {
     return count;
 }
 
+/* FNV-1a. */
+uint64_t span_hash(struct span text) {
+    uint64_t hash = 0xCBF29CE484222325U;
+    for (size_t i = 0; i < text.size; i++)
+        hash = (hash ^ text.data[i]) * 0x100000001B3U;
+    return hash;
+}
+
 bool word_is(struct span word, const char *text) {
     return word.size == strlen(text) && strncasecmp((const char *)word.data, text, word.size) == 0;
 }

@@ -40,5 +40,8 @@ static inline struct span span_of(const char *text) {
     return (struct span){(const uint8_t *)text, strlen(text)};
 }
 
+/* For a table of names. */
+uint64_t span_hash(struct span text);
+
 /* For "%.*s" in a message. */
 #define WORD_ARGS(word) (int)((word).size < 60 ? (word).size : 60), (const char *)(word).data

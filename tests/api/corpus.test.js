@@ -15,7 +15,8 @@ const SIZE = 96;
 /** Files that are broken, most of them on purpose, and the cause that each must be given. */
 const REFUSED = [
   [/pond\.0\.ply|transparentTest\.fbx/, /truncated/],
-  [/Collada\/(cameras|lights)\.dae|TestNoRootNode|number_formats/, /no mesh/],
+  [/Collada\/(cameras|lights)\.dae|TestNoRootNode/, /no mesh/],
+  [/number_formats/, /in place of a number/],
   [/techniqueWebGL/, /KHR_technique_webgl/],
   [/IndexOutOfRange/, /out of range/],
   [/MissingBin|SchemaFailures/, /BoxTextured0\.bin.*missing/],

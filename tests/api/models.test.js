@@ -381,10 +381,10 @@ describe('models', () => {
     const gltf = new Gltf();
     await expectProblem(server.render(gltf.text()), 422, /no mesh/);
     gltf.square();
-    gltf.json.extensionsUsed = ['KHR_texture_basisu'];
-    assert.match((await drawWithWarning(gltf.glb(), SMALL)).warning, /KHR_texture_basisu/);
+    gltf.json.extensionsUsed = ['EXT_texture_avif'];
+    assert.match((await drawWithWarning(gltf.glb(), SMALL)).warning, /EXT_texture_avif/);
     gltf.json.extensionsRequired = gltf.json.extensionsUsed;
-    await expectProblem(server.render(gltf.glb()), 422, /KHR_texture_basisu/);
+    await expectProblem(server.render(gltf.glb()), 422, /EXT_texture_avif/);
   });
 
   it("believes a texture's header only up to the limits", async () => {

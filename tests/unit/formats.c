@@ -84,7 +84,7 @@ Test(formats, colours_a_ply_by_its_faces) {
     cr_assert_eq(mesh->index_count, 12);
     for (size_t i = 0; i < mesh->index_count; i++)
         cr_assert_float_eq(mesh->colors[4 * mesh->indices[i] + (i < 9 ? 0 : 1)], 1, 1e-6);
-    cr_assert(strstr(model->warnings.text[0], "skin.png"));
+    cr_assert(strstr(model->warnings.text[0], "edges") && strstr(model->warnings.text[1], "skin.png"));
     model_destroy(model);
 }
 

@@ -1,5 +1,5 @@
-/* OBJ, STL, FBX, COLLADA and 3MF. Assimp sees only memory, and a name of our choosing whose ending pins the
- * importer, so that it never guesses its way to one of its forty others. */
+/* FBX and COLLADA. Assimp sees only memory, and a name of our choosing whose ending pins the importer, so
+ * that it never guesses its way to one of its forty others. */
 #include <assimp/cfileio.h>
 #include <assimp/cimport.h>
 #include <assimp/config.h>
@@ -9,7 +9,7 @@
 #include <string.h>
 
 #include "renderer/import/assimp/convert.h"
-#include "renderer/import/assimp/source.h"
+#include "renderer/import/surfaces.h"
 
 struct file_system {
     struct aiFileIO io;
@@ -54,12 +54,9 @@ static enum aiReturn on_seek(struct aiFile *file, size_t offset, enum aiOrigin o
     return aiReturn_SUCCESS;
 }
 
-/* The only other file that these importers open is an OBJ's material library. */
 static struct aiFile *on_open(struct aiFileIO *io, const char *path, const char *mode) {
     const struct file_system *system = (const struct file_system *)io;
-    const struct assimp_source *source = system->source;
-    struct span materials = {source->mtl.text.data, source->mtl.text.size};
-    struct span bytes = strcmp(path, system->name) == 0 ? source->model : materials;
+    struct span bytes = strcmp(path, system->name) == 0 ? system->source->model : (struct span){0};
     struct memory_file *memory = bytes.size && mode[0] == 'r' ? malloc(sizeof *memory) : NULL;
     if (!memory)
         return NULL;
@@ -94,14 +91,17 @@ static const struct aiScene *run_assimp(struct import *import, const struct assi
 }
 
 bool assimp_read(struct import *import) {
-    struct assimp_source source;
-    struct conversion conversion = {.import = import, .origin = source.origin, .mtl = &source.mtl};
-    if (assimp_source_prepare(&source, import))
+    struct assimp_source source = {.model = import->file->bytes,
+                                   .hidden = TABLE_OF(&import->scratch, struct source_entry, key),
+                                   .weights = TABLE_OF(&import->scratch, struct source_entry, key)};
+    struct conversion conversion = {.import = import, .source = &source};
+    if ((import->model->format == KIND_FBX ? source_prepare_fbx : source_prepare_collada)(&source, import))
         conversion.scene = run_assimp(import, &source);
-    assimp_source_destroy(&source);
+    buffer_destroy(&source.decoded);
+    buffer_destroy(&source.rewritten);
     bool ok = conversion.scene && convert_nodes(&conversion) && convert_begin_materials(&conversion) &&
-              convert_begin_skin(&conversion) && convert_meshes(&conversion) && convert_clips(&conversion);
+              convert_begin_skin(&conversion) && convert_meshes(&conversion) &&
+              convert_cameras_and_lights(&conversion) && convert_clips(&conversion);
     aiReleaseImport(conversion.scene);
-    mtl_destroy(&source.mtl);
-    return ok;
+    return ok && surfaces_keep_visible(import);
 }

@@ -49,13 +49,16 @@ static void convert_clip(struct conversion *conversion, const struct aiAnimation
     struct import *import = conversion->import;
     double ticks_a_second = from->mTicksPerSecond > 0 ? from->mTicksPerSecond : DEFAULT_TICKS_A_SECOND;
     clip->name = import_name(import, from->mName.data);
-    clip->channels = IMPORT_KEEP(import, struct model_channel, 3 * (size_t)from->mNumChannels);
+    clip->channels = IMPORT_KEEP(import, struct model_channel,
+                                 3 * (size_t)from->mNumChannels + from->mNumMorphMeshChannels);
     for (unsigned i = 0; i < from->mNumChannels && !import->failed; i++) {
-        int64_t node = convert_find_node(conversion, &from->mChannels[i]->mNodeName);
+        int64_t node = convert_find_node(conversion, from->mChannels[i]->mNodeName.data);
         for (enum channel_path path = CHANNEL_TRANSLATION; node >= 0 && path <= CHANNEL_SCALE; path++)
             add_channel(import, from->mChannels[i],
                         (struct model_channel){.node = (uint32_t)node, .path = path}, ticks_a_second, clip);
     }
+    for (unsigned i = 0; i < from->mNumMorphMeshChannels && !import->failed; i++)
+        convert_morph_channel(conversion, from->mMorphMeshChannels[i], ticks_a_second, clip);
 }
 
 bool convert_clips(struct conversion *conversion) {

@@ -1,22 +1,24 @@
+/* Assimp's meshes, and the nodes that hold them. */
 #include <string.h>
 
 #include "renderer/import/assimp/convert.h"
+#include "renderer/import/surfaces.h"
 #include "renderer/import/tidy.h"
 
 /* One of Assimp's meshes may mix points, lines and triangles. */
 struct converted {
     struct model_primitive primitives[TOPOLOGY_TRIANGLES];
     size_t count;
+    const struct aiNode *first_user; /* of the nodes whose first mesh it is */
+    const struct model_node *first_node;
 };
 
 static bool read_vertices(struct conversion *conversion, const struct aiMesh *from, struct mesh *mesh,
                           struct arena *arena) {
     _Static_assert(sizeof *from->mVertices == sizeof(float[3]), "Assimp's arrays are used in place");
     mesh->vertex_count = from->mNumVertices;
-    memcpy(mesh->origin, conversion->origin, sizeof mesh->origin);
     mesh->positions = (float *)from->mVertices;
-    /* An STL's normals are those of its facets, and often wrong. */
-    mesh->normals = conversion->import->model->format == KIND_STL ? NULL : (float *)from->mNormals;
+    mesh->normals = (float *)from->mNormals;
 
     /* Beside a texture, vertex colours are masks or baked light more often than paint. */
     const struct material *material = convert_material(conversion, from->mMaterialIndex, false);
@@ -32,7 +34,10 @@ static bool read_vertices(struct conversion *conversion, const struct aiMesh *fr
             uvs[2 * i + 1] = 1 - from->mTextureCoords[set][i].y;
         }
     }
-    return convert_bones(conversion, from, mesh, arena);
+    for (const struct map *map = material->maps; map < material->maps + MAP_SLOT_COUNT; map++)
+        if (!mesh->uvs[map->uv_set]) /* a set that the mesh lacks is a mistake for its first */
+            mesh->uvs[map->uv_set] = mesh->uvs[0];
+    return convert_bones(conversion, from, mesh, arena) && convert_targets(conversion, from, mesh, arena);
 }
 
 static bool read_faces(struct import *import, const struct aiMesh *from, struct mesh *mesh,
@@ -82,7 +87,12 @@ static bool convert_mesh(struct conversion *conversion, const struct aiMesh *fro
     return !import->failed;
 }
 
-static bool attach_meshes(struct conversion *conversion, const struct converted *converted, size_t index) {
+static bool have_same_meshes(const struct aiNode *a, const struct aiNode *b) {
+    return a && a->mNumMeshes == b->mNumMeshes &&
+           memcmp(a->mMeshes, b->mMeshes, a->mNumMeshes * sizeof *a->mMeshes) == 0;
+}
+
+static bool attach_meshes(struct conversion *conversion, struct converted *converted, size_t index) {
     struct import *import = conversion->import;
     const struct aiNode *source = conversion->sources[index];
     struct model_node *node = &import->model->nodes[index];
@@ -90,24 +100,32 @@ static bool attach_meshes(struct conversion *conversion, const struct converted 
     for (unsigned i = 0; i < source->mNumMeshes; i++) {
         if (source->mMeshes[i] >= conversion->scene->mNumMeshes)
             return import_fail(import, "the node \"%.80s\" names a mesh that it does not have", node->name);
-        count += converted[source->mMeshes[i]].count;
+        const struct converted *part = &converted[source->mMeshes[i]];
+        count += part->count;
+        if (part->count && part->primitives[0].mesh.influences)
+            node->skin = conversion->skin;
     }
-    if (count == 0)
+    if (count == 0 || !convert_weights(conversion, source, node))
+        return !import->failed;
+    struct converted *first = &converted[source->mMeshes[0]];
+    if (have_same_meshes(first->first_user, source)) {
+        node->mesh = first->first_node->mesh;
         return true;
+    }
     struct model_mesh *mesh = IMPORT_KEEP(import, struct model_mesh, 1);
     struct model_primitive *primitives = IMPORT_KEEP(import, struct model_primitive, count);
     if (!mesh || !primitives)
         return false;
     *mesh = (struct model_mesh){.primitives = primitives, .primitive_count = count};
-    node->mesh = mesh;
     for (unsigned i = 0; i < source->mNumMeshes; i++) {
         const struct converted *part = &converted[source->mMeshes[i]];
         memcpy(primitives, part->primitives, part->count * sizeof *primitives);
         primitives += part->count;
-        if (part->count && part->primitives[0].mesh.influences)
-            node->skin = conversion->skin;
     }
-    return true;
+    first->first_user = source;
+    first->first_node = node;
+    node->mesh = mesh;
+    return surfaces_part_sides(import, mesh);
 }
 
 bool convert_meshes(struct conversion *conversion) {
@@ -118,8 +136,11 @@ bool convert_meshes(struct conversion *conversion) {
     for (unsigned i = 0; i < conversion->scene->mNumMeshes; i++)
         if (!convert_mesh(conversion, conversion->scene->mMeshes[i], &converted[i]))
             return false;
-    for (size_t i = 0; i < import->model->node_count; i++)
+    bool any = false;
+    for (size_t i = 0; i < conversion->source_count; i++) {
         if (!attach_meshes(conversion, converted, i))
             return false;
-    return true;
+        any = any || import->model->nodes[i].mesh;
+    }
+    return any || import_fail(import, "it has no mesh to draw");
 }

@@ -1,9 +1,11 @@
+/* Assimp's nodes, and what the file says of itself. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "protocol/limits.h"
 #include "renderer/import/assimp/convert.h"
+#include "renderer/import/scanner.h"
 
 static const double identity[16] = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1};
 
@@ -14,11 +16,39 @@ void convert_matrix(const struct aiMatrix4x4 *from, double matrix[16]) {
         matrix[i] = i % 4 < 3 && isfinite(rows[i % 4][i / 4]) ? rows[i % 4][i / 4] : identity[i];
 }
 
-static int32_t setting(const struct aiMetadata *metadata, const char *key) {
+/* NULL if there is none of that type. */
+static const void *find_value(const struct aiMetadata *metadata, const char *key, enum aiMetadataType type) {
     for (unsigned i = 0; metadata && i < metadata->mNumProperties; i++)
-        if (metadata->mValues[i].mType == AI_INT32 && strcmp(metadata->mKeys[i].data, key) == 0)
-            return *(const int32_t *)metadata->mValues[i].mData;
-    return 0;
+        if (metadata->mValues[i].mType == type && strcmp(metadata->mKeys[i].data, key) == 0)
+            return metadata->mValues[i].mData;
+    return NULL;
+}
+
+static int32_t setting(const struct aiMetadata *metadata, const char *key) {
+    const int32_t *value = find_value(metadata, key, AI_INT32);
+    return value ? *value : 0;
+}
+
+/* Assimp scales a COLLADA file to metres, and leaves an FBX file in its multiple of centimetres. */
+static void describe_model(struct conversion *conversion) {
+    struct model *model = conversion->import->model;
+    const struct aiMetadata *metadata = conversion->scene->mMetaData;
+    const struct aiString *generator = find_value(metadata, "SourceAsset_Generator", AI_AISTRING);
+    const float *centimetres = find_value(metadata, "UnitScaleFactor", AI_FLOAT);
+    if (generator)
+        import_note_generator(conversion->import, span_of(generator->data));
+    model->metres_per_unit = model->format == KIND_COLLADA ? 1 : 0;
+    if (centimetres && *centimetres > 0 && isfinite(*centimetres))
+        model->metres_per_unit = *centimetres / 100.0;
+    if (setting(metadata, "UpAxis"))
+        model->up = UP_Y;
+}
+
+static bool is_hidden(const struct conversion *conversion, const struct aiNode *node) {
+    const float *visibility = find_value(node->mMetaData, "Visibility", AI_FLOAT);
+    const bool *shown = find_value(node->mMetaData, "Show", AI_BOOL);
+    return (visibility && *visibility == 0) || (shown && !*shown) ||
+           table_find(&conversion->source->hidden, &(uint64_t){span_hash(span_of(node->mName.data))});
 }
 
 /* Assimp stands a COLLADA file upright by itself, but only reports an FBX file's axis. */
@@ -60,6 +90,7 @@ static bool convert_node(struct conversion *conversion, uint32_t index, uint32_t
         convert_matrix(&source->mTransformation, matrix);
     node->matrix = is_identity(matrix) ? NULL : matrix;
     node->name = is_root ? "root" : import_name(import, source->mName.data);
+    node->hidden = !is_root && is_hidden(conversion, source);
     conversion->names[index] = (struct named_node){source->mName.data, index};
     for (unsigned i = 0; i < source->mNumChildren; i++, ++*queued) {
         conversion->sources[*queued] = source->mChildren[i];
@@ -89,8 +120,11 @@ bool convert_nodes(struct conversion *conversion) {
     count -= !keeps_root;
     conversion->sources = IMPORT_BORROW(import, const struct aiNode *, count);
     conversion->names = IMPORT_BORROW(import, struct named_node, count);
-    if (import->failed || !import_make_nodes(import, count))
+    size_t spare = (size_t)conversion->scene->mNumCameras + conversion->scene->mNumLights;
+    if (import->failed || !import_make_nodes(import, count + spare))
         return false;
+    import->model->node_count = conversion->source_count = count;
+    describe_model(conversion);
     uint32_t queued = keeps_root ? 1 : root->mNumChildren;
     for (uint32_t i = 0; i < queued; i++)
         conversion->sources[i] = keeps_root ? root : root->mChildren[i];
@@ -101,9 +135,9 @@ bool convert_nodes(struct conversion *conversion) {
     return !import->failed;
 }
 
-int64_t convert_find_node(const struct conversion *conversion, const struct aiString *name) {
-    struct named_node wanted = {.name = name->data};
-    const struct named_node *found = bsearch(
-        &wanted, conversion->names, conversion->import->model->node_count, sizeof wanted, compare_names);
+int64_t convert_find_node(const struct conversion *conversion, const char *name) {
+    struct named_node wanted = {.name = name};
+    const struct named_node *found =
+        bsearch(&wanted, conversion->names, conversion->source_count, sizeof wanted, compare_names);
     return found ? (int64_t)found->index : -1;
 }

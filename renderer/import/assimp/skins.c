@@ -38,7 +38,7 @@ static void add_influence(struct mesh *mesh, size_t vertex, uint16_t joint, floa
 static void add_bone(struct conversion *conversion, const struct aiBone *bone, struct mesh *mesh) {
     struct model_skin *skin = conversion->skin;
     size_t joint = skin->joint_count++;
-    skin->joints[joint] = (uint32_t)convert_find_node(conversion, &bone->mName);
+    skin->joints[joint] = (uint32_t)convert_find_node(conversion, bone->mName.data);
     double matrix[16];
     convert_matrix(&bone->mOffsetMatrix, matrix);
     for (size_t i = 0; i < 16; i++)
@@ -53,7 +53,7 @@ bool convert_bones(struct conversion *conversion, const struct aiMesh *from, str
     if (from->mNumBones == 0 || !conversion->skin)
         return true;
     for (unsigned i = 0; i < from->mNumBones; i++) {
-        if (convert_find_node(conversion, &from->mBones[i]->mName) < 0) {
+        if (convert_find_node(conversion, from->mBones[i]->mName.data) < 0) {
             warnings_add(&conversion->import->model->warnings,
                          "the bone \"%.80s\" is missing, so its mesh is not posed",
                          from->mBones[i]->mName.data);

@@ -1,16 +1,32 @@
-/* A file made ready for Assimp, which reads only plain text, rounds every number to a float, and takes many a
- * truncated file for a whole one. */
+/* A file made ready for Assimp, which takes many a truncated file for a whole one, follows a cycle of nodes
+ * until the stack ends, and passes over some of what a file says. */
 #pragma once
 
-#include "renderer/import/assimp/mtl.h"
+#include "renderer/import/import.h"
+#include "renderer/util/table.h"
+
+/* What stands for the file name of a COLLADA image that has none. The image's id follows it. */
+#define SOURCE_EMPTY_IMAGE "(empty)"
 
 struct assimp_source {
     struct span model;
-    struct mtl mtl;   /* outlives the rest, and is destroyed on its own */
-    double origin[3]; /* has been subtracted from every vertex */
     struct buffer decoded, rewritten;
+    struct table hidden;  /* COLLADA's nodes, as source_entry by the hash of their id or name */
+    struct table weights; /* FBX's blend shapes at rest, as source_entry by the hash of their name */
 };
 
-/* Destroy the source after a failure too. */
-bool assimp_source_prepare(struct assimp_source *source, struct import *import);
-void assimp_source_destroy(struct assimp_source *source);
+struct source_entry {
+    uint64_t key;
+    float value;
+};
+
+bool source_prepare_collada(struct assimp_source *source, struct import *import);
+bool source_prepare_fbx(struct assimp_source *source, struct import *import);
+
+/* Which node holds which, in a file where several may hold one. Nodes are numbered from 0. */
+struct source_link {
+    uint32_t parent, child;
+};
+
+/* Refuses a cycle, and a tree that is past a limit once it is unfolded. Sorts the links. */
+bool source_check_hierarchy(struct import *import, struct buffer *links, size_t node_count);

@@ -1,3 +1,4 @@
+/* Reads a PLY file's header, and then its rows. */
 #include "renderer/import/ply/table.h"
 
 #include <math.h>
@@ -66,8 +67,13 @@ static bool read_property(struct ply_table *table, struct span line) {
 }
 
 static bool read_comment(struct ply_table *table, struct span line) {
-    if (word_is(scan_word(&line), "TextureFile") && table->texture.size == 0)
-        table->texture = scan_trim(line);
+    struct span name = line;
+    if (!word_is(scan_word(&name), "TextureFile"))
+        import_note_generator(table->import, line);
+    else if (table->texture_count == PLY_MOST_TEXTURES)
+        return import_fail(table->import, "it names more than the limit of %d textures", PLY_MOST_TEXTURES);
+    else if (scan_trim(name).size)
+        table->textures[table->texture_count++] = scan_trim(name);
     return true;
 }
 
@@ -102,45 +108,51 @@ void ply_close(struct ply_table *table) {
         buffer_destroy(&table->properties[i].list);
 }
 
-static double decode(const struct ply_type *type, uint64_t bits) {
-    union {
-        uint32_t bits;
-        float number;
-    } narrow = {(uint32_t)bits};
-    union {
-        uint64_t bits;
-        double number;
-    } wide = {bits};
-    if (type->is_float)
-        return type->size == 4 ? narrow.number : wide.number;
-    return type->is_signed ? (double)(int64_t)bits : (double)bits;
+static bool refuse_truncated(const struct ply_table *table, const struct ply_element *element) {
+    return import_fail(table->import, "it is truncated: it ends before the last of its %zu \"%.*s\" elements",
+                       element->count, WORD_ARGS(element->name));
 }
 
-static bool read_binary(struct ply_table *table, const struct ply_type *type, double *value) {
-    struct span *rest = &table->rest;
-    if (rest->size < type->size)
-        return false;
-    bool big = table->encoding == PLY_BIG_ENDIAN;
-    bool negative = type->is_signed && rest->data[big ? 0 : type->size - 1] & 0x80;
-    uint64_t bits = negative ? UINT64_MAX : 0;
-    for (size_t i = 0; i < type->size; i++)
-        bits = bits << 8 | rest->data[big ? i : type->size - 1 - i];
-    *rest = (struct span){rest->data + type->size, rest->size - type->size};
-    *value = decode(type, bits);
+static bool read_word(struct ply_table *table, const struct ply_element *element, double *value) {
+    struct span before = table->rest;
+    if (scan_number(&table->rest, value))
+        return true;
+    struct span word = scan_word(&before);
+    if (table->rest.size > 0)
+        return import_fail(table->import, "one of its \"%.*s\" elements has \"%.*s\" in place of a number",
+                           WORD_ARGS(element->name), WORD_ARGS(word));
+    return refuse_truncated(table, element);
+}
+
+static inline bool read_value(struct ply_table *table, const struct ply_element *element,
+                              const struct ply_type *type, double *value) {
+    if (table->encoding == PLY_TEXT)
+        return read_word(table, element, value);
+    if (table->rest.size < type->size)
+        return refuse_truncated(table, element);
+    *value = ply_decode(type, table->encoding, table->rest.data);
+    table->rest = (struct span){table->rest.data + type->size, table->rest.size - type->size};
     return true;
 }
 
-static bool read_value(struct ply_table *table, const struct ply_element *element,
-                       const struct ply_type *type, double *value) {
-    struct span before = table->rest;
-    if (table->encoding == PLY_TEXT ? scan_number(&table->rest, value) : read_binary(table, type, value))
-        return true;
-    struct span word = scan_word(&before);
-    if (table->encoding == PLY_TEXT && table->rest.size > 0)
-        return import_fail(table->import, "one of its \"%.*s\" elements has \"%.*s\" in place of a number",
-                           WORD_ARGS(element->name), WORD_ARGS(word));
-    return import_fail(table->import, "it is truncated: it ends before the last of its %zu \"%.*s\" elements",
-                       element->count, WORD_ARGS(element->name));
+bool ply_take_rows(struct ply_table *table, struct ply_element *element, const uint8_t **rows,
+                   size_t *row_size) {
+    bool fixed = table->encoding != PLY_TEXT;
+    size_t least = 0; /* a number in text takes a digit and a blank */
+    for (struct ply_property *property = element->properties;
+         property < element->properties + element->property_count; property++) {
+        property->offset = least;
+        fixed = fixed && !property->length_type;
+        least += property->length_type ? 0 : table->encoding == PLY_TEXT ? 2 : property->type->size;
+    }
+    if (element->count * least > table->rest.size + (table->encoding == PLY_TEXT))
+        return refuse_truncated(table, element);
+    *rows = fixed ? table->rest.data : NULL;
+    *row_size = least;
+    if (fixed)
+        table->rest = (struct span){table->rest.data + element->count * least,
+                                    table->rest.size - element->count * least};
+    return true;
 }
 
 static bool at_line_end(const struct ply_table *table) {
@@ -162,7 +174,7 @@ static bool read_list(struct ply_table *table, const struct ply_element *element
     if (!(length >= 0 && length <= (double)table->rest.size))
         return import_fail(table->import,
                            "it is truncated or damaged: it has no room for a list of %.0f numbers", length);
-    double *values = (double *)buffer_reserve(&property->list, ((size_t)length + 1) * sizeof *values);
+    double *values = buffer_push(&property->list, ((size_t)length + 1) * sizeof *values);
     if (!values)
         return import_out_of_memory(table->import);
     for (size_t i = 0; i < (size_t)length; i++)

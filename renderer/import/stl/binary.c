@@ -79,10 +79,17 @@ static enum coloring read_coloring(struct stl *stl, size_t count) {
         stl->color[channel] = (float)color[channel] / 255;
     stl->has_color = color && (color[0] != color[1] || color[1] != color[2]);
     enum coloring coloring = UNCOLORED;
+    unsigned usual = 0;
     for (size_t i = 0; i < count; i++) {
         unsigned spare = spare_of(stl->bytes.data + HEADER_BYTES + FACET_BYTES * i);
         if (spare == 0)
             continue;
+        bool is_grey = spare == (spare & 31) * 0x421;
+        if (mark && is_grey && !stl->has_color &&
+            (!usual || spare == usual)) { /* as Fusion has on every facet */
+            usual = spare;
+            continue;
+        }
         if (mark ? spare < STL_NO_COLOR : spare >= STL_NO_COLOR)
             return mark ? MAGICS : VISCAM;
         if (mark && spare != STL_NO_COLOR && spare != UINT16_MAX)

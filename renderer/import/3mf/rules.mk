@@ -1,0 +1,2 @@
+RENDERER_LIBS += -lexpat
+BUILD_PACKAGES += libexpat1-dev
