@@ -31,9 +31,7 @@
 bool lanes_is_slow(struct pool *pool, const struct pool_job *job) {
     if (job->preemptions >= MAX_PREEMPTIONS)
         return true;
-    if (pool_job_is_live(job))
-        return false;
-    double load_seconds = job->load_seconds;
+    double load_seconds = pool_job_is_live(job) ? 0 : job->load_seconds;
     FOR_EACH_WORKER (worker, pool)
         if (warmth_find(worker, job->affinity))
             load_seconds = 0;

@@ -89,7 +89,7 @@ void pool_job_destroy(struct pool_job *job) {
 }
 
 bool pool_job_is_live(const struct pool_job *job) {
-    return job->kind == JOB_FRAME || job->kind == JOB_PICK;
+    return job->kind == JOB_FRAME || job->kind == JOB_PICK || job->kind == JOB_QUERY;
 }
 
 void queue_init(struct queue *queue) {

@@ -1,7 +1,7 @@
 // Both ways of installing what is committed, each tried after its checkout has been deleted.
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
-import { existsSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { before, describe, it } from 'node:test';
 import { pathToFileURL } from 'node:url';
@@ -43,7 +43,7 @@ async function assertServes(options) {
 
 describe('installing', () => {
   const work = temporaryFolder();
-  const [checkout, prefix, staged, deb] = ['checkout', 'my prefix', 'staged', 'porthole.deb'].map((name) =>
+  const [checkout, prefix, staged] = ['checkout', 'my prefix', 'staged'].map((name) =>
     join(work, name),
   );
   const make = (...args) => run('make', '-C', checkout, ...args);
@@ -58,12 +58,14 @@ describe('installing', () => {
     await make('uninstall', `DESTDIR=${staged}`);
     leftFiles = await filesIn(staged);
     await make('deb');
-    renameSync(await run('find', join(checkout, 'build'), '-maxdepth', '1', '-name', '*.deb'), deb);
+    for (const name of readdirSync(join(checkout, 'build')).filter((name) => name.endsWith('.deb')))
+      renameSync(join(checkout, 'build', name), join(work, `${name.split('_')[0]}.deb`));
     rmSync(checkout, { recursive: true });
   });
 
   it('honours DESTDIR, and uninstalls all that it installed', () => {
     assert.ok(stagedFiles.split('\n').includes('usr/local/bin/porthole'));
+    assert.ok(stagedFiles.split('\n').includes('usr/local/share/thumbnailers/porthole.thumbnailer'));
     assert.equal(leftFiles, '');
   });
 
@@ -107,7 +109,7 @@ describe('installing', () => {
     const enter = 'mount --bind /proc "$0/proc" && exec chroot "$@"';
     const inside = (...flags) => ['unshare', '--mount', 'sh', '-c', enter, system, ...flags, system];
 
-    renameSync(deb, join(system, 'porthole.deb'));
+    for (const name of ['porthole.deb', 'porthole-step.deb']) renameSync(join(work, name), join(system, name));
     await run(...inside(), 'apt-get', 'update');
     await run(...inside(), 'apt-get', 'install', '--yes', '--no-install-recommends', '/porthole.deb');
     for (const name of ['cc', 'gcc', 'Xorg', 'Xvfb']) assert.ok(!existsSync(join(system, 'usr/bin', name)), name);

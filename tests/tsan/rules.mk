@@ -1,7 +1,7 @@
 # The API tests, on a server built with a sanitizer. A finding ends the server with a failure, which fails its test.
 # The renderer beside it is the plain one: it is another process, and Mesa is not instrumented.
 
-SERVER_TESTS ?= $(addprefix tests/api/,$(addsuffix .test.js,access bodies http lifecycle limits links openapi scenes stream viewers))
+SERVER_TESTS ?= $(addprefix tests/api/,$(addsuffix .test.js,access bodies busy http lifecycle limits links openapi scenes stream viewers))
 
 tsan: SANITIZER := thread
 tsan: ## the server's API tests under ThreadSanitizer
