@@ -12,14 +12,14 @@ override LDFLAGS += -pthread -Wl,--as-needed
 
 PROTOCOL_LIBS := -lcjson -lcrypto -lutf8proc -lm
 SERVER_LIBS := -lmicrohttpd -lwebsockets -lsqlite3 -lpq $(PROTOCOL_LIBS)
-RENDERER_LIBS := -lEGL -lGLESv2 -lpng -lisal -ljpeg -lwebp -lopenh264 -lyuv -lstb -lmeshoptimizer \
+RENDERER_LIBS := -lpng -lisal -ljpeg -lwebp -lopenh264 -lyuv -lstb -lmeshoptimizer \
 	-lassimp -ldraco -lstdc++ -lzip -lseccomp -lz $(PROTOCOL_LIBS)
 
 # Debian 12's names. PACKAGE:COMMAND is not installed where that command has come from somewhere else.
 BUILD_PACKAGES := gcc g++ libc6-dev libcjson-dev libssl-dev libmicrohttpd-dev libwebsockets-dev libsqlite3-dev \
-	libpq-dev libegl-dev libgles-dev libpng-dev libisal-dev libjpeg-dev libwebp-dev libopenh264-dev \
+	libpq-dev libpng-dev libisal-dev libjpeg-dev libwebp-dev libopenh264-dev \
 	libyuv-dev libstb-dev libmeshoptimizer-dev libassimp-dev libzip-dev libseccomp-dev zlib1g-dev \
-	libdraco-dev libutf8proc-dev libegl-mesa0 libgl1-mesa-dri curl:curl
+	libdraco-dev libutf8proc-dev curl:curl
 NODE_PACKAGES := nodejs:node npm:npm ca-certificates
 TEST_PACKAGES := libcriterion-dev chromium:chromium $(if $(CORPUS),assimp-testmodels)
 LINT_PACKAGES := libcriterion-dev clang-format clang-tidy
@@ -66,14 +66,20 @@ node_modules/.package-lock.json: package-lock.json
 	@$(NEED) $(NODE_PACKAGES)
 	npm ci --include=dev --ignore-scripts
 
+define compile_c
+@mkdir -p $(@D)
+$(call show,CC,$<)$(CC) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+endef
 $(BUILD)/%.o: %.c
-	@mkdir -p $(@D)
-	$(call show,CC,$<)$(CC) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+	$(compile_c)
 
-# For libraries that have no C interface.
+# For the shared shaders, and for libraries that have no C interface.
+define compile_cpp
+@mkdir -p $(@D)
+$(call show,CXX,$<)$(CC) $(CPPFLAGS) $(filter-out -std=c11,$(CFLAGS)) -std=c++17 -fno-rtti $(CXXFLAGS) -MMD -MP -c $< -o $@
+endef
 $(BUILD)/%.o: %.cpp
-	@mkdir -p $(@D)
-	$(call show,CXX,$<)$(CC) $(CPPFLAGS) $(filter-out -std=c11,$(CFLAGS)) -std=c++17 -fno-rtti $(CXXFLAGS) -MMD -MP -c $< -o $@
+	$(compile_cpp)
 
 $(BUILD)/libprotocol.a: $(call objects,protocol)
 $(BUILD)/libserver.a: $(call objects,server)
@@ -85,7 +91,7 @@ $(BUILD)/%.a:
 ELEMENT_SOURCES := $(call find,web-client/element,*.js)
 $(BUILD)/server-files.o: $(filter-out $(ELEMENT_SOURCES) %.mk %.ts web-client/package/%,$(call find,web-client examples,*)) \
 	$(BUILD)/web-client/porthole-view.js $(call find,protocol,*.json)
-$(BUILD)/renderer-files.o: $(call find,renderer/shaders,*.glsl)
+$(BUILD)/renderer-files.o: $(call find,renderer,*.glsl)
 $(BUILD)/%-files.o:
 	@mkdir -p $(@D)
 	$(call show,EMBED,$@)packaging/embed.sh $(BUILD)/ $^ | $(CC) $(CPPFLAGS) $(CFLAGS) -x c -c - -o $@

@@ -13,13 +13,13 @@
 #include "protocol/ipc/wire.h"
 #include "protocol/limits.h"
 #include "protocol/util/cores.h"
-#include "renderer/gpu/device.h"
 #include "renderer/jobs/jobs.h"
 #include "renderer/modules.h"
+#include "renderer/painter.h"
 #include "renderer/sandbox/sandbox.h"
 #include "renderer/util/build_id.h"
 
-enum { MAX_DEVICES = 32, IDLE_MILLISECONDS = 1000 };
+enum { IDLE_MILLISECONDS = 1000 };
 
 static void tune_libraries(void) {
     /* A shader cache on disk would need files, and would let one renderer poison the others. */
@@ -35,23 +35,22 @@ static void tune_libraries(void) {
     mallopt(M_ARENA_MAX, 1);
 }
 
-static int list_devices(void) {
-    struct device_info devices[MAX_DEVICES];
-    int count = device_list(devices, MAX_DEVICES);
-    if (count <= 0) {
-        fputs("porthole: EGL finds no device; install Mesa's (Debian: libegl-mesa0 and libgl1-mesa-dri)\n",
-              stderr);
-        return EXIT_FAILURE;
-    }
-    for (const struct device_info *device = devices; device < devices + count; device++) {
-        printf("%d  %s  ", device->index, device->software ? "cpu" : "gpu");
-        if (*device->renderer)
-            printf("%s, %s\n", device->renderer, device->version);
-        else
-            puts("cannot be opened");
-    }
-    /* Mesa leaks a little when it is unloaded, which a sanitizer would report at an ordinary exit. */
-    _exit(fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE);
+/* Mesa leaks a little when it is unloaded, which a sanitizer would report at an ordinary exit. */
+static void list_devices(void) {
+    _exit(device_print_all() ? EXIT_SUCCESS : EXIT_FAILURE);
+}
+
+static bool check_card(struct painter *painter, const char *device_choice, struct message_ready *ready) {
+    struct problem failure = {0};
+    if (ready->info.software || painter_test(painter, &failure))
+        return true;
+    if (strcmp(device_choice, "auto") != 0)
+        return problem_set(&ready->problem, 500, "%s cannot draw once it is confined: %s",
+                           ready->info.renderer, failure.detail);
+    warnings_add(&ready->warnings, "the GPU %s was passed over, as it cannot draw once it is confined: %s",
+                 ready->info.renderer, failure.detail);
+    device_fall_back(&painter->device, &ready->info);
+    return true;
 }
 
 static bool start(struct renderer *renderer, const char *device_choice, const struct message_start *settings,
@@ -60,23 +59,15 @@ static bool start(struct renderer *renderer, const char *device_choice, const st
     if (settings->version != MESSAGE_VERSION)
         return problem_set(&ready->problem, 500, "porthole and porthole-renderer are of different versions");
 
-    /* llvmpipe then compiles in little over half the time, and draws the same pixels more slowly. */
-    if (settings->brief)
-        setenv("GALLIVM_PERF", "nopt", 0);
     modules_load(settings->modules);
-    struct device_info device;
-    if (!device_open(strcmp(device_choice, "gl") == 0 ? "auto" : device_choice, &device, &ready->problem))
-        return false;
     info->build = build_id();
-    info->device = device.index;
-    info->software = device.software;
-    snprintf(info->renderer, sizeof info->renderer, "%s", device.renderer);
-    snprintf(info->version, sizeof info->version, "%s", device.version);
-    if (!renderer_init(renderer, WIRE_RENDERER_FD, settings, &ready->problem))
+    if (!renderer_init(renderer, WIRE_RENDERER_FD, settings, &ready->problem) ||
+        !device_choose(&renderer->painter->device, device_choice, &renderer->cache, info, &ready->warnings,
+                       &ready->problem))
         return false;
     ready->modules = modules_settled();
-    sandbox_lock(info);
-    return true;
+    sandbox_lock(renderer->painter->device.on_card, info);
+    return check_card(renderer->painter, device_choice, ready);
 }
 
 static bool receive(enum message_type type, struct message *message) {
@@ -114,7 +105,6 @@ static int serve(const char *device_choice) {
         message_destroy(&message);
     }
     renderer_destroy(&renderer);
-    device_close();
     return EXIT_SUCCESS;
 }
 
@@ -127,7 +117,7 @@ static bool has_server(void) {
 int main(int argc, char **argv) {
     tune_libraries();
     if (argc == 2 && strcmp(argv[1], "--list-devices") == 0)
-        return list_devices();
+        list_devices();
     if (argc == 3 && strcmp(argv[1], "--device") == 0 && has_server())
         return serve(argv[2]);
     fputs("porthole-renderer is started by porthole. Try 'porthole --help'.\n", stderr);

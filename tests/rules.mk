@@ -43,7 +43,7 @@ $(UNIT_RUNS): %.run: %
 	$(call show,TEST,$<)$<
 
 C_SOURCES := $(call find,protocol renderer server tests,*.c) $(call find,renderer,*.cpp)
-C_HEADERS := $(call find,protocol renderer server tests,*.h)
+C_HEADERS := $(call find,protocol renderer server tests,*.h) $(call find,renderer,*.hpp)
 
 lint: ## check the format and run the linters
 	@$(NEED) $(BUILD_PACKAGES) $(NODE_PACKAGES) $(LINT_PACKAGES)

@@ -4,31 +4,10 @@
 
 #include "protocol/scene.h"
 #include "renderer/import/image.h"
+#include "renderer/import/map_slot.h"
 
 /* A bound for factors that have none: large, yet far from overflowing in a shader. */
 #define MATERIAL_AMPLE 1e9F
-
-enum map_slot {
-    MAP_COLOR,
-    MAP_METALLIC_ROUGHNESS, /* or specular and glossiness */
-    MAP_NORMAL,
-    MAP_OCCLUSION,
-    MAP_EMISSIVE,
-    MAP_SPECULAR,
-    MAP_SPECULAR_COLOR,
-    MAP_CLEARCOAT,
-    MAP_CLEARCOAT_ROUGHNESS,
-    MAP_CLEARCOAT_NORMAL,
-    MAP_SHEEN_COLOR,
-    MAP_SHEEN_ROUGHNESS,
-    MAP_TRANSMISSION,
-    MAP_THICKNESS,
-    MAP_IRIDESCENCE,
-    MAP_IRIDESCENCE_THICKNESS,
-    MAP_ANISOTROPY,
-    MAP_OPACITY, /* a grey image, as OBJ's map_d */
-    MAP_SLOT_COUNT,
-};
 
 /* Absent when it has neither an image nor a camera. */
 struct map {

@@ -1,7 +1,7 @@
 /* Tells when a picture shows nothing of its scene, which is seldom what was meant. */
 #pragma once
 
-#include "renderer/passes/painter.h"
+#include "renderer/painter.h"
 
 bool picture_is_blank(const struct picture *picture, const struct paint_request *request);
 

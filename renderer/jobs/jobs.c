@@ -56,6 +56,7 @@ bool renderer_run(struct renderer *renderer, const struct job *job) {
     work_init(&work, renderer, job, result);
     size_t cached = renderer->cache.bytes;
     int body = run(&work);
+    result->device_lost = device_was_reset(&renderer->painter->device);
     result->missing_modules = modules_take_missing();
     result->cache_added = renderer->cache.bytes - cached;
     result->cache_hits = renderer->cache.hits + renderer->scenes.hits;

@@ -4,7 +4,7 @@
 #include "protocol/ipc/blob.h"
 #include "renderer/encode/encode.h"
 #include "renderer/jobs/jobs.h"
-#include "renderer/passes/painter.h"
+#include "renderer/painter.h"
 
 struct fetched_blob;
 

@@ -78,10 +78,9 @@ void sandbox_enter(bool may_use_gpu, const char *modules, struct renderer_info *
     syscalls_forbid_worst();
 }
 
-void sandbox_lock(struct renderer_info *info) {
+void sandbox_lock(bool gpu, struct renderer_info *info) {
     /* iconv opens its tables on first use. */
     code_pages_load();
     /* Some drivers open their device again while they draw. */
-    bool gpu = !info->software;
     info->seccomp = !sanitized && syscalls_confine(gpu, gpu && info->landlock);
 }

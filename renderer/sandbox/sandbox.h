@@ -14,5 +14,5 @@
  * for further files that may be read, or NULL. */
 void sandbox_enter(bool may_use_gpu, const char *modules, struct renderer_info *info);
 
-/* Reads `info->software` and `info->landlock`. */
-void sandbox_lock(struct renderer_info *info);
+/* `gpu` lets through a GPU driver's requests. Reads `info->landlock`. */
+void sandbox_lock(bool gpu, struct renderer_info *info);

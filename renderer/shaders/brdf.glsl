@@ -16,9 +16,9 @@ float ggx(float alpha, float n_h, float n_v, float n_l) {
 
 // KHR_materials_anisotropy. The vectors are in the frame of the stretch, and `alpha` is along and across it.
 float ggx_anisotropic(vec2 alpha, vec3 h, vec3 v, vec3 l) {
-    vec3 stretched = vec3(h.xy / alpha, h.z);
+    vec3 stretched = vec3(xy(h) / alpha, h.z);
     float spread = dot(stretched, stretched);
-    float masking = l.z * length(vec3(alpha * v.xy, v.z)) + v.z * length(vec3(alpha * l.xy, l.z));
+    float masking = l.z * length(vec3(alpha * xy(v), v.z)) + v.z * length(vec3(alpha * xy(l), l.z));
     return 0.5 / max(alpha.x * alpha.y * spread * spread * masking, 1e-20);
 }
 
@@ -30,10 +30,5 @@ float charlie(float alpha, float n_h, float n_v, float n_l) {
 
 // How much of an even surround a lobe reflects: f0 * x + f90 * y for GGX, and z for sheen.
 vec3 lobe_albedo(float n_v, float roughness) {
-#if ENVIRONMENT || SHEEN
-    const float side = float(ALBEDO_SIDE);
-    return textureLod(ALBEDO_TABLE, (vec2(sqrt(n_v), roughness) * (side - 1.0) + 0.5) / side, 0.0).rgb;
-#else
-    return vec3(1.0, 0.0, 0.0);
-#endif
+    return read_albedo(vec2(sqrt(n_v), roughness) * float(ALBEDO_SIDE - 1) + 0.5);
 }

@@ -1,35 +1,25 @@
 // From radiance to the screen. A tone map gives "display" values: linear, from 0 to 1.
-// The prelude names the `tone_mapped`, `tone_unmapped` and `encoded` of a variant.
-
-float largest_of(vec3 v) {
-    return max(v.r, max(v.g, v.b));
-}
-
-float smallest_of(vec3 v) {
-    return min(v.r, min(v.g, v.b));
-}
 
 float luminance_of(vec3 c) {
     return dot(c, vec3(0.2126, 0.7152, 0.0722));
 }
 
 // A cubic in the fourth root stands for the power: it is within 0.12 of a level, at a third of the cost.
+float srgb_from_linear(float c) {
+    float t = sqrt(sqrt(c));
+    return select(c < 0.0031308, c * 12.92, ((-0.13851283 * t + 0.95404204) * t + 0.25602532) * t - 0.07199742);
+}
+
 vec3 srgb_from_linear(vec3 c) {
-    vec3 t = sqrt(sqrt(c));
-    vec3 curve = ((-0.13851283 * t + 0.95404204) * t + 0.25602532) * t - 0.07199742;
-    return mix(curve, c * 12.92, lessThan(c, vec3(0.0031308)));
+    return vec3(srgb_from_linear(c.x), srgb_from_linear(c.y), srgb_from_linear(c.z));
+}
+
+float linear_from_srgb(float c) {
+    return select(c < 0.04045, c / 12.92, pow((c + 0.055) / 1.055, 2.4));
 }
 
 vec3 linear_from_srgb(vec3 c) {
-    return mix(pow((c + 0.055) / 1.055, vec3(2.4)), c / 12.92, lessThan(c, vec3(0.04045)));
-}
-
-vec3 left_as_is(vec3 c) {
-    return c;
-}
-
-vec3 tone_clamp(vec3 c) {
-    return min(c, 1.0);
+    return vec3(linear_from_srgb(c.x), linear_from_srgb(c.y), linear_from_srgb(c.z));
 }
 
 // Khronos PBR Neutral.
@@ -49,12 +39,12 @@ vec3 tone_neutral_inverse(vec3 c) {
     return c + (0.4 * sqrt(low) - low);
 }
 
-// Stephen Hill's fit of the ACES transforms. The matrices are written by rows.
-const mat3 ACES_IN = mat3(0.59719, 0.35458, 0.04823, 0.07600, 0.90834, 0.01566, 0.02840, 0.13383, 0.83777);
-const mat3 ACES_OUT = mat3(1.60475, -0.53108, -0.07367, -0.10208, 1.10813, -0.00605, -0.00327, -0.07276, 1.07602);
+// Stephen Hill's fit of the ACES transforms. Each vector is a row.
+#define ACES_IN mat3(vec3(0.59719, 0.35458, 0.04823), vec3(0.07600, 0.90834, 0.01566), vec3(0.02840, 0.13383, 0.83777))
+#define ACES_OUT mat3(vec3(1.60475, -0.53108, -0.07367), vec3(-0.10208, 1.10813, -0.00605), vec3(-0.00327, -0.07276, 1.07602))
 
 vec3 tone_aces(vec3 c) {
-    vec3 v = c * (ACES_IN / 0.6);
+    vec3 v = c * ACES_IN * (1.0 / 0.6);
     vec3 w = (v * (v + 0.0245786) - 0.000090537) / (v * (0.983729 * v + 0.4329510) + 0.238081);
     return clamp(w * ACES_OUT, 0.0, 1.0);
 }
@@ -66,14 +56,39 @@ vec3 tone_aces_inverse(vec3 c) {
     return max(v * inverse(ACES_IN) * 0.6, 0.0);
 }
 
+vec3 tone_mapped(vec3 c) {
+    c = clamp(c, 0.0, 6e4);
+    return has(TONE_NEUTRAL) ? tone_neutral(c) : has(TONE_ACES) ? tone_aces(c) : has(RADIANCE) ? c : min(c, 1.0);
+}
+
+vec3 tone_unmapped(vec3 c) {
+    return has(TONE_NEUTRAL) ? tone_neutral_inverse(c) : has(TONE_ACES) ? tone_aces_inverse(c) : c;
+}
+
 vec3 displayed(vec3 radiance) {
-    return tone_mapped(clamp(radiance * u_frame.exposure, 0.0, 6e4));
+    return tone_mapped(radiance * u_frame.exposure);
 }
 
 // What is already on the screen, dimmed by `tint` and with radiance added, as if both had come before the tone
 // map. No tone map can be undone near white, so the brightest part goes round it: white stays white.
 vec3 redisplayed(vec3 display, vec3 tint, vec3 radiance) {
     vec3 low = clamp(display, 0.0, 0.76);
-    vec3 mapped = tone_mapped(clamp(tone_unmapped(low) * tint + radiance * u_frame.exposure, 0.0, 6e4));
-    return mapped + max(display - low, 0.0) * tint;
+    return tone_mapped(tone_unmapped(low) * tint + radiance * u_frame.exposure) + max(display - low, 0.0) * tint;
+}
+
+// A display value as the frame's samples hold it.
+vec3 encoded(vec3 display) {
+    return has(SRGB) ? srgb_from_linear(display) : display;
+}
+
+// From the mean of a pixel's samples to the picture's own values: sRGB with straight alpha.
+vec4 finished(vec4 mean) {
+    mean = clamp(mean, 0.0, 1.0);
+    vec3 color = xyz(mean);
+    if (has(BLOOM))
+        color = min(redisplayed(color, vec3(1.0), read_glow(screen_position() / u_frame.size * u_frame.glow_size)), 1.0);
+    // Light that was added over nothing must bring an alpha of its own.
+    float alpha = max(mean.w, largest_of(color));
+    color *= 1.0 / max(alpha, 1e-6);
+    return select(alpha < 0.5 / 255.0, vec4(0.0), vec4(has(SRGB) ? color : srgb_from_linear(color), alpha));
 }

@@ -1,20 +1,20 @@
-// The radiance of each kind of sky in a direction. The prelude names one as `sky`.
+// The radiance of each kind of sky in a direction, and the background of a picture.
 
-#if EQUIRECTANGULAR
-uniform sampler2D u_texture0;
-
+// The image has a border of one texel, so that filtering needs no wrapping.
 vec3 sky_equirectangular(vec3 d) {
-    const float pi = 3.14159265;
-    vec2 uv = vec2(0.5 + atan(d.z, d.x) / (2.0 * pi), atan(length(d.xz), d.y) / pi);
-    return textureLod(u_texture0, uv, 0.0).rgb;
+    vec2 uv = vec2(0.5 + atan(d.z, d.x) * (0.5 / PI), atan(length(xz(d)), d.y) * (1.0 / PI));
+    return read_sky(uv * u_background.sky_size + 1.0);
 }
-#elif CUBE
-uniform samplerCube u_texture0;
 
+// OpenGL's faces, each with such a border: a column for each axis, with the positive direction in the first row.
 vec3 sky_cube(vec3 d) {
-    return textureLod(u_texture0, d, 0.0).rgb;
+    vec3 reach = abs(d);
+    Bool is_x = reach.x >= max(reach.y, reach.z), is_y = reach.y >= reach.z;
+    float major = select(is_x, d.x, select(is_y, d.y, d.z)), toward = select(major < 0.0, -1.0, 1.0);
+    vec2 at = select(is_x, vec2(-toward * d.z, -d.y), select(is_y, vec2(d.x, toward * d.z), vec2(toward * d.x, -d.y)));
+    vec2 face = vec2(select(is_x, 0.0, select(is_y, 1.0, 2.0)), 0.5 - 0.5 * toward);
+    return read_sky((at * (0.5 / abs(major)) + 0.5) * u_background.sky_size + 1.0 + face * (u_background.sky_size + 2.0));
 }
-#endif
 
 // A rounded panel of light, facing the origin from `centre`. `size` is half its width and height at distance 1.
 float softbox(vec3 d, vec3 centre, vec2 size) {
@@ -42,8 +42,8 @@ vec2 wave(vec2 x) {
 
 // Each octave is turned, and bent by the one before, which hides the waves' grid.
 float billows(vec2 p) {
-    const mat2 turn = mat2(1.62, 1.27, -1.27, 1.62);
-    vec2 a = wave(p), b = wave((p = turn * p) + 0.21 * a.yx), c = wave(turn * p + 0.27 * b.yx + 0.1 * a);
+    const vec2 turn = vec2(1.62, 1.27);
+    vec2 q = turned(p, turn), a = wave(p), b = wave(q + 0.21 * yx(a)), c = wave(turned(q, turn) + 0.27 * yx(b) + 0.1 * a);
     return dot(a + 0.55 * b + 0.3 * c, vec2(0.27));
 }
 
@@ -57,9 +57,25 @@ vec3 sky_daylight(vec3 d) {
     color += sunlight * (0.006 / (from_sun + 0.012) + 110.0 * clamp(3.0 - 1500.0 * from_sun, 0.0, 1.0));
 
     // Near the horizon, the pattern that makes the clouds outlines the islands. The sea mirrors both.
-    float pattern = billows(d.xz * (0.3 / (max(height, 0.05) + 0.1)) + vec2(0.37, 0.11));
+    float pattern = billows(xz(d) * (0.3 / (max(height, 0.05) + 0.1)) + vec2(0.37, 0.11));
     color = mix(color, max(color, 0.95), smoothstep(0.12, 0.75, pattern) * clamp(7.0 * height - 0.35, 0.0, 0.85));
     color = mix(color, vec3(0.38, 0.52, 0.66), clamp((0.03 * pattern - height) * 500.0, 0.0, 1.0));
     float mirrored = 0.09 / (height + 0.11);
     return mix(color, mix(water, color, mirrored), clamp(d.y * -1000.0, 0.0, 1.0));
+}
+
+vec3 sky(vec3 d) {
+    return has(STUDIO) ? sky_studio(d) : has(DAYLIGHT) ? sky_daylight(d) : has(CUBE) ? sky_cube(d) : sky_equirectangular(d);
+}
+
+// A gradient or a sky, as the frame's samples hold it.
+vec4 shade_background() {
+    vec2 uv = screen_position() / u_frame.size;
+    if (has(GRADIENT)) {
+        vec4 color = mix(u_background.top, u_background.bottom, uv.y);
+        return has(SRGB) ? color : vec4(linear_from_srgb(xyz(color) / max(color.w, 1e-6)) * color.w, color.w);
+    }
+    vec3 direction = normalize(u_background.corner + u_background.across * uv.x + u_background.down * uv.y);
+    vec3 color = sky(direction) * u_background.intensity;
+    return vec4(encoded(has(HDR) ? displayed(color) : min(color, 1.0)), 1.0);
 }

@@ -37,9 +37,9 @@ bool process_find_renderer(char path[PATH_MAX], struct problem *problem) {
 /* The rest of the environment may hold a token or a database's password. */
 static bool is_for_renderer(const char *variable) {
     static const char *const prefixes[] = {
-        "LD_LIBRARY_PATH=", "MESA_", "GALLIUM_", "GALLIVM_", "LP_",  "LIBGL_",    "EGL_",
-        "__EGL_",           "__GL",  "__NV",     "NVIDIA_",  "DRI_", "force_gl_", "ASAN_",
-        "UBSAN_",           "LSAN_", "TSAN_",
+        "LD_LIBRARY_PATH=", "MESA_", "GALLIUM_", "GALLIVM_",       "LP_",  "LIBGL_",    "EGL_",
+        "__EGL_",           "__GL",  "__NV",     "NVIDIA_",        "DRI_", "force_gl_", "ASAN_",
+        "UBSAN_",           "LSAN_", "TSAN_",    "PORTHOLE_SIMD=",
     };
     for (size_t i = 0; i < COUNT_OF(prefixes); i++)
         if (strncmp(variable, prefixes[i], strlen(prefixes[i])) == 0)

@@ -50,21 +50,18 @@ describe('shortcuts', () => {
     assert.deepEqual(await server.renderBytes(scene(0, 9)), first);
   });
 
-  // Gouraud shading keeps a frame on GL's own rasteriser, whose bands are larger.
-  for (const [name, extra] of [['our', []], ['GL\'s', [{ geometry: 'box', position: [0, -1, 0], scale: 0.01, material: { shading: 'gouraud' } }]]]) {
-    it(`${name} bands of a large picture have no seam`, async () => {
-      const stripe = floor({ type: 'unlit', color: 'red' }, { scale: [0.1, 1, 2], rotation: [0, 10, 0] });
-      const picture = await server.picture(overhead({
-        background: { gradient: ['black', 'white'] }, nodes: [stripe, ...extra], output: { width: 1500, height: 2000 },
-      }));
-      for (let y = 0; y < picture.height; y++) {
-        const level = (255 * (y + 0.5)) / picture.height;
-        const edge = 750 + 100 / Math.cos(Math.PI / 18) + (y + 0.5 - 1000) * Math.tan(Math.PI / 18);
-        assertPixel(picture, edge - 1.5, y, [255, 0, 0, 255], 0);
-        assertPixel(picture, edge + 1.5, y, [level, level, level, 255], 1);
-      }
-    });
-  }
+  it('the tiles and bands of a large picture have no seam', async () => {
+    const stripe = floor({ type: 'unlit', color: 'red' }, { scale: [0.1, 1, 2], rotation: [0, 10, 0] });
+    const picture = await server.picture(overhead({
+      background: { gradient: ['black', 'white'] }, nodes: [stripe], output: { width: 1500, height: 2000 },
+    }));
+    for (let y = 0; y < picture.height; y++) {
+      const level = (255 * (y + 0.5)) / picture.height;
+      const edge = 750 + 100 / Math.cos(Math.PI / 18) + (y + 0.5 - 1000) * Math.tan(Math.PI / 18);
+      assertPixel(picture, edge - 1.5, y, [255, 0, 0, 255], 0);
+      assertPixel(picture, edge + 1.5, y, [level, level, level, 255], 1);
+    }
+  });
 
   it('many small white balls keep their outlines', async () => {
     const instances = Array.from({ length: 64 }, (_, i) => ({ position: [(i % 8) - 3.5, 0, (i >> 3) - 3.5], scale: 0.8 }));

@@ -3,9 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "renderer/gpu/texels.h"
-#include "renderer/passes/draw/deviation.h"
-#include "renderer/passes/post/blur.h"
+#include "renderer/plan/texels.h"
+#include "renderer/post/blur.h"
 
 Test(blur, keeps_the_sum_and_has_the_deviation_asked_for) {
     enum { SIDE = 201, MIDDLE = SIDE / 2 };
@@ -35,13 +34,13 @@ Test(blur, leaves_an_even_plane_even_at_its_edges) {
 }
 
 static uint8_t mean_of_stripes(enum texel_format format, int width, int height) {
-    struct texels texels = {format, width, height, 1, {malloc(sizeof(uint32_t) * width * height)}};
+    struct texels texels = {format, width, height, .data = malloc(sizeof(uint32_t) * width * height)};
     for (int at = 0; at < width * height; at++)
-        texels.levels[0][at] = at % width % 2 ? UINT32_MAX : 0;
-    cr_assert(texels_add_mipmaps(&texels));
+        texels.data[at] = at % width % 2 ? UINT32_MAX : 0;
+    cr_assert(texels_finish(&texels, true));
     cr_assert_eq(texels.level_count, 1 + (int)log2(fmax(width, height)));
-    uint8_t mean = *(uint8_t *)texels.levels[texels.level_count - 1];
-    texels_destroy(&texels);
+    uint8_t mean = (uint8_t)texels.data[texels.offsets[texels.level_count - 1]];
+    free(texels.data);
     return mean;
 }
 
@@ -61,22 +60,4 @@ Test(texels, hold_radiance_to_nine_bits) {
         cr_assert_eq(texel >> 9 & 0x3ffff, 0);
     }
     cr_assert_eq(texel_from_radiance((float[3]){INFINITY, INFINITY, INFINITY}), UINT32_MAX);
-}
-
-/* A square around a middle vertex, which the simplified square lacks. Each triangle's centre is a third of
- * the way to that vertex. */
-Test(deviation, sees_what_a_dropped_vertex_held) {
-    float positions[] = {-1, -1, 0, 1, -1, 0, 1, 1, 0, -1, 1, 0, 0, 0, 0.3f};
-    float colors[20] = {[16] = 0.9f}, uvs[] = {0, 0, 1, 0, 1, 1, 0, 1, 0.5f, 0.5f};
-    uint32_t fan[] = {0, 1, 4, 1, 2, 4, 2, 3, 4, 3, 0, 4}, square[] = {0, 1, 2, 0, 2, 3};
-    struct mesh mesh = {.vertex_count = 5,
-                        .index_count = 12,
-                        .indices = fan,
-                        .positions = positions,
-                        .colors = colors,
-                        .uvs = {uvs}};
-    struct deviation deviation = deviation_measure(&mesh, square, 6, 1);
-    cr_assert_float_eq(deviation.position, 0.1, 1e-5);
-    cr_assert_float_eq(deviation.color, 0.3, 1e-5);
-    cr_assert_float_eq(deviation.uv[0], 0, 1e-5);
 }

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "protocol/util/matrix.h"
-#include "renderer/passes/light/prefilter.h"
+#include "renderer/plan/prefilter.h"
 
 enum { SIDE = ATLAS_HEIGHT / 2, LEVEL_SIDE = ATLAS_HEIGHT >> ATLAS_HALVINGS };
 
@@ -19,7 +19,7 @@ static struct texels atlas_of(double (*radiance)(const double direction[3])) {
         direction_of(at % SIDE, at / SIDE, SIDE, direction);
         sky[4 * at] = (float)radiance(direction);
     }
-    struct texels atlas;
+    struct texels atlas = {.data = calloc((size_t)ATLAS_WIDTH * ATLAS_HEIGHT, sizeof(uint32_t))};
     cr_assert(prefilter_sky(sky, SIDE, &atlas));
     free(sky);
     return atlas;
@@ -28,7 +28,7 @@ static struct texels atlas_of(double (*radiance)(const double direction[3])) {
 /* Only for the levels of the smallest size. */
 static double red_at(const struct texels *atlas, int level, int at) {
     int left = ATLAS_WIDTH - (ATLAS_LEVELS - level) * LEVEL_SIDE;
-    uint32_t texel = atlas->levels[0][at / LEVEL_SIDE * ATLAS_WIDTH + left + at % LEVEL_SIDE];
+    uint32_t texel = atlas->data[at / LEVEL_SIDE * ATLAS_WIDTH + left + at % LEVEL_SIDE];
     return ldexp(texel & 511, (int)(texel >> 27) - 24);
 }
 
@@ -42,7 +42,7 @@ Test(prefilter, an_even_sky_stays_even) {
     for (int level = ATLAS_HALVINGS; level < ATLAS_LEVELS; level++)
         for (int at = 0; at < LEVEL_SIDE * LEVEL_SIDE; at++)
             cr_assert_float_eq(red_at(&atlas, level, at), 3, 0.01);
-    texels_destroy(&atlas);
+    free(atlas.data);
 }
 
 static const double sun[3] = {0.48, 0.6, 0.64};
@@ -61,15 +61,17 @@ Test(prefilter, the_roughest_level_follows_lamberts_law_under_a_small_sun) {
         cr_assert_float_eq(red_at(&atlas, ATLAS_LEVELS - 1, at), head_on * fmax(vec3_dot(normal, sun), 0),
                            0.025 * head_on);
     }
-    texels_destroy(&atlas);
+    free(atlas.data);
 }
 
 Test(prefilter, albedo_has_its_closed_forms) {
-    static float table[ALBEDO_SIDE][ALBEDO_SIDE][4];
+    static uint32_t table[ALBEDO_SIDE * ALBEDO_SIDE];
     prefilter_albedo(table);
     for (int column = 8; column < ALBEDO_SIDE; column++) {
         double n_v = pow((double)column / (ALBEDO_SIDE - 1), 2);
-        const float *mirror = table[0][column], *roughest = table[ALBEDO_SIDE - 1][column];
+        float mirror[3], roughest[3];
+        texel_to_radiance(table[column], mirror);
+        texel_to_radiance(table[(ALBEDO_SIDE - 1) * ALBEDO_SIDE + column], roughest);
         cr_assert_float_eq(mirror[1], pow(1 - n_v, 5), 0.002);
         cr_assert_float_eq(mirror[0] + mirror[1], 1, 0.002);
         cr_assert_float_eq(roughest[0] + roughest[1], 1 - n_v * log(1 + 1 / n_v), 0.025, "at n.v = %g", n_v);

@@ -86,7 +86,7 @@ static void use_system_calls(struct renderer_info *info) {
     pthread_t earlier, later;
     pthread_barrier_init(&locked, NULL, 2);
     REQUIRE(pthread_create(&earlier, NULL, make_socket_later, NULL) == 0);
-    sandbox_lock(info);
+    sandbox_lock(false, info);
     if (!info->seccomp)
         _exit(NOT_IN_FORCE);
     pthread_barrier_wait(&locked);

@@ -38,7 +38,7 @@ static bool read_header(struct png_reader *reader, struct image_fault *fault) {
     png_set_user_limits(reader->png, PNG_UINT_31_MAX, PNG_UINT_31_MAX); /* image_probe has the last word */
     /* Colour profiles and gamma are ignored, as glTF asks; so they and compressed text are never inflated. */
     png_set_keep_unknown_chunks(reader->png, PNG_HANDLE_CHUNK_NEVER, NULL, -1);
-    png_set_option(reader->png, PNG_IGNORE_ADLER32, PNG_OPTION_ON); /* the CRC covers the same data */
+
     png_read_info(reader->png, reader->info);
     return true;
 }
