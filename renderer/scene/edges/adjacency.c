@@ -99,9 +99,10 @@ static struct wing wing_of(const struct search *search, const uint32_t ends[2], 
                            uint32_t corner) {
     const struct weld *weld = search->rules->weld;
     const uint32_t *triangle = weld->triangles[corner / 3];
-    struct wing wing = {.forwards = triangle[corner % 3] == ends[0],
+    struct wing wing = {.tip = triangle[(corner + 2) % 3],
+                        .forwards = triangle[corner % 3] == ends[0],
                         .solid = search->shell_kinds[corner / 3] == SHELL_OUTWARD};
-    vec3f_subtract(wing.direction, weld->points[triangle[(corner + 2) % 3]], weld->points[ends[0]]);
+    vec3f_subtract(wing.direction, weld->points[wing.tip], weld->points[ends[0]]);
     vec3f_add_scaled(wing.direction, wing.direction, along, -vec3f_dot(wing.direction, along));
     wing.height = vec3f_normalize(wing.direction);
     return wing;

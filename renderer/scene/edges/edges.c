@@ -74,7 +74,7 @@ static void draw_outline(struct drafting *drafting, const struct mesh *outline) 
             mat4_point(point, matrix, point);
             vec3_to_floats(ends[end], point);
         }
-        pen_draw(&drafting->pen, positions, ends, select_lift(&drafting->pen));
+        pen_draw(&drafting->pen, positions, ends, drafting->pen.lift);
     }
     drafting->segments += positions->size / SEGMENT_BYTES;
 }
@@ -151,9 +151,10 @@ bool edges_add(struct world *with_edges, const struct world *world, const struct
     *with_edges = *world;
     if (!world->scene->edges.on || !world->item_count)
         return true;
-    struct drafting drafting = {.pen = pen_for(view, height, world->scene->edges.width * pixel_scale)};
+    struct drafting drafting = {0};
     if (world->uncut)
         drafting.planes = section_planes_of(world->uncut);
+    drafting.pen = pen_for(view, height, world->scene->edges.width * pixel_scale, &drafting.planes);
     struct arena scratch = {0};
     bool done = draft(&drafting, world, &scratch) || problem_out_of_memory(problem);
     if (done && drafting.segments > LIMIT_EDGE_SEGMENTS)

@@ -88,8 +88,7 @@ static void make_clusters(void *context, size_t task) {
 
 static bool gather(struct features *features, const struct hinges *hinges, const struct weld *weld,
                    struct arena *arena) {
-    features->edge_count = hinges->edges.size / sizeof(struct edge);
-    features->cluster_count = (features->edge_count + CLUSTER_EDGES - 1) / CLUSTER_EDGES;
+
     features->points = arena_copy(arena, weld->points, weld->point_count * sizeof *weld->points);
     struct clustering clustering = {(const struct edge *)hinges->edges.data,
                                     features->edge_count,
@@ -111,6 +110,18 @@ static bool gather(struct features *features, const struct hinges *hinges, const
     return done;
 }
 
+static bool gather_posable(struct features *features, const struct hinges *hinges, const struct weld *weld,
+                           const struct mesh_list *list, struct arena *arena) {
+    struct point_source *sources = ARENA_NEW(arena, struct point_source, weld->point_count);
+    const uint32_t *points = weld->triangles[0];
+    for (uint32_t mesh = 0; sources && mesh < list->count; mesh++)
+        for (size_t i = 0; i < list->meshes[mesh]->index_count; i++)
+            sources[*points++] = (struct point_source){mesh, list->meshes[mesh]->indices[i]};
+    features->sources = sources;
+    features->edges = arena_copy(arena, hinges->edges.data, hinges->edges.size);
+    return sources && features->edges;
+}
+
 /* Moves the points into a box of size 1 at the origin, so that no square of a length overflows or vanishes.
  * Returns their rounding there. */
 static float normalize(struct features *features, struct weld *weld, const double origin[3]) {
@@ -130,28 +141,37 @@ static float normalize(struct features *features, struct weld *weld, const doubl
     return (float)fmin(fmax(FLOAT_ROUNDING * reach, LEAST_ROUNDING), MOST_ROUNDING);
 }
 
-static bool find_features(struct features *features, struct weld *weld, const double origin[3], double angle,
-                          struct arena *arena, struct arena *scratch) {
-    struct hinge_rules rules = {weld, (float)radians(angle), normalize(features, weld, origin),
-                                weld->line_count > 0};
+static bool find_features(struct features *features, struct weld *weld, const struct mesh_list *list,
+                          double angle, bool posable, struct arena *arena, struct arena *scratch) {
+    struct hinge_rules rules = {weld, (float)radians(angle),
+                                normalize(features, weld, list->meshes[0]->origin), weld->line_count > 0,
+                                posable};
     struct shells shells;
     struct hinges hinges = {0};
     bool done = shells_find(&shells, weld, scratch) && hinges_find(&hinges, &rules, shells.kinds) &&
                 hinges_close_seams(&hinges, &rules);
     features->rough = !rules.stated && strokes_are_rough(&hinges);
+    /* Noise makes as many valleys as ridges, and a smooth body makes mostly one or the other. */
+    if (features->rough)
+        features->bump = (float)(2 * fmin(hinges.relief[0], hinges.relief[1]) / (double)hinges.pairs);
+    features->point_count = weld->point_count;
+    features->edge_count = hinges.edges.size / sizeof(struct edge);
+    features->cluster_count = (features->edge_count + CLUSTER_EDGES - 1) / CLUSTER_EDGES;
     done = done && (!features->rough || strokes_drop_noise(&hinges, weld)) &&
-           strokes_measure(&hinges, weld) && gather(features, &hinges, weld, arena);
+           strokes_measure(&hinges, weld) &&
+           (posable ? gather_posable(features, &hinges, weld, list, arena)
+                    : gather(features, &hinges, weld, arena));
     hinges_destroy(&hinges);
     return done;
 }
 
-const struct features *features_build(const struct mesh_list *list, double angle, struct arena *arena) {
+const struct features *features_build(const struct mesh_list *list, double angle, bool posable,
+                                      struct arena *arena) {
     struct arena scratch = {0};
     struct weld weld;
     struct features *features = ARENA_NEW(arena, struct features, 1);
-    bool done =
-        features && weld_meshes(&weld, list, &scratch) &&
-        (!(weld.size > 0) || find_features(features, &weld, list->meshes[0]->origin, angle, arena, &scratch));
+    bool done = features && weld_meshes(&weld, list, &scratch) &&
+                (!(weld.size > 0) || find_features(features, &weld, list, angle, posable, arena, &scratch));
     arena_destroy(&scratch);
     return done ? features : NULL;
 }

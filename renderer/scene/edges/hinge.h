@@ -10,6 +10,7 @@
 struct wing {
     float direction[3]; /* the unit vector into the face, at right angles to the edge */
     float height;       /* how far the face reaches that way */
+    uint32_t tip;       /* its third corner */
     bool forwards;      /* its corners run from the edge's first end to its second */
     bool solid;         /* its shell faces outward */
 };
@@ -24,6 +25,7 @@ struct hinge_rules {
     float crease;            /* radians */
     float rounding;          /* how far a point may be from where it was meant to be */
     bool stated;             /* only what the file lists is a crease or a boundary */
+    bool posable;            /* any edge may yet come to be on a silhouette */
 };
 
 /* What has been found. */
@@ -32,7 +34,8 @@ struct hinges {
     struct buffer flat;  /* pairs of uint32_t: the ends of edges inside a flat face */
     struct buffer open;  /* struct open_edge: those whose other face has not been found */
     size_t pairs;
-    double length; /* of all the pairs */
+    double length;    /* of all the pairs */
+    double relief[2]; /* their lengths times the sines of their turns: of ridges, and of valleys */
 };
 
 /* `flags` is 0 or EDGE_STATED. */

@@ -1,20 +1,40 @@
 #include "renderer/scene/edges/pen.h"
 
+#include "renderer/scene/edges/vec3f.h"
+
 /* In pixels. A line of segments shorter than this is drawn as one dash wherever it crosses a grid this fine.
  */
 #define GRAIN 0.5F
 
-struct pen pen_for(const struct view *view, int height, float width) {
+/* In pixels. A line stays this far behind a cap, whose depth changes across the line's width. */
+#define CLEARANCE 1.0F
+
+static void add_cap(struct pen *pen, const struct scene_section *plane) {
+    const struct view *view = pen->view;
+    double eye[3];
+    vec3_subtract(eye, view->pose.position, plane->point);
+    float *cap = pen->caps[pen->cap_count];
+    cap[0] = (float)vec3_dot(plane->normal, view->right);
+    cap[1] = (float)vec3_dot(plane->normal, view->up);
+    cap[2] = (float)vec3_dot(plane->normal, view->back);
+    cap[3] = (float)vec3_dot(plane->normal, eye);
+    pen->cap_count += cap[pen->perspective ? 3 : 2] > 0;
+}
+
+struct pen pen_for(const struct view *view, int height, float width, const struct section_planes *planes) {
     struct pen pen = {.view = view,
                       .perspective = view->pose.projection == PROJECTION_PERSPECTIVE,
                       .pixel = (float)(fabs(view->window[3] - view->window[2]) / height),
-                      .width = width};
+                      .width = width,
+                      .lift = fmaxf(1.5F * width - PAINTER_LIFT, 0)};
     for (int side = 0; side < 4; side++) {
         double edge = side % 2 ? fmax(view->window[side], view->window[side ^ 1])
                                : fmin(view->window[side], view->window[side ^ 1]);
         pen.window[side] = (float)(edge / pen.pixel) + (side % 2 ? width + 1 : -width - 1);
         pen.margins[side] = pen.perspective ? hypotf(1, pen.window[side] * pen.pixel) : 1;
     }
+    for (size_t i = 0; i < planes->count; i++)
+        add_cap(&pen, &planes->at[i]);
     return pen;
 }
 
@@ -47,19 +67,55 @@ static bool thin_out(float ends[2][3], const float pixels[2]) {
     return true;
 }
 
-void pen_draw(const struct pen *pen, struct buffer *positions, float ends[2][3], float lift) {
+static void draw(const struct pen *pen, struct buffer *positions, float ends[2][3], const float lifts[2]) {
     const float pixels[2] = {pen_pixel_at(pen, ends[0]), pen_pixel_at(pen, ends[1])};
     bool ahead = pixels[0] > 0 && pixels[1] > 0;
     if ((pixels[0] == 0 && pixels[1] == 0) || (ahead && !thin_out(ends, pixels)))
         return;
     float(*out)[3] = buffer_push(positions, sizeof(float[2][3]));
-    /* In a picture of a few pixels, a lift could reach the eye. */
-    float nearer = lift * pen->pixel, scale = !pen->perspective ? 1 : nearer < 0.5F ? 1 - nearer : 0.5F;
     for (int i = 0; out && i < 2; i++) {
+        /* In a picture of a few pixels, a lift could reach the eye. */
+        float nearer = lifts[i] * pen->pixel, scale = !pen->perspective ? 1
+                                                      : nearer < 0.5F   ? 1 - nearer
+                                                                        : 0.5F;
         out[i][0] = ends[i][0] * scale;
         out[i][1] = ends[i][1] * scale;
         out[i][2] = ends[i][2] * scale + (pen->perspective ? 0 : nearer);
     }
+}
+
+void pen_draw(const struct pen *pen, struct buffer *positions, float ends[2][3], float lift) {
+    draw(pen, positions, ends, (float[]){lift, lift});
+}
+
+/* The most that a point may be lifted, in pixels. */
+static float headroom(const struct pen *pen, const float point[3]) {
+    float least = INFINITY;
+    for (size_t i = 0; i < pen->cap_count; i++) {
+        const float *cap = pen->caps[i];
+        float below = -(vec3f_dot(cap, point) + cap[3]);
+        float room = below / (pen->pixel * (pen->perspective ? below + cap[3] : cap[2]));
+        least = room < least ? room : least;
+    }
+    return least - PAINTER_LIFT - CLEARANCE;
+}
+
+void pen_draw_under_caps(const struct pen *pen, struct buffer *positions, float ends[2][3], float lift) {
+    const float rooms[2] = {headroom(pen, ends[0]), headroom(pen, ends[1])};
+    int near = rooms[1] < rooms[0];
+    if (!(rooms[near] < lift && rooms[!near] > lift)) {
+        draw(pen, positions, ends,
+             (float[]){rooms[0] < lift ? rooms[0] : lift, rooms[1] < lift ? rooms[1] : lift});
+        return;
+    }
+    /* Only the end that is close under the cap sinks. */
+    float share = (lift - rooms[near]) / (rooms[!near] - rooms[near]), tip[2][3];
+    for (int axis = 0; axis < 3; axis++) {
+        tip[0][axis] = ends[near][axis];
+        tip[1][axis] = ends[near][axis] += share * (ends[!near][axis] - ends[near][axis]);
+    }
+    draw(pen, positions, tip, (float[]){rooms[near], lift});
+    pen_draw(pen, positions, ends, lift);
 }
 
 void pen_matrix(const struct pen *pen, double matrix[16], const struct placement *placement) {

@@ -4,15 +4,18 @@
 
 /* The sine of the angle within which a face is seen edge-on. It is well above the rounding of a normal, so
  * the walls of a part that is seen square-on all agree. */
-#define EDGE_ON 3e-4F
+#define EDGE_ON 2e-4F
 
-/* In pixels: how far the painter lifts every line. */
-#define PAINTER_LIFT 3.0F
+/* A face within this many times that angle counts as turned both ways, so that rounding opens no gap in a
+ * silhouette. */
+#define EITHER_WAY 4
 
-/* A silhouette is drawn just outside its surface, which would otherwise hide half of it, and so needs no
- * lift. On a rough surface it is sunk by this many pixels, so that it shows only where something stands clear
- * of what is behind, and not around every bump. */
-#define ROUGH_SINK 14.0F
+/* A silhouette is drawn just outside its surface, which would otherwise hide half of it. On a rough surface
+ * it is sunk by so many pixels or bumps, whichever is more, so that it shows only where something stands
+ * clear of what is behind, and not around every bump. */
+#define SINK_PIXELS 11.0F
+#define DEEPEST_SINK 80.0F
+#define SINK_BUMPS 14.0F
 
 /* In pixels. A figure of lines smaller than this would only be a speck. */
 #define SMALLEST_FIGURE 2.0F
@@ -31,10 +34,6 @@ struct sight {
     struct cutter cutter;
     struct buffer *positions;
 };
-
-float select_lift(const struct pen *pen) {
-    return fmaxf(1.5F * pen->width - PAINTER_LIFT, 0);
-}
 
 static void transform(float out[3], const struct sight *sight, const float point[3]) {
     for (int row = 0; row < 3; row++)
@@ -126,6 +125,12 @@ static void move_outside(const struct sight *sight, const struct edge *edge, flo
         vec3f_add_scaled(ends[i], ends[i], outward, pixels * pen_pixel_at(sight->pen, ends[i]));
 }
 
+/* In pixels. From close by, a bump is a thing in its own right. */
+static float sink_at(const struct sight *sight, const float point[3]) {
+    float bumps = SINK_BUMPS * sight->features->bump * sight->scale / pen_pixel_at(sight->pen, point);
+    return bumps > DEEPEST_SINK ? DEEPEST_SINK : bumps > SINK_PIXELS ? bumps : SINK_PIXELS;
+}
+
 static void draw(const struct sight *sight, const struct edge *edge) {
     float local[2][3], ends[2][3];
     for (int i = 0; i < 6; i++)
@@ -134,12 +139,12 @@ static void draw(const struct sight *sight, const struct edge *edge) {
         return;
     transform(ends[0], sight, local[0]);
     transform(ends[1], sight, local[1]);
-    float lift = select_lift(sight->pen);
+    float lift = sight->pen->lift;
     if (edge->flags & EDGE_SMOOTH) {
         move_outside(sight, edge, ends);
-        lift = sight->features->rough ? -PAINTER_LIFT - ROUGH_SINK : lift;
+        lift = sight->features->rough ? -PAINTER_LIFT - sink_at(sight, ends[0]) : lift;
     }
-    pen_draw(sight->pen, sight->positions, ends, lift);
+    pen_draw_under_caps(sight->pen, sight->positions, ends, lift);
 }
 
 /* `edge_on` is scaled as the normals are. */
@@ -154,7 +159,7 @@ static bool shows(const struct sight *sight, const struct edge *edge, float edge
                              view[2] * (float)edge->normals[i][2]);
     bool first = facing[0] > edge_on, second = facing[1] > edge_on;
     if (edge->flags & EDGE_SMOOTH)
-        return first != second;
+        return (first || second) && (facing[0] < EITHER_WAY * edge_on || facing[1] < EITHER_WAY * edge_on);
     /* In a solid, either side of a valley can hide it. */
     bool is_valley = (edge->flags & EDGE_SOLID) && (edge->flags & EDGE_CONCAVE) && sight->facing > 0;
     return (first || second) && !(is_valley && (facing[0] < -edge_on || facing[1] < -edge_on));
@@ -173,7 +178,7 @@ static bool may_show(const struct sight *sight, const struct edge_cluster *clust
     *edge_on = EDGE_ON * sqrtf(square);
     if (middle + spread < 0)
         return !(cluster->flags & (EDGE_SMOOTH | sight->hides_backs));
-    return !(cluster->flags & EDGE_SMOOTH) || middle - spread <= 2 * *edge_on;
+    return !(cluster->flags & EDGE_SMOOTH) || middle - spread <= EITHER_WAY * *edge_on;
 }
 
 static void select_cluster(const struct sight *sight, size_t index) {

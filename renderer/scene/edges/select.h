@@ -3,7 +3,6 @@
 
 #include "renderer/scene/edges/features.h"
 #include "renderer/scene/edges/pen.h"
-#include "renderer/scene/section/planes.h"
 
 /* What the materials of a surface mean for its edges. */
 struct surface_look {
@@ -22,7 +21,3 @@ struct selection {
 /* Draws with the pen what the planes leave of them. */
 void select_edges(const struct selection *selection, const struct pen *pen,
                   const struct section_planes *planes, struct buffer *positions);
-
-/* How far towards the eye a line on a surface must be moved, beyond what any line is, to show in its whole
- * width. In pixels. */
-float select_lift(const struct pen *pen);

@@ -7,9 +7,11 @@
 enum { ROUGH_MIN_EDGES = 1500, ROUGH_MAX_FLAT_PERCENT = 12 };
 
 /* A crease runs on through a point if it is the only one there, bends the same way, and turns by less than 50
- * degrees. Noise seldom does that for this many times the length of a usual edge. */
+ * degrees. Noise seldom does that for this many times the length of a usual edge, or for up to four times
+ * that where this share of all edges are such noise. */
 #define COS_RUNS_ON 0.64F
 #define SHORTEST_STROKE 8
+#define NOISIEST 0.05
 
 struct junction {
     uint32_t edges[2];
@@ -77,7 +79,10 @@ bool strokes_drop_noise(struct hinges *hinges, const struct weld *weld) {
         if (is_crease(&edges[i]))
             lengths[sets_find(strokes, i)] +=
                 direction_from((float[3]){0}, &edges[i], edges[i].ends[0], weld);
-    double shortest = SHORTEST_STROKE * hinges->length / (double)hinges->pairs;
+    double shortest = SHORTEST_STROKE * hinges->length / (double)hinges->pairs, noise = 0;
+    for (uint32_t i = 0; ready && i < count; i++)
+        noise += is_crease(&edges[i]) && lengths[sets_find(strokes, i)] < shortest;
+    shortest *= 1 + 3 * fmin(noise / (double)hinges->pairs / NOISIEST, 1);
     for (uint32_t i = 0; ready && i < count; i++)
         if (is_crease(&edges[i]) && lengths[sets_find(strokes, i)] < shortest &&
             !(junctions[edges[i].ends[0]].flat && junctions[edges[i].ends[1]].flat))

@@ -1,5 +1,6 @@
 #include "renderer/scene/edges/surfaces.h"
 
+#include "renderer/scene/edges/posed.h"
 #include "renderer/scene/kept.h"
 #include "renderer/scene/topology/groups.h"
 
@@ -25,10 +26,10 @@ struct lister {
 
 /* Meshes that are joined before their edges are found. */
 struct surface {
-    struct mesh_list list;
+    struct mesh_list list, at_rest;
+    bool posed; /* the two lists differ */
     const struct item *first;
     struct surface_look look;
-    struct bounds box; /* in the first mesh's positions */
     double angle;
     const struct features *features[ROUND_LEVELS]; /* found when they are first needed */
 };
@@ -36,7 +37,8 @@ struct surface {
 static const void *make_features(const void *source, const struct digest *key, struct arena *arena) {
     (void)key;
     const struct surface *surface = source;
-    return features_build(&surface->list, surface->angle, arena);
+    return features_build(surface->posed ? &surface->at_rest : &surface->list, surface->angle, surface->posed,
+                          arena);
 }
 
 /* `radius` is in pixels. */
@@ -54,11 +56,13 @@ static const struct features *find_features(const struct lister *lister, struct 
         if (!surface->list.meshes[0])
             return NULL;
     }
-    struct digest key =
-        mesh_list_key(&surface->list, "feature edges", &surface->angle, sizeof surface->angle);
-    return surface->features[level] = mesh_list_is_transient(&surface->list)
-                                          ? make_features(surface, &key, lister->arena)
-                                          : kept_find(cache, &key, make_features, surface);
+    const struct mesh_list *source = surface->posed ? &surface->at_rest : &surface->list;
+    struct digest key = mesh_list_key(source, surface->posed ? "posable edges" : "edges of a surface",
+                                      &surface->angle, sizeof surface->angle);
+    const struct features *found = kept_find(cache, &key, make_features, surface);
+    if (found && surface->posed)
+        found = features_pose(found, &surface->list, surface->angle, lister->arena);
+    return surface->features[level] = found;
 }
 
 /* The radius in pixels of a sphere around it, or 0 if that is out of the picture. */
@@ -99,13 +103,8 @@ static void add_mesh(struct surface *surface, const struct item *item) {
                      (image && image->has_alpha && (masks || material->alpha_cutoff > 0));
     surface->first = surface->first ? surface->first : item;
     surface->list.meshes[surface->list.count++] = item->mesh;
-    for (int end = 0; end < 2; end++) {
-        double corner[3];
-        vec3_from_floats(corner, end ? item->mesh->max : item->mesh->min);
-        vec3_add(corner, corner, item->mesh->origin);
-        vec3_subtract(corner, corner, surface->first->mesh->origin);
-        bounds_add_point(&surface->box, corner);
-    }
+    surface->at_rest.meshes[surface->at_rest.count++] = item_mesh_at_rest(item);
+    surface->posed |= item_mesh_at_rest(item) != item->mesh;
 }
 
 static const struct mesh *stated_edges(const struct item *item) {
@@ -115,9 +114,9 @@ static const struct mesh *stated_edges(const struct item *item) {
 
 static bool list_surface(const struct lister *lister, struct group group) {
     struct surface surface = {.list.meshes = ARENA_NEW(lister->arena, const struct mesh *, group.count + 1),
-                              .box = bounds_empty(),
+                              .at_rest.meshes = ARENA_NEW(lister->arena, const struct mesh *, group.count),
                               .angle = lister->world->scene->edges.angle};
-    if (!surface.list.meshes)
+    if (!surface.list.meshes || !surface.at_rest.meshes)
         return false;
     for (size_t i = 0; i < group.count; i++)
         if (has_edges(&group.items[i]))
@@ -125,13 +124,14 @@ static bool list_surface(const struct lister *lister, struct group group) {
     const struct item *first = surface.first;
     if (!first)
         return true;
-    if (stated_edges(first))
+    struct bounds box = mesh_list_bounds(&surface.list);
+    if (stated_edges(first) && !surface.posed)
         surface.list.meshes[surface.list.count++] = stated_edges(first);
     if (first->round)
         surface.angle = fmax(surface.angle, ROUND_CREASE);
     for (const struct placement *at = first->placements; at < first->placements + first->placement_count;
          at++) {
-        double radius = measure(lister->pen, &surface.box, at);
+        double radius = measure(lister->pen, &box, at);
         if (!(2 * radius >= SMALLEST_SURFACE))
             continue;
         struct selection selection = {find_features(lister, &surface, radius), at, surface.look, 0, 0};

@@ -90,11 +90,20 @@ static struct point2 point_at(const struct chains *chains, size_t index) {
     return ((const struct point2 *)chains->points.data)[index];
 }
 
-/* Copies the points of the chains that follow from one end, and uses up their partners. The owner is that of
- * the longest chain. */
+/* A loop of several materials has the owner, and so the tint, of its longest chain. */
+static void take_after(struct chain *whole, const struct chain *longest) {
+    whole->loop.body = longest->loop.body;
+    whole->loop.even_odd = longest->loop.even_odd;
+    whole->loop.owner = longest->loop.owner;
+    for (int i = 0; i < 3; i++)
+        whole->tint[i] = longest->tint[i] * whole->length / longest->length;
+}
+
+/* Copies the points of the chains that follow from one end, and uses up their partners. */
 static bool follow(struct chains *chains, uint32_t *partners, uint32_t start) {
     struct chain whole = {.loop.first = (uint32_t)(chains->points.size / sizeof(struct point2))};
-    double longest = -1, bridged = 0;
+    struct chain longest = {.length = -1};
+    double bridged = 0;
     for (uint32_t entry = start; entry != NO_END && !whole.closed;) {
         const struct chain *chain = (const struct chain *)chains->list.data + entry / 2;
         for (uint32_t i = 0; i < chain->loop.count; i++) {
@@ -107,11 +116,11 @@ static bool follow(struct chains *chains, uint32_t *partners, uint32_t start) {
             whole.loop.count++;
         }
         whole.length += chain->length;
+
         whole.agreement += entry % 2 ? -chain->agreement : chain->agreement;
-        whole.loop.body = chain->loop.body;
-        whole.loop.even_odd = chain->loop.even_odd;
-        whole.loop.owner = chain->length > longest ? chain->loop.owner : whole.loop.owner;
-        longest = fmax(longest, chain->length);
+
+        if (chain->length > longest.length)
+            longest = *chain;
         uint32_t next = partners[entry ^ 1];
         partners[entry] = partners[entry ^ 1] = NO_END;
         whole.closed = next == start;
@@ -120,6 +129,7 @@ static bool follow(struct chains *chains, uint32_t *partners, uint32_t start) {
     bridged += point2_distance(point_at(chains, whole.loop.first),
                                point_at(chains, whole.loop.first + whole.loop.count - 1));
     whole.closed &= bridged <= MAX_BRIDGED_SHARE * whole.length;
+    take_after(&whole, &longest);
     return !whole.closed || buffer_append(&chains->list, &whole, sizeof whole);
 }
 

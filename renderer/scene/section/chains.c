@@ -58,7 +58,8 @@ static uint32_t choose_way(struct end *ends, uint32_t arrival) {
     return best;
 }
 
-static void walk(struct chains *chains, struct end *ends, uint32_t start, const struct loop *like) {
+static void walk(struct chains *chains, const struct segment *segments, struct end *ends, uint32_t start,
+                 const struct loop *like) {
     struct chain chain = {.loop = *like};
     chain.loop.first = (uint32_t)(chains->points.size / sizeof(struct point2));
     chain.loop.count = 1;
@@ -70,6 +71,8 @@ static void walk(struct chains *chains, struct end *ends, uint32_t start, const 
         to->unused--;
         double length = point2_distance(from->point, to->point);
         chain.length += length;
+        for (int i = 0; i < 3; i++)
+            chain.tint[i] += length * segments[way / 2].tint[i];
         chain.agreement += way % 2 ? -length : length;
         chain.closed = to == ends[start].junction;
         if (chain.closed)
@@ -87,10 +90,10 @@ bool chains_add(struct chains *chains, const struct segment *segments, size_t co
     /* An open chain must be walked from one of its ends. What then remains are closed ones. */
     for (uint32_t i = 0; ends && i < 2 * count; i++)
         if (!ends[i].used && ends[i].junction->unused % 2)
-            walk(chains, ends, i, like);
+            walk(chains, segments, ends, i, like);
     for (uint32_t i = 0; ends && i < 2 * count; i += 2)
         if (!ends[i].used)
-            walk(chains, ends, i, like);
+            walk(chains, segments, ends, i, like);
     arena_destroy(&arena);
     return ends && !chains->points.failed && !chains->list.failed;
 }

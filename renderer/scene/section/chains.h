@@ -7,6 +7,7 @@
 
 struct segment {
     struct point2 ends[2]; /* the solid is on the left, if its triangle faces out */
+    float tint[3];
 };
 
 struct chain {
@@ -14,6 +15,7 @@ struct chain {
     bool closed;
     double length;
     double agreement; /* the length of the segments that run its way, less that of the others */
+    double tint[3];   /* the sum of the segments', each times its length */
 };
 
 struct chains {

@@ -12,6 +12,10 @@
 /* What a crossing costs, in steps of a walk along a list. */
 enum { CROSSING_STEPS = 200 };
 
+/* As shares of the largest coordinate. An edge rises by enough to keep the crossings on it in order. */
+#define ROUNDING 1e-15
+#define LEAST_RISE 1e-12
+
 /* The loops around a place, earliest first. Lists share their tails. */
 struct cover {
     uint32_t loop;
@@ -54,6 +58,7 @@ struct sweep {
     size_t strand_count;
     struct strand **strand_of; /* for each edge, by the point that it leaves in the loop's order */
     struct buffer crossings;   /* a heap, with the lowest first */
+    double y;                  /* where the sweep is */
     size_t steps, max_steps;
     bool failed;
 };
@@ -173,14 +178,24 @@ static bool will_cross(const struct sweep *sweep, const struct strand *left, con
     return true;
 }
 
+static double steepness(const struct sweep *sweep, const struct strand *strand) {
+    struct point2 low = point_at(sweep, strand->low), high = point_at(sweep, strand->high);
+    return (high.y - low.y) / (high.y - low.y + fabs(high.x - low.x));
+}
+
 /* Looks at the strands on the two sides of the gap that is right of `place`. */
 static void watch_gap(struct sweep *sweep, size_t place) {
     if (place == 0 || place + 1 >= sweep->strand_count)
         return;
     struct strand *left = sweep->strands[place], *right = sweep->strands[place + 1];
     struct point2 point;
-    if (will_cross(sweep, left, right, &point))
-        push_crossing(sweep, (struct crossing){point, left, right, left->high, right->high});
+    if (!will_cross(sweep, left, right, &point))
+        return;
+    /* Edges that lie along each other seem to cross anywhere, but it cannot be behind the sweep. */
+    if (point.y < sweep->y)
+        point = (struct point2){
+            x_at(sweep, steepness(sweep, left) > steepness(sweep, right) ? left : right, sweep->y), sweep->y};
+    push_crossing(sweep, (struct crossing){point, left, right, left->high, right->high});
 }
 
 static void put(struct sweep *sweep, struct strand *strand, size_t place) {
@@ -216,6 +231,7 @@ static void cross_up_to(struct sweep *sweep, double y) {
             right->high != crossing.right_high)
             continue;
         uint32_t point = (uint32_t)(sweep->fill->points.size / sizeof crossing.point);
+        sweep->y = crossing.point.y;
         if (buffer_append(&sweep->fill->points, &crossing.point, sizeof crossing.point))
             swap_at(sweep, left, right, point);
     }
@@ -294,6 +310,7 @@ static void end_strands(struct sweep *sweep, struct strand *a, struct strand *b,
 
 static void visit(struct sweep *sweep, const struct vertex *vertex) {
     const struct loop *loop = &sweep->loops[vertex->loop];
+    sweep->y = vertex->y;
     struct strand *arriving = sweep->strand_of[neighbour(loop, vertex->point, false)];
     struct strand *leaving = sweep->strand_of[vertex->point];
     if (arriving && leaving)
@@ -309,11 +326,11 @@ static int compare_vertices(const void *first, const void *second) {
     return a->y != b->y ? (a->y > b->y) - (a->y < b->y) : (a->point > b->point) - (a->point < b->point);
 }
 
-/* Sorts the loops' points upwards, and lifts some by the least amount so that no two are level. */
+/* Sorts the loops' points upwards, and lifts some a little so that no two are level. */
 static size_t list_vertices(struct sweep *sweep, size_t loop_count, struct vertex *vertices) {
     struct point2 *points = (struct point2 *)sweep->fill->points.data;
     size_t count = 0;
-    double reach = 0;
+    double reach = 1e-200;
     for (uint32_t i = 0; i < loop_count; i++) {
         for (uint32_t k = sweep->loops[i].first; k < sweep->loops[i].first + sweep->loops[i].count; k++) {
             vertices[count++] = (struct vertex){points[k].y, k, i};
@@ -322,9 +339,9 @@ static size_t list_vertices(struct sweep *sweep, size_t loop_count, struct verte
     }
     qsort(vertices, count, sizeof *vertices, compare_vertices);
     for (size_t i = 1; i < count; i++)
-        if (vertices[i].y <= vertices[i - 1].y)
-            points[vertices[i].point].y = vertices[i].y = nextafter(vertices[i - 1].y, INFINITY);
-    sweep->triangulator.rounding = 1e-14 * reach;
+        points[vertices[i].point].y = vertices[i].y =
+            fmax(vertices[i].y, vertices[i - 1].y + LEAST_RISE * reach);
+    sweep->triangulator.rounding = ROUNDING * reach;
     return count;
 }
 

@@ -3,9 +3,15 @@
 #include <stdlib.h>
 
 #include "renderer/scene/section/limits.h"
+#include "renderer/util/table.h"
 
 /* Radians. The sweep and the search for loose ends are quickest if few points of a design are level. */
 #define TILT 0.0123
+
+/* For one mesh, at least. */
+enum { TINT_SAMPLES = 256 };
+
+enum { TINT_LEVELS = 1024 };
 
 /* A box that each other plane may cut a corner from. */
 enum { WINDOW_CORNERS = 4 + 2 * LIMIT_SECTIONS };
@@ -23,6 +29,7 @@ void outline_init(struct outline *outline, const struct section_planes *planes, 
 void outline_destroy(struct outline *outline) {
     chains_destroy(&outline->chains);
     buffer_destroy(&outline->loose);
+    buffer_destroy(&outline->owners);
 }
 
 void outline_locate(const struct outline *outline, double out[3], struct point2 point,
@@ -34,7 +41,7 @@ void outline_locate(const struct outline *outline, double out[3], struct point2 
 
 /* `to_plane` takes the mesh's positions into the world, relative to the plane's point. False if the triangle
  * does not cross the plane, or only touches it with a corner. */
-static bool meet_triangle(struct segment *segment, const struct outline *outline,
+static bool meet_triangle(struct segment *segment, double weights[2][3], const struct outline *outline,
                           const struct cut_source *source, const double to_plane[16], size_t triangle) {
     const struct mesh *mesh = source->mesh;
     double corners[3][3], heights[3];
@@ -50,7 +57,9 @@ static bool meet_triangle(struct segment *segment, const struct outline *outline
             continue;
         int below = leaves ? from : to, other = leaves ? to : from;
         double point[3];
-        plane_crossing(point, corners[below], heights[below], corners[other], heights[other]);
+        weights[leaves][other] =
+            plane_crossing(point, corners[below], heights[below], corners[other], heights[other]);
+        weights[leaves][below] = 1 - weights[leaves][other];
         mat4_point(point, to_plane, point);
         segment->ends[leaves] =
             (struct point2){vec3_dot(point, outline->axes[0]), vec3_dot(point, outline->axes[1])};
@@ -59,16 +68,20 @@ static bool meet_triangle(struct segment *segment, const struct outline *outline
 }
 
 bool outline_add(struct outline *outline, const struct cut_source *source, const struct split *split,
-                 const struct placement *placement, const struct loop *like) {
+                 const struct tint_source *tints, const struct placement *placement,
+                 const struct loop *like) {
     double to_plane[16];
     placement_matrix(to_plane, placement);
     vec3_subtract(&to_plane[12], &to_plane[12], outline->planes->at[outline->plane].point);
     struct buffer closed = {0};
     for (size_t i = 0; i < split->crossed_count; i++) {
         struct segment segment;
-        if (meet_triangle(&segment, outline, source, to_plane, split->crossed[i]))
-            buffer_append(cut_source_is_closed(source, split->crossed[i]) ? &closed : &outline->loose,
-                          &segment, sizeof segment);
+        double weights[2][3] = {0};
+        if (!meet_triangle(&segment, weights, outline, source, to_plane, split->crossed[i]))
+            continue;
+        tint_along(segment.tint, tints, split->crossed[i], weights, TINT_SAMPLES / split->crossed_count + 1);
+        buffer_append(cut_source_is_closed(source, split->crossed[i]) ? &closed : &outline->loose, &segment,
+                      sizeof segment);
     }
     bool done = !closed.failed && !outline->loose.failed &&
                 (!closed.size || chains_add(&outline->chains, (const struct segment *)closed.data,
@@ -208,16 +221,43 @@ static bool add_window(const struct outline *outline, struct fill *fill, const s
     return buffer_append(&fill->points, corners, window->count * sizeof *corners) && window->count >= 3;
 }
 
-static enum fill_result fill_chains(const struct outline *outline, struct fill *fill, struct arena *arena) {
-    const struct chain *chains = (const struct chain *)outline->chains.list.data;
+struct numbered_owner {
+    struct cap_owner owner;
+    uint32_t number;
+};
+
+/* Loops of one piece whose tints look the same share an owner. */
+static bool number_owner(struct outline *outline, struct table *known, struct chain *chain) {
+    struct cap_owner owner = {.piece = chain->loop.owner};
+    for (int i = 0; i < 3; i++) {
+        double level = round(sqrt(fmax(chain->tint[i] / chain->length, 0)) * TINT_LEVELS) / TINT_LEVELS;
+        owner.tint[i] = (float)(level * level);
+    }
+    bool added;
+    struct numbered_owner *numbered = table_get(known, &owner, &added);
+    if (!numbered)
+        return false;
+    if (added)
+        numbered->number = (uint32_t)known->count - 1;
+    chain->loop.owner = numbered->number;
+    return !added || buffer_append(&outline->owners, &owner, sizeof owner);
+}
+
+static enum fill_result fill_chains(struct outline *outline, struct fill *fill, struct arena *arena) {
+    struct chain *chains = (struct chain *)outline->chains.list.data;
+    struct table owners = TABLE_OF(arena, struct numbered_owner, owner);
     size_t chain_count = outline->chains.list.size / sizeof *chains, count = 0;
     struct ranked_loop *ranked = ARENA_NEW(arena, struct ranked_loop, chain_count);
     struct loop *loops = ARENA_NEW(arena, struct loop, chain_count + 1);
     if (!ranked || !loops)
         return FILL_OUT_OF_MEMORY;
-    for (size_t i = 0; i < chain_count; i++)
-        if (chains[i].closed && chains[i].loop.count >= 3)
-            ranked[count++] = rank(&chains[i], (const struct point2 *)fill->points.data);
+    for (size_t i = 0; i < chain_count; i++) {
+        if (!chains[i].closed || chains[i].loop.count < 3)
+            continue;
+        if (!number_owner(outline, &owners, &chains[i]))
+            return FILL_OUT_OF_MEMORY;
+        ranked[count++] = rank(&chains[i], (const struct point2 *)fill->points.data);
+    }
     if (!count)
         return FILL_DONE;
     qsort(ranked, count, sizeof *ranked, compare_areas);

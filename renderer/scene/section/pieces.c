@@ -1,6 +1,5 @@
 #include "renderer/scene/section/pieces.h"
 
-#include "renderer/scene/section/cap_material.h"
 #include "renderer/scene/section/caps.h"
 #include "renderer/scene/section/limits.h"
 #include "renderer/scene/section/rim.h"
@@ -8,6 +7,7 @@
 struct owner {
     const struct item *item;
     const struct placement *placement;
+    const struct material *cap_material;
 };
 
 void pieces_init(struct pieces *pieces, const struct world *world, struct problem *problem) {
@@ -104,13 +104,22 @@ static bool cut_mesh(struct pieces *pieces, struct remains *remains, const struc
 static bool add_outlines(struct pieces *pieces, const struct placed_cut *cut, const struct split *split) {
     if (cut->source.mesh->topology != TOPOLOGY_TRIANGLES || !split->crossed_count)
         return true;
+    const struct owner *owners = (const struct owner *)pieces->owners.data;
     struct loop like = cut->like;
-    like.owner = (uint32_t)(pieces->owners.size / sizeof(struct owner));
+    like.owner = (uint32_t)(pieces->owners.size / sizeof *owners);
+    const struct material *material = cut->item->material;
+    struct owner owner = {cut->item, cut->placement,
+                          like.owner && owners[like.owner - 1].item->material == material
+                              ? owners[like.owner - 1].cap_material
+                              : cap_material(material, pieces->world->arena)};
+    struct tint_source tints;
+    if (!owner.cap_material || !tint_source_init(&tints, cut->source.mesh, material, pieces->world->cache))
+        return false;
     FOR_EACH_PLANE(i, cut->source.cutter->active) {
-        if (!outline_add(&pieces->outlines[i], &cut->source, split, cut->placement, &like))
+        if (!outline_add(&pieces->outlines[i], &cut->source, split, &tints, cut->placement, &like))
             return false;
     }
-    return buffer_append(&pieces->owners, &(struct owner){cut->item, cut->placement}, sizeof(struct owner));
+    return buffer_append(&pieces->owners, &owner, sizeof owner);
 }
 
 static bool cut_placement(struct pieces *pieces, const struct placed_cut *cut, bool *whole,
@@ -127,7 +136,7 @@ static bool cut_placement(struct pieces *pieces, const struct placed_cut *cut, b
         if (!cut_mesh(pieces, picked, &(struct cut_source){item->solid, cut->source.cutter, NULL}, scratch))
             return false;
     }
-    struct owner owner = {item, cut->placement};
+    struct owner owner = {item, cut->placement, NULL};
     return (add_piece(pieces, owner, &drawn.split.kept, &picked->split.kept, item->material) &&
             add_piece(pieces, owner, &drawn.rim, &picked->rim, item->material) &&
             add_outlines(pieces, cut, &drawn.split)) ||
@@ -141,38 +150,46 @@ bool pieces_cut(struct pieces *pieces, const struct placed_cut *cut, bool *whole
     return done;
 }
 
+static const struct placement *tinted(const struct placement *placement, const float tint[3],
+                                      struct arena *arena) {
+    struct placement *copy = arena_copy(arena, placement, sizeof *placement);
+    for (int i = 0; copy && i < 3; i++)
+        copy->color[i] *= tint[i];
+    return copy;
+}
+
+static bool add_cap(struct pieces *pieces, const struct cap_source *source, const struct cap_owner *cap_owner,
+                    size_t first, size_t count) {
+    struct arena *arena = pieces->world->arena;
+    struct owner owner = ((const struct owner *)pieces->owners.data)[cap_owner->piece];
+    struct mesh cap;
+    if (!cap_build(&cap, source, first, count, owner.placement, arena))
+        return false;
+    if (!cap.index_count)
+        return true;
+    cap.key = digest_derive(NULL, "cap", cap.positions, cap.vertex_count * sizeof(float[3]));
+    cap.key = digest_derive(&cap.key, "cap", cap.indices, cap.index_count * sizeof *cap.indices);
+    vec3_copy(cap.origin, owner.item->mesh->origin);
+    owner.placement = tinted(owner.placement, cap_owner->tint, arena);
+    return owner.placement && add_piece(pieces, owner, &cap, &cap, owner.cap_material);
+}
+
 static bool add_plane_caps(struct pieces *pieces, const struct outline *outline, struct fill *fill,
                            struct arena *scratch) {
-    const struct world *world = pieces->world;
-    const struct owner *owners = (const struct owner *)pieces->owners.data;
-    size_t owner_count = pieces->owners.size / sizeof *owners;
+    const struct cap_owner *owners = (const struct cap_owner *)outline->owners.data;
+    size_t owner_count = outline->owners.size / sizeof *owners;
     const uint32_t *starts = caps_sort(fill, owner_count, scratch);
     struct cap_source source = {outline, fill,
                                 ARENA_NEW(scratch, uint32_t, fill->points.size / sizeof(struct point2))};
     if (!starts || !source.vertex_of)
         return false;
-    const struct material *material = NULL;
-    const struct item *material_is_for = NULL;
-    for (size_t i = 0; i < owner_count; i++) {
-        if (starts[i] == starts[i + 1])
-            continue;
-        if (!material || material_is_for != owners[i].item)
-            material = cap_material(material_is_for = owners[i].item, world->cache, world->arena);
-        struct mesh cap;
-        if (!material || !cap_build(&cap, &source, starts[i], starts[i + 1] - starts[i], owners[i].placement,
-                                    world->arena))
+    for (size_t i = 0; i < owner_count; i++)
+        if (starts[i] < starts[i + 1] &&
+            !add_cap(pieces, &source, &owners[i], starts[i], starts[i + 1] - starts[i]))
             return false;
-        if (!cap.index_count)
-            continue;
-        cap.key = digest_derive(NULL, "cap", cap.positions, cap.vertex_count * sizeof(float[3]));
-        cap.key = digest_derive(&cap.key, "cap", cap.indices, cap.index_count * sizeof *cap.indices);
-        vec3_copy(cap.origin, owners[i].item->mesh->origin);
-        if (!add_piece(pieces, owners[i], &cap, &cap, material))
-            return false;
-    }
     double middle[3];
-    bounds_center(middle, &world->subject);
-    if (world->scene->edges.on)
+    bounds_center(middle, &pieces->world->subject);
+    if (pieces->world->scene->edges.on)
         caps_add_borders(&pieces->borders, &source, middle);
     return !pieces->borders.failed;
 }

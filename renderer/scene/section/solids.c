@@ -2,17 +2,6 @@
 
 #include "renderer/scene/kept.h"
 
-/* Posing a mesh opens no hole in it, and the mesh at rest is the same in every frame. */
-static const struct mesh *mesh_at_rest(const struct item *item) {
-    const struct model_mesh *source = item->mesh->transient && item->part.node ? item->part.node->mesh : NULL;
-    for (size_t i = 0; source && i < source->primitive_count; i++) {
-        const struct mesh *mesh = &source->primitives[i].mesh;
-        if (mesh->indices == item->mesh->indices && mesh->index_count == item->mesh->index_count)
-            return mesh;
-    }
-    return item->mesh;
-}
-
 static const void *make_shells(const void *list, const struct digest *key, struct arena *arena) {
     (void)key;
     struct arena scratch = {0};
@@ -32,7 +21,7 @@ bool solids_find(struct solids *solids, struct group group, const struct mesh *r
         return false;
     for (const struct item *item = group.items; item < group.items + group.count; item++)
         if (item_is_surface(item))
-            list.meshes[list.count++] = item->round ? round : mesh_at_rest(item);
+            list.meshes[list.count++] = item->round ? round : item_mesh_at_rest(item);
     if (!list.count)
         return true;
     struct digest key = mesh_list_key(&list, "shells", "", 0);

@@ -33,3 +33,13 @@ struct group group_first_part(struct group group) {
         part.count++;
     return part;
 }
+
+const struct mesh *item_mesh_at_rest(const struct item *item) {
+    const struct model_mesh *source = item->mesh->transient && item->part.node ? item->part.node->mesh : NULL;
+    for (size_t i = 0; source && i < source->primitive_count; i++) {
+        const struct mesh *mesh = &source->primitives[i].mesh;
+        if (mesh->indices == item->mesh->indices && mesh->index_count == item->mesh->index_count)
+            return mesh;
+    }
+    return item->mesh;
+}

@@ -23,3 +23,6 @@ static inline struct group group_after(struct group group, size_t count) {
 static inline bool item_is_surface(const struct item *item) {
     return item->mesh->topology == TOPOLOGY_TRIANGLES && item->material->type != MATERIAL_SHADOW;
 }
+
+/* The mesh from which a transient one was posed; otherwise its own. Triangles hang together alike in both. */
+const struct mesh *item_mesh_at_rest(const struct item *item);

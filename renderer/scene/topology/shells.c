@@ -5,7 +5,7 @@
 #include "renderer/util/table.h"
 
 /* The area of a shell's holes, as shares of its own. A cube that lacks a triangle is closed, and a box
- * without a lid is open. Between the last two, holes about as wide as the solid make it open, as a long
+ * without a lid is open. Between the last two, openings about as wide as the solid make it open, as a long
  * tube's do. */
 #define WATERTIGHT 1e-5
 #define SURELY_CLOSED 0.005
@@ -19,6 +19,7 @@ struct shell {
     float min[3], max[3];
     uint32_t points, disagreements;
     double area, volume, hole_area;
+    double opening_area; /* of the holes that are more than a lost triangle or quad */
 };
 
 /* Sums of hashes of a point's neighbours, over its triangles. `parity` is zero if each edge there is used an
@@ -37,6 +38,7 @@ struct edge_use {
  * as do the two ends of a slit tube. */
 struct hole {
     uint64_t point; /* the fan's hub */
+    size_t edges;
     double area[3], moments[3][3];
 };
 
@@ -147,6 +149,7 @@ static void add_to_hole(struct hole *hole, const struct edge_use *edge, const st
     vec3_subtract(from, from, hub);
     vec3_subtract(to, to, hub);
     vec3_cross(area, from, to);
+    hole->edges++;
     vec3_add_scaled(hole->area, hole->area, area, 0.5);
     for (int axis = 0; axis < 3; axis++)
         vec3_add_scaled(hole->moments[axis], hole->moments[axis], area, (from[axis] + to[axis]) / 6);
@@ -191,7 +194,9 @@ static bool measure_holes(struct survey *survey) {
     for (size_t i = 0; i < holes.count; i++) {
         const struct hole *hole = holes.records[i];
         struct shell *shell = &survey->shells[survey->shell_of[hole->point]];
-        shell->hole_area += area_of_hole(hole, shell);
+        double area = area_of_hole(hole, shell);
+        shell->hole_area += area;
+        shell->opening_area += hole->edges > 4 ? area : 0;
     }
     return true;
 }
@@ -200,7 +205,7 @@ static enum shell_kind kind_of(const struct shell *shell) {
     double share = shell->hole_area / shell->area, length = length_of(shell);
     if (share <= WATERTIGHT && !shell->disagreements && shell->volume > WATERTIGHT * shell->area * length)
         return SHELL_OUTWARD;
-    bool narrow = shell->hole_area < SHARE_OF_CROSS_SECTION * fabs(shell->volume) / length;
+    bool narrow = shell->opening_area <= SHARE_OF_CROSS_SECTION * fabs(shell->volume) / length;
     return share <= SURELY_CLOSED || (share < SURELY_OPEN && narrow) ? SHELL_CLOSED : SHELL_OPEN;
 }
 

@@ -2,8 +2,6 @@
 
 #include <stdlib.h>
 
-#include "protocol/util/matrix.h"
-
 /* Positions in one cell of a grid are one point. The grid is shifted by an odd share of a cell, since
  * exporters round unevenly and round numbers must not lie on its walls. */
 #define CELLS_ACROSS 0x1p20
@@ -22,7 +20,7 @@ static size_t least(size_t a, size_t b) {
     return a < b ? a : b;
 }
 
-static void measure(struct weld *weld, const struct mesh_list *list) {
+struct bounds mesh_list_bounds(const struct mesh_list *list) {
     struct bounds box = bounds_empty();
     for (size_t i = 0; i < list->count; i++) {
         const struct mesh *mesh = list->meshes[i];
@@ -33,6 +31,14 @@ static void measure(struct weld *weld, const struct mesh_list *list) {
                 corner[axis] += end ? mesh->max[axis] : mesh->min[axis];
             bounds_add_point(&box, corner);
         }
+    }
+    return box;
+}
+
+static void measure(struct weld *weld, const struct mesh_list *list) {
+    struct bounds box = mesh_list_bounds(list);
+    for (size_t i = 0; i < list->count; i++) {
+        const struct mesh *mesh = list->meshes[i];
         if (mesh->topology == TOPOLOGY_TRIANGLES)
             weld->triangle_count += mesh->index_count / 3;
         else

@@ -2,6 +2,7 @@
  * this undoes that. */
 #pragma once
 
+#include "protocol/util/matrix.h"
 #include "renderer/import/mesh.h"
 
 /* Meshes in one space, though each has its own origin. Triangles come first, and lines may follow. */
@@ -30,5 +31,8 @@ static inline bool weld_is_collapsed(const uint32_t triangle[3]) {
 /* The key of something made from the meshes, as digest_derive's. */
 struct digest mesh_list_key(const struct mesh_list *list, const char *purpose, const void *bytes,
                             size_t size);
+
+/* Relative to the first mesh's origin. */
+struct bounds mesh_list_bounds(const struct mesh_list *list);
 
 bool mesh_list_is_transient(const struct mesh_list *list);

@@ -1,11 +1,11 @@
-#include "renderer/scene/section/cap_material.h"
+#include "renderer/scene/section/cap_look.h"
 
 #include <string.h>
 
 #include "renderer/scene/kept.h"
 #include "renderer/util/srgb.h"
 
-enum { SWATCH_SIDE = 64, SAMPLES = 256 };
+enum { SWATCH_SIDE = 128 };
 
 /* Where a map gave the roughness. */
 #define CUT_ROUGHNESS 0.7F
@@ -43,12 +43,6 @@ static size_t texel_at(double coordinate, enum texture_wrap wrap) {
     return (size_t)fmin(fmax(folded * SWATCH_SIDE, 0), SWATCH_SIDE - 1);
 }
 
-struct sampler {
-    const struct mesh *mesh;
-    const struct map *map;
-    const struct swatch *swatch; /* or NULL */
-};
-
 static void blend_corners(double *out, const float *values, size_t width, const uint32_t corners[3],
                           const double weights[3]) {
     for (size_t k = 0; k < width; k++) {
@@ -58,42 +52,46 @@ static void blend_corners(double *out, const float *values, size_t width, const 
     }
 }
 
-static void sample(const struct sampler *sampler, const uint32_t corners[3], size_t index, double color[4]) {
-    /* The R2 sequence, folded into the triangle. */
-    double a = fmod(0.5 + 0.7548776662 * (double)index, 1), b = fmod(0.5 + 0.5698402910 * (double)index, 1);
-    const double weights[3] = {fmin(a, b), fabs(a - b), 1 - fmax(a, b)};
-    color[0] = color[1] = color[2] = color[3] = 1;
-    if (sampler->mesh->colors)
-        blend_corners(color, sampler->mesh->colors, 4, corners, weights);
-    if (!sampler->swatch)
-        return;
-    const struct map *map = sampler->map;
-    const float *t = map->transform;
-    double uv[2];
-    blend_corners(uv, sampler->mesh->uvs[map->uv_set], 2, corners, weights);
-    const uint8_t *texel = sampler->swatch->texels[texel_at(t[1] * uv[0] + t[3] * uv[1] + t[5], map->wrap_v)]
-                                                  [texel_at(t[0] * uv[0] + t[2] * uv[1] + t[4], map->wrap_u)];
-    for (int i = 0; i < 4; i++)
-        color[i] *= i < 3 ? linear_from_srgb((float)texel[i] / 255) : texel[i] / 255.0;
+bool tint_source_init(struct tint_source *source, const struct mesh *mesh, const struct material *material,
+                      struct cache *cache) {
+    const struct map *map = &material->maps[MAP_COLOR];
+    *source = (struct tint_source){mesh, map, NULL};
+    if (!map->image || map->uv_set >= MESH_UV_SETS || !mesh->uvs[map->uv_set])
+        return true;
+    struct digest key = digest_derive(&map->image->key, "swatch", "", 0);
+    source->swatch = kept_find(cache, &key, make_swatch, map->image);
+    return source->swatch;
 }
 
-/* By area, and by opacity. */
-static void multiply_by_mean(float rgb[3], const struct sampler *sampler) {
-    const struct mesh *mesh = sampler->mesh;
-    size_t triangles = mesh->index_count / 3;
-    size_t samples = triangles < SAMPLES ? (SAMPLES + triangles - 1) / triangles * triangles : SAMPLES;
-    double sum[3] = {0}, total = 0;
+static void sample(double color[4], const struct tint_source *source, const uint32_t corners[3],
+                   const double weights[3]) {
+    vec3_set(color, 1, 1, 1);
+    if (source->mesh->colors)
+        blend_corners(color, source->mesh->colors, 4, corners, weights);
+    if (!source->swatch)
+        return;
+    const struct map *map = source->map;
+    const float *t = map->transform;
+    double uv[2];
+    blend_corners(uv, source->mesh->uvs[map->uv_set], 2, corners, weights);
+    const uint8_t *texel = source->swatch->texels[texel_at(t[1] * uv[0] + t[3] * uv[1] + t[5], map->wrap_v)]
+                                                 [texel_at(t[0] * uv[0] + t[2] * uv[1] + t[4], map->wrap_u)];
+    for (int i = 0; i < 3; i++)
+        color[i] *= linear_from_srgb((float)texel[i] / 255);
+}
+
+void tint_along(float tint[3], const struct tint_source *source, size_t triangle, double ends[2][3],
+                size_t samples) {
+    double sum[3] = {0};
+    samples = source->swatch ? samples : 1;
     for (size_t i = 0; i < samples; i++) {
-        const uint32_t *corners = &mesh->indices[3 * (i * triangles / samples)];
-        double normal[3], color[4];
-        mesh_face_normal(mesh, corners, normal);
-        sample(sampler, corners, i, color);
-        double weight = vec3_length(normal) * fmax(color[3], 1e-3);
-        vec3_add_scaled(sum, sum, color, weight);
-        total += weight;
+        double share = ((double)i + 0.5) / (double)samples, weights[3], color[4];
+        vec3_scale(weights, ends[0], 1 - share);
+        vec3_add_scaled(weights, weights, ends[1], share);
+        sample(color, source, &source->mesh->indices[3 * triangle], weights);
+        vec3_add_scaled(sum, sum, color, 1 / (double)samples);
     }
-    for (int i = 0; total > 0 && i < 3; i++)
-        rgb[i] *= (float)(sum[i] / total);
+    vec3_to_floats(tint, sum);
 }
 
 static bool has_map(const struct material *material, enum map_slot slot) {
@@ -125,23 +123,14 @@ static void drop_maps(struct material *material) {
     }
 }
 
-const struct material *cap_material(const struct item *item, struct cache *cache, struct arena *arena) {
-    bool plain = !item->mesh->colors && item->material->anisotropy == 0;
+const struct material *cap_material(const struct material *material, struct arena *arena) {
+    bool plain = material->anisotropy == 0;
     for (enum map_slot slot = 0; slot < MAP_SLOT_COUNT; slot++)
-        plain &= !has_map(item->material, slot);
+        plain &= !has_map(material, slot);
     if (plain)
-        return item->material;
-    struct material *material = arena_copy(arena, item->material, sizeof *material);
-    struct sampler sampler = {item->mesh, &item->material->maps[MAP_COLOR], NULL};
-    if (!material)
-        return NULL;
-    if (sampler.map->image && sampler.map->uv_set < MESH_UV_SETS && item->mesh->uvs[sampler.map->uv_set]) {
-        struct digest key = digest_derive(&sampler.map->image->key, "swatch", "", 0);
-        sampler.swatch = kept_find(cache, &key, make_swatch, sampler.map->image);
-        if (!sampler.swatch)
-            return NULL;
-    }
-    multiply_by_mean(material->color, &sampler);
-    drop_maps(material);
-    return material;
+        return material;
+    struct material *copy = arena_copy(arena, material, sizeof *material);
+    if (copy)
+        drop_maps(copy);
+    return copy;
 }
