@@ -8,8 +8,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include "protocol/limits.h"
 #include "protocol/util/text.h"
@@ -229,20 +227,12 @@ static bool parse_number(struct parser *parser, double *number) {
     return fail(parser, 400, "this number is too large; numbers must be finite");
 }
 
-/* Most of what a huge tree costs is the kernel's handing over its pages, 4 KiB at a time. */
-static void ask_for_huge_pages(void *memory, size_t size) {
-    size_t to_next_page = -(uintptr_t)memory % (size_t)getpagesize();
-    madvise((char *)memory + to_next_page, size - to_next_page, MADV_HUGEPAGE);
-}
-
 static cJSON *take_from_slab(struct parser *parser) {
     if (parser->slab == parser->slab_end) {
         size_t count = parser->values < LARGEST_SLAB ? parser->values + SMALLEST_SLAB : LARGEST_SLAB;
         cJSON *slab = ARENA_NEW(parser->arena, cJSON, count);
         if (!slab)
             return NULL;
-        if (count >= LARGEST_SLAB)
-            ask_for_huge_pages(slab, count * sizeof *slab);
         parser->slab = slab;
         parser->slab_end = slab + count;
     }

@@ -8,6 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "protocol/util/memory.h"
+
 /* Blocks grow with the arena, since a cache holds thousands of arenas with little in each. */
 enum { ALIGNMENT = 16, SMALLEST_BLOCK = 256, LARGEST_BLOCK = 64 << 10 };
 
@@ -29,6 +31,7 @@ static struct arena_block *add_block(struct arena *arena, size_t bytes) {
     struct arena_block *block = calloc(1, sizeof *block + capacity);
     if (!block)
         return NULL;
+    memory_prefer_huge_pages(block, capacity);
     block->capacity = capacity;
     arena->used += capacity;
     /* A large allocation goes second, so that the room left in the first block is still used. */

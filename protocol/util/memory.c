@@ -5,7 +5,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
+
+/* Two huge pages, so that it holds at least one whole. */
+enum { LARGE_BLOCK_BYTES = 4 << 20 };
 
 /* SIZE_MAX if there is no such file, or it says "max". */
 static size_t read_limit(const char *root, const char *group, const char *name) {
@@ -43,4 +47,11 @@ size_t memory_available(void) {
     }
     fclose(groups);
     return bytes;
+}
+
+void memory_prefer_huge_pages(void *memory, size_t size) {
+    if (!memory || size < LARGE_BLOCK_BYTES)
+        return;
+    size_t to_next_page = -(uintptr_t)memory % (size_t)getpagesize();
+    madvise((char *)memory + to_next_page, size - to_next_page, MADV_HUGEPAGE);
 }
