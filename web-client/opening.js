@@ -11,12 +11,13 @@ export async function dressModel(id) {
   const { file, up } = scene.nodes?.model?.model ?? {};
   const bare = { nodes: { model: { model: { file, up } } } };
   if (JSON.stringify({ ...scene, up: undefined }) !== JSON.stringify(bare) || !/^asset:/.test(file)) return;
-  const { animations, materials, triangles } = await (await request(`v1/assets/${file.slice(6)}`)).json();
+  const { format, animations, materials, triangles } = await (await request(`v1/assets/${file.slice(6)}`)).json();
   const uncoloured = triangles > 0 && materials?.every((/** @type {any} */ each) => !each.color && !each.textured);
   const ambientOcclusion = triangles <= MAX_OCCLUDED_TRIANGLES;
   await patchScene(id, {
     ...(uncoloured ? { preset: 'print' } : { ground: true, camera: { fov: 30, padding: 0.12 } }),
     ambientOcclusion,
+    edges: format === 'step' || undefined,
     nodes: { model: { model: { up: 'auto', clip: animations.length ? animations[0].name || 0 : undefined } } },
   });
 }

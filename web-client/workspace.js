@@ -16,7 +16,7 @@ const LINK_SECONDS = 12 * 3600;
 const view = /** @type {PortholeView} */ (byId('view'));
 const inspector = new Inspector(view, ({ duration }) => setDuration(duration));
 const { changes } = inspector;
-const editor = new Editor({ stored: (scene) => inspector.follow(scene), cameraEdited: () => view.reset() });
+const editor = new Editor({ stored: (scene) => changes.rebase(scene), cameraEdited: () => view.reset() });
 
 let sceneId = '';
 
@@ -26,9 +26,7 @@ let shown;
 /** A WebSocket cannot carry the token, so the view is given a link. @param {string} id */
 async function connectView(id) {
   const token = needsToken() ? await createLink(id, LINK_SECONDS) : null;
-  if (id !== sceneId) return;
-  Object.assign(view, { token, scene: id, alt: id });
-  inspector.follow(changes.stored);
+  if (id === sceneId) Object.assign(view, { token, scene: id, alt: id });
 }
 
 /** @param {string} id */

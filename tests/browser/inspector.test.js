@@ -8,7 +8,8 @@ import { FRONT, PAINTS, cart, storeCart } from '../support/cart.js';
 import { azimuthOf } from '../support/live-scenes.js';
 import { assertNear } from '../support/pixels.js';
 import { decodePng } from '../support/png.js';
-import { until, useServer } from '../support/server.js';
+import { useServer } from '../support/server.js';
+import { zip } from '../support/zip.js';
 import { PHONE, drag, drop, pixelOf, rested, restedOn, spotOf, swipe, useBrowser } from './support.js';
 
 const DESK = { viewport: { width: 800, height: 560 } };
@@ -28,6 +29,21 @@ const SPIRE = `solid spire\n${['014', '124', '234', '304', '021', '032']
   .map((face) => [...face].map((corner) => `vertex ${['0 0 0', '20 0 0', '20 20 0', '0 20 0', '10 10 60'][corner]}`))
   .map((corners) => `facet normal 0 0 0\nouter loop\n${corners.join('\n')}\nendloop\nendfacet\n`)
   .join('')}endsolid spire\n`;
+
+/** A slicer's project with a triangle 10 mm wide on its first plate, and one of 30 mm on its second. */
+function twoPlates() {
+  const each = (write) => [1, 2].map(write).join('');
+  const object = (id) => `<object id="${id}"><mesh><vertices><vertex x="0" y="0" z="0"/>
+    <vertex x="${20 * id - 10}" y="0" z="0"/><vertex x="0" y="5" z="5"/></vertices>
+    <triangles><triangle v1="0" v2="1" v3="2"/></triangles></mesh></object>`;
+  const plate = (id) => `<plate><metadata key="plater_id" value="${id}"/><model_instance>
+    <metadata key="object_id" value="${id}"/><metadata key="instance_id" value="0"/></model_instance></plate>`;
+  return zip({
+    '3D/3dmodel.model': `<model xmlns="http://schemas.microsoft.com/3dmanufacturing/core/2015/02" unit="millimeter">
+      <resources>${each(object)}</resources><build>${each((id) => `<item objectid="${id}"/>`)}</build></model>`,
+    'Metadata/model_settings.config': `<config>${each(plate)}</config>`,
+  });
+}
 
 describe('the inspector', () => {
   const server = useServer();
@@ -66,7 +82,7 @@ describe('the inspector', () => {
       await restedOn(page, PAINTS.green);
       await choose(page, 'Background', 'Black');
       await shows(page, [4, 0, 0], [0, 0, 0]);
-      await press(page, 'Undo');
+      await press(page, 'Discard');
       await restedOn(page, WHITE);
       await choose(page, 'Variant', 'blue');
       const stored = async () => (await server.json(`/v1/scenes/${page.id}`)).nodes.cart.model.variant;
@@ -182,15 +198,21 @@ describe('the inspector', () => {
     assert.equal(await page.getByLabel('Time in seconds').getAttribute('max'), '2.5');
   });
 
+  it("offers the plates of a slicer's project", async () => {
+    const page = await open(server.url, PHONE);
+    await drop(page, 'project.3mf', twoPlates());
+    await hasText(page, '#fact-size', '10 × 5 × 5 mm');
+    await choose(page, 'Plate', 'Plate 2');
+    await hasText(page, '#fact-size', '30 × 5 × 5 mm');
+  });
+
   it('stands a dropped model upright, lists its warnings, and lights it with a dropped HDR', async () => {
     const page = await open(server.url, DESK);
     await drop(page, 'spire.stl', SPIRE);
     await hasText(page, '#fact-size', '20 × 20 × 60');
     assertNear((await page.locator('porthole-view').evaluate((view) => view.describe())).bounds.max[1], 60, 1e-6);
     await drop(page, 'sunset.hdr', RED_SKY);
-    await until(async () =>
-      /^asset:/.test(JSON.stringify((await server.json('/v1/scenes/spire')).environment)?.replace(/.*(asset:)/, '$1')),
-    );
+    await page.getByText('now lights this scene').waitFor();
     await choose(page, 'Background', 'Environment');
     await rested(page, () => pixelOf(page, 0, 0).then(([red, green]) => red > green + 100));
     await drop(page, 'sail.obj', 'mtllib lost.mtl\nusemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n');

@@ -159,7 +159,6 @@ describe('the page', () => {
     writeFileSync(join(folder, 'paint.mtl'), 'newmtl paint\nKd 0 1 0\n');
     await page.locator('#folder').setInputFiles(folder);
     await page.waitForURL(/#\/grun-segel$/);
-    await page.getByLabel('Preset').selectOption('None');
     await rested(page, () => pixelOf(page).then(([red, green]) => green > red + 50));
   });
 

@@ -37,8 +37,7 @@ export class PortholeView extends MirroredElement {
     move: (message) => this.#ready && this.#steer(message),
     tap: (u, v, double) => this.#tap(u, v, double),
     reset: () => this.reset(),
-    togglePlaying: () =>
-      this.#shown?.playing || (this.autoRotate && !this.#turntable.paused) ? this.pause() : this.play(),
+    togglePlaying: () => this.#togglePlaying(),
     hint: (text) => this.#surface.hint(text),
   });
 
@@ -94,12 +93,10 @@ export class PortholeView extends MirroredElement {
   }
 
   play() {
-    this.#turntable.paused = false;
     this.#once(() => this.#send({ type: 'time', playing: true }));
   }
 
   pause() {
-    this.#turntable.paused = true;
     this.#once(() => this.#send({ type: 'time', playing: false }));
   }
 
@@ -155,6 +152,13 @@ export class PortholeView extends MirroredElement {
       if (name !== 'token') this.#forget();
       queueMicrotask(() => this.#update());
     }
+  }
+
+  /** For the space bar, which stops all that moves by itself. */
+  #togglePlaying() {
+    const moving = Boolean(this.#shown?.playing) || (this.autoRotate && !this.#turntable.paused);
+    this.#turntable.paused = moving;
+    this.#send({ type: 'time', playing: !moving });
   }
 
   /** A label that the page gave is left alone. */

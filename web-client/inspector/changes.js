@@ -2,7 +2,12 @@
 /** @import {PortholeView} from '../types.js' */
 
 /** @typedef {Record<string, any>} Scene */
-/** @typedef {{path: string[], value: unknown}} Change an undefined value removes the key */
+/**
+ * @typedef {object} Change
+ * @property {string[]} path
+ * @property {unknown} value undefined removes the key
+ * @property {boolean} [transient] it is never saved, since it would lose what it covers
+ */
 
 /** Later groups are laid over earlier ones. The last is never saved or exported. */
 const GROUPS = /** @type {const} */ (['preset', 'choices', 'visibility', 'highlight']);
@@ -70,7 +75,8 @@ export class Changes extends EventTarget {
 
   /** The merge patch that would save the changes; undefined if there are none. */
   get unsaved() {
-    return difference(this.stored, this.scene);
+    const lasting = this.#list().filter(({ transient }) => !transient);
+    return difference(this.stored, withChanges(this.stored, lasting));
   }
 
   /** @param {Group} group */
@@ -117,9 +123,12 @@ export class Changes extends EventTarget {
     return this.replace(Object.fromEntries(GROUPS.map((group) => [group, this.of(group).filter(holds)])));
   }
 
+  #list() {
+    return GROUPS.slice(0, -1).flatMap((group) => this.of(group));
+  }
+
   #apply() {
-    const changes = GROUPS.slice(0, -1).flatMap((group) => this.of(group));
-    this.scene = withChanges(this.stored, changes);
+    this.scene = withChanges(this.stored, this.#list());
     this.dispatchEvent(new Event('change'));
   }
 

@@ -1,9 +1,34 @@
-// The top of the inspector: size, units, counts and warnings.
+// What the inspector tells and does not change: size, units, counts, warnings and materials.
 import { byId, create } from '../dom.js';
 import { axesOf, dot, lengthWriter, subtract } from './space.js';
 
 /** @import {Scene} from './changes.js' */
 /** @import {PortholeDescription, PortholeModel} from '../types.js' */
+
+const MATERIALS_SHOWN = 50;
+
+/** @param {PortholeModel['materials'][number]} material @param {number} index */
+function createMaterialRow({ name, color, metallic, textured }, index) {
+  const swatch = create('span', { className: textured ? 'swatch textured' : 'swatch' });
+  swatch.style.backgroundColor = color ?? '';
+  const notes = textured ? ['textured'] : [color ?? 'no colour', ...(metallic >= 0.5 ? ['metal'] : [])];
+  return create(
+    'li',
+    {},
+    swatch,
+    create('span', {}, name || `Material ${index + 1}`),
+    create('small', {}, notes.join(' · ')),
+  );
+}
+
+/** @param {PortholeModel[]} models */
+function showMaterials(models) {
+  const materials = models.flatMap((model) => model.materials);
+  const rows = materials.slice(0, MATERIALS_SHOWN).map(createMaterialRow);
+  if (materials.length > rows.length) rows.push(create('li', {}, `and ${materials.length - rows.length} more`));
+  byId('materials').replaceChildren(...rows);
+  byId('material-section').hidden = !materials.some(({ color, textured }) => color || textured);
+}
 
 /** Of what is visible. If that moves, or is more than the scene's one model, then of that model at rest.
  * @param {PortholeDescription} description @param {Scene} scene @param {PortholeModel | undefined} model */
@@ -25,4 +50,5 @@ export function showFacts(description, scene) {
   byId('fact-vertices').textContent = vertices?.toLocaleString() ?? '–';
   byId('warnings').replaceChildren(...warnings.map((warning) => create('li', {}, warning)));
   byId('warning-count').textContent = warnings.length ? String(warnings.length) : '';
+  showMaterials(description?.models ?? []);
 }

@@ -1,5 +1,5 @@
 // The panel beside the view and the tools over it, kept in step with what the viewer sees.
-import { byId } from '../dom.js';
+import { byId, onClick } from '../dom.js';
 import { Changes } from './changes.js';
 import { showFacts } from './facts.js';
 import { Measure } from './measure.js';
@@ -22,9 +22,9 @@ export class Inspector {
 
   #tabs = [...byId('tabs').querySelectorAll('button')];
   #timer = 0;
-  #wantsParts = false;
-  #plates = '';
-  #visit = 0; // tells a late answer about another scene from one about this
+  #questions = 0; // only the answer to the last one counts
+  /** What the description on show was made from. @type {{stored: object, plates: string, unsaved: string} | undefined} */
+  #basis;
   #view;
   #described;
   #pickers;
@@ -43,10 +43,12 @@ export class Inspector {
     this.#measure = new Measure(view, changes);
     changes.addEventListener('change', () => (byId('unsaved').hidden = !changes.unsaved));
     changes.addEventListener('shown', () => this.#describeSoon());
+    view.addEventListener('describe', () => this.#describeSoon());
     view.addEventListener('pick', ({ detail }) => {
       if (this.#measure.active) this.#measure.pick(detail);
       else if (this.#parts.pick(detail) && byId('json-panel').hidden) this.#showTab(byId('parts-tab'));
     });
+    for (const tool of ['measure', 'section']) onClick(tool, () => this.#parts.select(undefined));
     byId('workspace').addEventListener('keydown', ({ key }) => {
       if (key === 'Escape' && this.#measure.active) this.#measure.setActive(false);
       else if (key === 'Escape') this.#parts.select(undefined);
@@ -60,14 +62,8 @@ export class Inspector {
     }
   }
 
-  /** The stored scene has been read, or has changed. @param {import('./changes.js').Scene} stored */
-  follow(stored) {
-    this.#wantsParts = true;
-    this.changes.rebase(stored);
-  }
-
   clear() {
-    this.#visit++;
+    this.#questions++;
     clearTimeout(this.#timer);
     this.changes.forget();
     this.#parts.show([]);
@@ -89,18 +85,22 @@ export class Inspector {
     if (this.#view.scene) this.#timer = setTimeout(() => this.#describe(), SETTLE_MS);
   }
 
-  /** The tree can be megabytes, so it is asked for only when the scene or the plate is another. */
+  /** A highlight or a section changes nothing in a description. The tree can be megabytes, so it is asked for only
+   * when the stored scene or the plate is another. */
   async #describe() {
-    const plates = JSON.stringify(
-      this.changes.of('choices').filter(({ path }) => /^(plate|scene)$/.test(path.at(-1) ?? '')),
-    );
-    const [visit, parts] = [this.#visit, this.#wantsParts || plates !== this.#plates];
-    this.#wantsParts = false;
-    this.#plates = plates;
+    const { stored, unsaved } = this.changes;
+    const plates = this.changes.of('choices').filter(({ path }) => /^(plate|scene)$/.test(path[path.length - 1]));
+    const basis = {
+      stored,
+      plates: JSON.stringify(plates),
+      unsaved: JSON.stringify({ ...unsaved, section: undefined }),
+    };
+    const parts = basis.stored !== this.#basis?.stored || basis.plates !== this.#basis.plates;
+    const question = ++this.#questions;
+    if (!parts && basis.unsaved === this.#basis?.unsaved) return;
     const description = await this.#view.describe({ parts }).catch(() => null);
-    if (visit !== this.#visit) return;
-    this.#wantsParts ||= parts && !description;
-    if (!description) return;
+    if (!description || question !== this.#questions) return;
+    this.#basis = basis;
     if (parts) this.#parts.show(description.models);
     this.#show(description);
     this.#described(description);

@@ -93,6 +93,15 @@ export function withVisibility(earlier, items, item, visible) {
   return [...changes, { path: [...keysOf(item), 'visible'], value: visible && !item.part ? undefined : visible }];
 }
 
+/** Undoes whatever a scene hides. @param {Scene | undefined} nodes @param {string[]} path theirs @returns {Change[]} */
+export function showAll(nodes, path = ['nodes']) {
+  return Object.entries(nodes ?? {}).flatMap(([name, { visible, children, model }]) => [
+    ...(visible === false ? [{ path: [...path, name, 'visible'], value: undefined }] : []),
+    ...showAll(children, [...path, name, 'children']),
+    ...showAll(model?.parts, [...path, name, 'model', 'parts']),
+  ]);
+}
+
 /** @param {Scene} scene @param {Item[]} items @param {Item} item @returns {Change[]} */
 export function isolate(scene, items, item) {
   /** @type {Change[]} */
@@ -106,7 +115,8 @@ export function isolate(scene, items, item) {
     const other = items[place];
     const isAbove = other.place < item.place && item.place < other.end;
     const { geometry, model } = other.part ? {} : valueAt(scene, nodeKeys(other.node));
-    if (isAbove && geometry) changes.push({ path: [...nodeKeys(other.node), 'material'], value: UNSEEN });
+    if (isAbove && geometry)
+      changes.push({ path: [...nodeKeys(other.node), 'material'], value: UNSEEN, transient: true });
     if (isAbove && model) hideParts(other.node);
     if (!isAbove && !other.part && other !== item) changes.push({ path: [...keysOf(other), 'visible'], value: false });
     place = isAbove ? place + 1 : other.end;

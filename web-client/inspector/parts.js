@@ -1,6 +1,6 @@
 // The Parts tab: search, select, hide, isolate and zoom to.
 import { byId, find, onClick } from '../dom.js';
-import { highlight, isVisible, isolate, listItems, subjectOf, withVisibility } from './outline.js';
+import { highlight, isVisible, isolate, listItems, showAll, subjectOf, withVisibility } from './outline.js';
 import { anglesOf } from './space.js';
 import { Tree } from './tree.js';
 
@@ -17,6 +17,7 @@ export class Parts {
   });
   #search = find('part-search', HTMLInputElement);
   #layout = '';
+  #zoomed = false; // to a part
   #view;
   #changes;
 
@@ -32,8 +33,8 @@ export class Parts {
     onSelected('part-isolate', (item) => this.#isolate(item));
     onSelected('part-zoom', (item) => this.#zoomTo(item));
     onClick('part-show-all', async () => {
-      await changes.replace({ visibility: [] });
-      if (view.camera) this.#zoomTo(undefined);
+      await changes.replace({ visibility: showAll(changes.stored.nodes) });
+      if (this.#zoomed) this.#zoomTo(undefined);
     });
   }
 
@@ -93,6 +94,7 @@ export class Parts {
   #zoomTo(item) {
     const { camera } = this.#view;
     if (!camera || (item && !isVisible(this.#changes.scene, item))) return;
+    this.#zoomed = Boolean(item);
     const subject = item ? subjectOf(item) : null;
     this.#view.setCamera({ subject, ...anglesOf(camera), target: null, distance: null, height: null });
   }
@@ -103,7 +105,7 @@ export class Parts {
     this.#tree.draw();
     for (const id of ['part-hide', 'part-isolate']) find(id, HTMLButtonElement).disabled = !item;
     find('part-zoom', HTMLButtonElement).disabled = !item || Boolean(hidden);
-    find('part-show-all', HTMLButtonElement).disabled = !this.#changes.of('visibility').length;
+    find('part-show-all', HTMLButtonElement).disabled = !showAll(this.#changes.scene.nodes).length;
     byId('part-hide').textContent = hidden ? 'Show' : 'Hide';
   }
 }

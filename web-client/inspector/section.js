@@ -37,11 +37,10 @@ export class Section {
     this.#handle.onpointerdown = (event) => this.#drag(event);
   }
 
-  /** While the tool is open it keeps the bounds that it began with. @param {PortholeDescription | null} description */
+  /** @param {PortholeDescription | null} description */
   show(description) {
     if (!description) this.#open = false;
-    if (!this.#plane || description?.models[0]?.placedUp !== this.#description?.models[0]?.placedUp)
-      this.#description = description;
+    this.#description = description;
     this.#update();
   }
 
