@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "renderer/import/image/decoder.h"
+#include "renderer/import/image/png_quick.h"
 
 struct png_reader {
     png_structp png;
@@ -39,6 +40,9 @@ static bool read_header(struct png_reader *reader, struct image_fault *fault) {
     /* Colour profiles and gamma are ignored, as glTF asks; so they and compressed text are never inflated. */
     png_set_keep_unknown_chunks(reader->png, PNG_HANDLE_CHUNK_NEVER, NULL, -1);
 
+#ifdef PNG_IGNORE_ADLER32                                           /* newer builds of libpng leave it out */
+    png_set_option(reader->png, PNG_IGNORE_ADLER32, PNG_OPTION_ON); /* the CRC covers the same data */
+#endif
     png_read_info(reader->png, reader->info);
     return true;
 }
@@ -77,7 +81,7 @@ static bool decode(const struct image_file *file, int halvings, struct image *im
     (void)halvings;
     struct png_reader reader = {.rest = file->bytes};
     bool ok = read_header(&reader, fault) && image_allocate(image, file->width, file->height, fault) &&
-              read_pixels(&reader, image);
+              (png_read_quickly(file->bytes, image) || read_pixels(&reader, image));
     png_destroy_read_struct(&reader.png, &reader.info, NULL);
     return ok;
 }
