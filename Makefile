@@ -42,7 +42,7 @@ all: $(BUILD)/porthole $(BUILD)/porthole-renderer modules ## build the two progr
 module_objects = $(call objects,$(MODULE_SOURCES_$(1)))
 include $(call find,renderer,rules.mk)
 MODULE_FILES := $(MODULES:%=$(BUILD)/porthole-%.so)
-MODULE_OBJECTS := $(foreach name,$(MODULES),$(call module_objects,$(name)))
+MODULE_OBJECTS := $(foreach name,$(MODULES) $(MODULES_LEFT_OUT),$(call module_objects,$(name)))
 
 run: programs ## build, and serve the examples; ARGS adds flags
 	$(BUILD)/porthole serve --examples --allow-shaders $(ARGS)

@@ -15,11 +15,14 @@ void bind_background(struct bindings *bindings, const struct background *backgro
 
 void bind_plan(struct bindings *bindings, const struct plan *plan) {
     const struct lighting *lighting = plan->lighting;
-    *bindings =
-        (struct bindings){.features = plan->features, .frame = &plan->block, .glow = grid_of(plan->glow)};
+    *bindings = (struct bindings){.features = plan->features,
+                                  .frame = &plan->block,
+                                  .glow = grid_of(plan->glow),
+                                  .occlusion = grid_of(plan->occlusion)};
     bind_background(bindings, &plan->background);
     if (!lighting)
         return;
+    bindings->reads_position_steps = plan->occlusion;
     bindings->lighting = &lighting->block;
     bindings->light_blocks = lighting->blocks;
     bindings->light_count = lighting->count;
@@ -28,6 +31,6 @@ void bind_plan(struct bindings *bindings, const struct plan *plan) {
     for (int i = 0; i < lighting->count; i++) {
         bindings->lights[i].features = lighting->sources[i].features;
         bindings->lights[i].map = &lighting->sources[i].map;
-        bindings->any_light_map |= (lighting->sources[i].features & LIGHT_FEATURE(MAP)) != 0;
+        bindings->reads_position_steps |= (lighting->sources[i].features & LIGHT_FEATURE(MAP)) != 0;
     }
 }

@@ -17,8 +17,8 @@ struct bindings {
     const struct light_block *light_blocks;
     const struct background_block *background;
     int light_count;
-    bool any_light_map, sky_is_srgb;
-    struct grid atlas, albedo, sky, glow;
+    bool reads_position_steps, sky_is_srgb;
+    struct grid atlas, albedo, sky, glow, occlusion;
     const struct sampler *backdrop;
     struct light_bindings lights[LIMIT_LIGHTS];
 };

@@ -1,9 +1,13 @@
 #include "renderer/cpu/glass.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
 
 #include "renderer/cpu/tiles.h"
+
+/* Limits take 16 bytes a pixel for each layer. A larger picture finds them again. */
+#define MAX_PIXELS_WITH_LIMITS 2100000
 
 /* A smooth, thin wall reads only the backdrop's first level. */
 static bool needs_mipmaps(const struct drawlist *list) {
@@ -31,7 +35,8 @@ static bool draw_layer(const struct render_pass *pass, const struct tile_task *f
     for (int i = 0; i < pass->bins->columns * pass->bins->rows; i++)
         if (first[i].glass_layers > peeled)
             tasks[count++] = (struct tile_task){first[i].column, first[i].row, peeled,
-                                                .backdrop = peeled ? pass->pixels : NULL};
+                                                .backdrop = peeled ? pass->pixels : NULL,
+                                                .kept_limits = first[i].kept_limits};
     if (!count)
         return true;
     texels_fill_mipmaps(backdrop);
@@ -58,11 +63,21 @@ bool glass_draw(const struct render_pass *pass, struct bindings *bindings) {
     bindings->backdrop = sampler;
 
     size_t count = (size_t)pass->bins->columns * pass->bins->rows;
+    float *(*limits)[MAX_GLASS_LAYERS] =
+        frame->width * frame->height <= MAX_PIXELS_WITH_LIMITS ? calloc(count, sizeof *limits) : NULL;
     for (size_t i = 0; i < count; i++)
-        first[i] = (struct tile_task){
-            first[i].column, first[i].row, MAX_GLASS_LAYERS, true, backdrop->texels.data, 0};
+        first[i] = (struct tile_task){first[i].column,
+                                      first[i].row,
+                                      MAX_GLASS_LAYERS,
+                                      true,
+                                      backdrop->texels.data,
+                                      limits ? limits[i] : NULL,
+                                      0};
     bool drawn = tiles_draw(pass, first, count);
     for (int peeled = MAX_GLASS_LAYERS - 1; drawn && peeled >= 0; peeled--)
         drawn = draw_layer(pass, first, later, peeled, &backdrop->texels);
+    for (size_t i = 0; limits && i < count * MAX_GLASS_LAYERS; i++)
+        free(limits[i / MAX_GLASS_LAYERS][i % MAX_GLASS_LAYERS]);
+    free(limits);
     return drawn;
 }

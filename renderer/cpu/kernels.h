@@ -1,6 +1,7 @@
 /* The inner loops, in the widest form that this processor runs. */
 #pragma once
 
+#include "renderer/cpu/horizons.h"
 #include "renderer/cpu/pass.h"
 
 struct kernels {
@@ -12,6 +13,9 @@ struct kernels {
     bool (*draw_tile)(const struct render_pass *pass, struct tile_task *task);
     /* One row of capture_sky(). */
     void (*capture_row)(const struct bindings *sky, int side, int row, float *pixels);
+    /* One row of each step of horizons_find(). */
+    void (*horizon_row)(const struct horizons *horizons, int row);
+    void (*horizon_smooth_row)(const struct horizons *horizons, int row);
 };
 
 extern const struct kernels kernels_x4, kernels_x8, kernels_x16;

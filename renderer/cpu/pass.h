@@ -20,5 +20,8 @@ struct tile_task {
     int peeled;         /* how many layers of glass to take away, with what is in front of them */
     bool without_glass; /* draws none of what is left, either */
     uint32_t *backdrop; /* if not NULL, gets the tile too. With any glass taken away, `pixels` does not */
-    int glass_layers;   /* the result: how many were taken away */
+    /* NULL, or where the first visit keeps the limits after each layer, which spares later ones the peeling.
+     */
+    float **kept_limits;
+    int glass_layers; /* the result: how many were taken away */
 };

@@ -93,6 +93,7 @@ static bool prepare_color(struct render_pass *pass, struct gl *gl, const struct 
            binding_for_table(&pass->tables[TABLE_ALBEDO], gl, lighting->albedo, problem) &&
            binding_for_table(&pass->tables[TABLE_SKY], gl, plan->background.sky, problem) &&
            binding_for_table(&pass->tables[TABLE_GLOW], gl, plan->glow, problem) &&
+           binding_for_table(&pass->tables[TABLE_OCCLUSION], gl, plan->occlusion, problem) &&
            (!(plan->list.features & FEATURE(TRANSMISSION)) || backdrop_draw(pass));
 }
 

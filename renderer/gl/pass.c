@@ -99,6 +99,7 @@ static void add_lighting(struct setup *setup, const struct render_pass *pass) {
     const struct lighting *lighting = pass->plan->lighting;
     bool shadowed = variant->features & FEATURE(RECEIVES_SHADOWS);
     add_table(setup, pass, TABLE_ATLAS);
+    add_table(setup, pass, TABLE_OCCLUSION);
     if ((variant->features & FEATURE(PBR)) && (variant->features & (FEATURE(ENVIRONMENT) | FEATURE(SHEEN))))
         add_table(setup, pass, TABLE_ALBEDO);
     if (variant->features & FEATURE(TRANSMISSION))

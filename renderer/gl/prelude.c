@@ -9,7 +9,7 @@ static const char *const feature_names[] = {EACH_FEATURE(AS_NAME)};
 static const char *const light_feature_names[] = {EACH_LIGHT_FEATURE(AS_NAME)};
 static const char *const map_names[] = {EACH_MAP_SLOT(AS_NAME)};
 static const char *const kind_names[] = {"COLOR", "DATA", "DEPTH", "COVERAGE", "PEEL"};
-static const char *const table_names[TABLE_COUNT] = {"ATLAS",    "ALBEDO", "SKY",     "GLOW",
+static const char *const table_names[TABLE_COUNT] = {"ATLAS",    "ALBEDO", "SKY",     "GLOW",   "OCCLUSION",
                                                      "BACKDROP", "FLOOR",  "CEILING", "SAMPLES"};
 
 // clang-format off
@@ -106,7 +106,7 @@ void prelude_write(struct buffer *text, const struct recipe *recipe, bool vertex
 
 #define SCREEN "gl/glsl/language gl/glsl/inputs common color "
 #define SURFACE SCREEN "surface normal "
-#define LIGHTING "octahedron environment shadow lights classic brdf iridescence layers pbr "
+#define LIGHTING "octahedron environment shadow occlusion lights classic brdf iridescence layers pbr "
 
 const char *prelude_files(const struct recipe *recipe, bool vertex) {
     const struct variant *variant = &recipe->variant;

@@ -25,6 +25,7 @@ enum table_unit {
     TABLE_ALBEDO,
     TABLE_SKY,
     TABLE_GLOW,
+    TABLE_OCCLUSION,
     TABLE_BACKDROP,
     TABLE_FLOOR,
     TABLE_CEILING,

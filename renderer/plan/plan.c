@@ -5,6 +5,7 @@
 #include "renderer/plan/bloom.h"
 #include "renderer/plan/ground.h"
 #include "renderer/plan/maps.h"
+#include "renderer/plan/occlusion.h"
 #include "renderer/scene/edges/edges.h"
 
 /* What a data pass holds where nothing is hit. */
@@ -90,6 +91,18 @@ static bool add_glow(struct plan *plan, const struct scene_effect *bloom) {
     return true;
 }
 
+static bool add_occlusion(struct plan *plan) {
+    if (!plan->frame.world->scene->ambient_occlusion || plan->frame.traced)
+        return true;
+    plan->occlusion = occlusion_map(&plan->frame);
+    if (!plan->occlusion)
+        return false;
+    plan->features |= FEATURE(AMBIENT_OCCLUSION);
+    plan->block.occlusion_size[0] = (float)plan->occlusion->texels.width;
+    plan->block.occlusion_size[1] = (float)plan->occlusion->texels.height;
+    return true;
+}
+
 static bool plan_color(struct plan *plan, struct frame *frame, struct table *maps,
                        struct lighting *lighting) {
     if ((!frame->nested && !draw_camera_maps(frame, maps)) ||
@@ -100,7 +113,7 @@ static bool plan_color(struct plan *plan, struct frame *frame, struct table *map
         (frame->world->scene->edges.on && frame->world->scene->edges.color[3] < 1))
         frame->output = OUTPUT_DISPLAY;
     return lighting_prepare(lighting, frame) && add_edges(frame) && plan_build(plan, frame, lighting) &&
-           (!bloom || add_glow(plan, bloom));
+           add_occlusion(plan) && (!bloom || add_glow(plan, bloom));
 }
 
 bool plan_draw(const struct frame *request, void *pixels) {

@@ -27,6 +27,7 @@ struct plan {
     struct background background;
     const struct lighting *lighting; /* NULL unless the output is colour */
     const struct texture *glow;      /* with BLOOM among the features */
+    const struct texture *occlusion; /* with AMBIENT_OCCLUSION */
 };
 
 /* The frame has its maps. The plan lasts as long as the picture and `lighting`. */

@@ -235,6 +235,7 @@ static void set_color(struct surface *surface, const struct frame *frame, const 
     const struct material *material = item->material;
     bool blended = is_blended(frame, item);
     surface->blend = material->blend;
+    surface->shadowless = frame->traced && !item->cast_shadow;
     surface->user = material->type == MATERIAL_SHADER ? material->shader : NULL;
     /* A user's shader may well be opaque, and must then hide its own far side. */
     surface->writes_depth =

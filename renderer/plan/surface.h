@@ -19,6 +19,7 @@ struct surface {
     enum side side;
     enum blend blend;
     bool writes_depth;
+    bool shadowless;                   /* in a traced frame: lights shine through it */
     const struct scene_shader *user;   /* or NULL */
     uint8_t lookup_of[MAP_SLOT_COUNT]; /* one more than the index; 0 where it has no such map */
     int lookup_count;

@@ -34,7 +34,7 @@
     field(vec2, pixel_size) /* in the world: x + y * depth */                                                \
     field(vec2, size)       /* in pixels */                                                                  \
     field(vec2, resolution) /* of the full-size picture, for users' shaders */                               \
-    field(vec2, glow_size)  field(float, time)
+    field(vec2, glow_size)  field(vec2, occlusion_size) field(float, time)
 
 #define MATERIAL_FIELDS(field)                                                                               \
     field(vec3, emissive)    field(float, alpha_cutoff)                                                      \

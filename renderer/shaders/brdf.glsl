@@ -10,8 +10,8 @@ float schlick_weight(float cosine) {
 float ggx(float alpha, float n_h, float n_v, float n_l) {
     float a2 = alpha * alpha;
     float spread = max(1.0 - n_h * n_h, 0.0) + n_h * n_h * a2;
-    float masking = n_l * sqrt(n_v * n_v * (1.0 - a2) + a2) + n_v * sqrt(n_l * n_l * (1.0 - a2) + a2);
-    return 0.5 * a2 / max(spread * spread * masking, 1e-20);
+    float masking = n_l * rough_root(n_v * n_v * (1.0 - a2) + a2) + n_v * rough_root(n_l * n_l * (1.0 - a2) + a2);
+    return 0.5 * a2 * rough_inverse(max(spread * spread * masking, 1e-20));
 }
 
 // KHR_materials_anisotropy. The vectors are in the frame of the stretch, and `alpha` is along and across it.

@@ -6,7 +6,7 @@ float luminance_of(vec3 c) {
 
 // A cubic in the fourth root stands for the power: it is within 0.12 of a level, at a third of the cost.
 float srgb_from_linear(float c) {
-    float t = sqrt(sqrt(c));
+    float t = rough_fourth_root(c);
     return select(c < 0.0031308, c * 12.92, ((-0.13851283 * t + 0.95404204) * t + 0.25602532) * t - 0.07199742);
 }
 
@@ -28,9 +28,11 @@ vec3 tone_neutral(vec3 c) {
     float low = min(smallest_of(c), 0.08);
     c -= low - 6.25 * low * low;
     float peak = max(largest_of(c), knee);
-    float new_peak = 1.0 - room * room / (peak + room - knee);
-    float kept = 1.0 / (desaturation * (peak - new_peak) + 1.0);
-    return c * (new_peak / peak * kept) + new_peak * (1.0 - kept);
+    if (!anywhere(peak > knee))
+        return c;
+    float new_peak = 1.0 - room * room * rough_inverse(peak + room - knee);
+    float kept = rough_inverse(desaturation * (peak - new_peak) + 1.0);
+    return c * (new_peak * rough_inverse(peak) * kept) + new_peak * (1.0 - kept);
 }
 
 // Holds below the knee.

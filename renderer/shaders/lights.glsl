@@ -26,7 +26,7 @@ float falloff(int i, vec3 position, vec3 toward, float distance) {
     if (light_has(i, FADE))
         share = 1.0 - ramp(u_lights[i].fade.x, u_lights[i].fade.y, distance);
     else if (light_has(i, POSITION))
-        share = 1.0 / (distance * distance);
+        share = rough_inverse(distance * distance);
     if (light_has(i, CONE))
         share *= ramp(u_lights[i].outer, u_lights[i].inner, -dot(toward, u_lights[i].direction));
     if (light_has(i, BEAM)) {
@@ -59,8 +59,9 @@ Ray light_ray(int i, SurfacePoint point, bool at_vertex) {
     vec3 offset = u_lights[i].position - point.position;
     float distance;
     if (light_has(i, POSITION)) {
-        distance = sqrt(max(dot(offset, offset), 1e-30));
-        ray.toward = offset * (1.0 / distance);
+        float squared = max(dot(offset, offset), 1e-30), nearness = inversesqrt(squared);
+        distance = squared * nearness;
+        ray.toward = offset * nearness;
     } else {
         distance = -dot(offset, u_lights[i].direction);
         ray.toward = -u_lights[i].direction;
@@ -80,9 +81,10 @@ struct Shading {
     float roughness;
 };
 
-// The share of a point's diffuse light that shadows take away.
+// The share of a point's diffuse light that shadows and occlusion take away.
 float blocked_share(SurfacePoint point) {
-    float blocked = 0.0, arriving = luminance_of(u_lighting.ambient + environment_diffuse(point.normal));
+    float arriving = luminance_of(u_lighting.ambient + environment_diffuse(point.normal));
+    float blocked = arriving * (1.0 - ambient_access(point));
     for (int i = 0; i < light_count(); i++) {
         Ray ray = light_ray(i, point, false);
         float light = luminance_of(ray.light) * max(dot(point.normal, ray.toward), 0.0);

@@ -11,6 +11,7 @@ vec4 shade_lit(vec3 color, vec3 emitted) {
     }
     vec3 normal = shading_normal(point);
     float occlusion = has_map(MAP_OCCLUSION) ? mix(1.0, texel(MAP_OCCLUSION).x, u_material.occlusion_strength) : float(1.0);
+    occlusion = min(occlusion, ambient_access(point));
     Shading shading = has(PBR) ? shade_pbr(point, normal, color, occlusion, false)
                                : shade_classic(point, normal, color, occlusion, false);
     vec3 radiance = shading.diffuse + shading.specular + emitted * shading.uncoated;

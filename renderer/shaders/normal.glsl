@@ -14,7 +14,7 @@ vec3 surface_normal() {
     if (has(NORMALS) && has(POINTS))
         return faceforward(v_normal, -toward_eye(v_position), v_normal);
     if (has(NORMALS))
-        return v_normal * (inversesqrt(max(dot(v_normal, v_normal), 1e-12)) * side_seen());
+        return v_normal * (inversesqrt(max(dot(v_normal, v_normal), 1e-30)) * side_seen());
     if (has(LINES) || has(POINTS))
         return toward_eye(v_position);
     // Pictures are drawn from the top down, which makes this product face the eye.

@@ -5,7 +5,7 @@ vec2 folded(vec2 p) {
 }
 
 vec2 octahedron_point(vec3 direction) {
-    vec2 p = xz(direction) * (1.0 / max(abs(direction.x) + abs(direction.y) + abs(direction.z), 1e-20));
+    vec2 p = xz(direction) * rough_inverse(max(abs(direction.x) + abs(direction.y) + abs(direction.z), 1e-20));
     return select(direction.y < 0.0, folded(p), p);
 }
 

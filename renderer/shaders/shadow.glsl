@@ -47,7 +47,7 @@ Lookup shadow_lookup(int i, SurfacePoint point) {
         plane = max(-normal.z, least_cosine);
     }
     lookup.at = lookup.at * xy(u_lights[i].to_texels) + zw(u_lights[i].to_texels);
-    lookup.slope = vec2(normal.x, -normal.y) * (u_lights[i].to_depth.y * texel_size / plane);
+    lookup.slope = vec2(normal.x, -normal.y) * (u_lights[i].to_depth.y * texel_size * rough_inverse(plane));
     lookup.depth = u_lights[i].to_depth.x + u_lights[i].to_depth.y * ahead;
     lookup.depth += abs(lookup.slope.x) + abs(lookup.slope.y) + 3e-7 * lookup.depth;
     return lookup;

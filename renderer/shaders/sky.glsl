@@ -52,15 +52,15 @@ vec3 sky_daylight(vec3 d) {
     const vec3 haze = vec3(0.68, 0.8, 0.95), zenith = vec3(0.1, 0.27, 0.75), water = vec3(0.06, 0.2, 0.33);
     const vec3 sun = vec3(0.4472, 0.8165, 0.3651), sunlight = vec3(1.0, 0.93, 0.8);
     float height = abs(d.y);
-    vec3 color = mix(haze, zenith, 1.3 * height / (height + 0.3));
+    vec3 color = mix(haze, zenith, 1.3 * height * rough_inverse(height + 0.3));
     float from_sun = 1.0 - dot(d, sun);
-    color += sunlight * (0.006 / (from_sun + 0.012) + 110.0 * clamp(3.0 - 1500.0 * from_sun, 0.0, 1.0));
+    color += sunlight * (0.006 * rough_inverse(from_sun + 0.012) + 110.0 * clamp(3.0 - 1500.0 * from_sun, 0.0, 1.0));
 
     // Near the horizon, the pattern that makes the clouds outlines the islands. The sea mirrors both.
-    float pattern = billows(xz(d) * (0.3 / (max(height, 0.05) + 0.1)) + vec2(0.37, 0.11));
+    float pattern = billows(xz(d) * (0.3 * rough_inverse(max(height, 0.05) + 0.1)) + vec2(0.37, 0.11));
     color = mix(color, max(color, 0.95), smoothstep(0.12, 0.75, pattern) * clamp(7.0 * height - 0.35, 0.0, 0.85));
     color = mix(color, vec3(0.38, 0.52, 0.66), clamp((0.03 * pattern - height) * 500.0, 0.0, 1.0));
-    float mirrored = 0.09 / (height + 0.11);
+    float mirrored = 0.09 * rough_inverse(height + 0.11);
     return mix(color, mix(water, color, mirrored), clamp(d.y * -1000.0, 0.0, 1.0));
 }
 

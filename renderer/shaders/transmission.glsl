@@ -3,8 +3,8 @@
 
 // Four taps hide the texels of a coarse level.
 vec4 blurred_backdrop(vec2 uv, float level) {
-    if (!anywhere(level > 0.01))
-        return read_backdrop(uv, 0.0);
+    if (!anywhere(level > 0.6))
+        return read_backdrop(uv, level);
     vec2 a = (exp2(level) - 1.0) * 0.5 / u_frame.size, b = vec2(a.x, -a.y);
     return 0.25 * (read_backdrop(uv + a, level) + read_backdrop(uv - a, level) + read_backdrop(uv + b, level) +
                    read_backdrop(uv - b, level));

@@ -6,7 +6,7 @@ TABLE_NAMES := albedo studio daylight
 GENERATOR_SOURCES := renderer/tables/main.c renderer/cpu/kernel/capture.c renderer/cpu/kernel/shaders.cpp \
 	renderer/cpu/kernel/sample.c renderer/plan/prefilter.c renderer/plan/texels.c renderer/util/parallel.c protocol/util/cores.c
 
-$(TABLES)/generate: $(GENERATOR_SOURCES) $(wildcard renderer/shaders/*.glsl renderer/shaders/*.h)
+$(TABLES)/generate: $(GENERATOR_SOURCES) $(wildcard renderer/shaders/*.glsl renderer/shaders/*.h renderer/cpu/kernel/*.hpp)
 	@mkdir -p $(@D)
 	$(call show,CC,$<)$(HOST_CC) -I. -D_GNU_SOURCE -O2 -fno-math-errno -pthread -flto \
 		$(GENERATOR_SOURCES) -lm -o $@

@@ -97,6 +97,15 @@ INLINE void gather_pairs(const void *base, ints indices, ints *first, ints *seco
     *second = (ints)words[1];
 }
 
+/* Asks for the words at `indices`, which may lie anywhere, to be brought into the cache. */
+INLINE void prefetch_at(const void *base, ints indices) {
+    uint32_t each[LANES];
+    memcpy(each, &indices, sizeof each);
+    __asm__("" : "+m"(each));
+    UNROLLED for (int lane = 0; lane < LANES; lane++)
+        __builtin_prefetch((const void *)((uintptr_t)base + 4 * (uintptr_t)each[lane]));
+}
+
 /* Every index is below 16. */
 INLINE ints look_up(const uint32_t table[16], ints indices) {
 #if LANES == 16

@@ -47,7 +47,10 @@ inline Float floor(Float x) { return floats_floor(x.lanes); }
 inline Float fract(Float x) { return x - floor(x); }
 inline Float step(Float edge, Float x) { return select(x < edge, 0.0, 1.0); }
 inline Float sqrt(Float x) { return floats_sqrt(x.lanes); }
-inline Float inversesqrt(Float x) { return 1.0 / sqrt(x); }
+inline Float inversesqrt(Float x) { return floats_inverse_root(x.lanes); }
+inline Float rough_inverse(Float x) { return floats_rough_inverse(x.lanes); }
+inline Float rough_root(Float x) { return x.lanes * floats_rough_inverse_root(x.lanes); }
+inline Float rough_fourth_root(Float x) { return floats_rough_fourth_root(x.lanes); }
 inline Float exp2(Float x) { return floats_exp2(x.lanes); }
 inline Float whole_exp2(Float x) { return floats_whole_exp2(x.lanes); }
 inline Float exp(Float x) { return exp2(x * 1.44269504); }

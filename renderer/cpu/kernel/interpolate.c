@@ -247,7 +247,10 @@ static void set_normal(struct fragments *fragments, const struct location *locat
     const struct placed *placed = location->placed;
     const float(*rows)[4] = placed->instance->normal_rows;
     struct attribute normals = fetch(location, placed->draw->mesh->normals, 3);
-    vectors_store(fragments->normal, vectors_unit(transform_direction(rows, vector_at(&normals, weights))));
+    struct vectors normal = transform_direction(rows, vector_at(&normals, weights));
+    /* The shaders make a triangle's fragment's normal a unit vector. */
+    bool unit = placed->draw->surface->features & (FEATURE(GOURAUD) | FEATURE(POINTS));
+    vectors_store(fragments->normal, unit ? vectors_unit(normal) : normal);
     if (!(placed->draw->surface->features & FEATURE(TRANSMISSION)))
         return;
     struct vectors across = vector_change(&normals, location->steps[0]),
@@ -299,7 +302,7 @@ void interpolate_fragments(struct tile *tile, const struct placed *placed, ints 
         set_normal(fragments, &location, location.weights);
     if (surface->features & FEATURE(TANGENTS))
         set_tangent(fragments, &location);
-    if (!(surface->features & FEATURE(NORMALS)) || tile->pass->bindings->any_light_map ||
+    if (!(surface->features & FEATURE(NORMALS)) || tile->pass->bindings->reads_position_steps ||
         (surface_is_oriented(surface) && !(surface->features & FEATURE(TANGENTS))))
         set_position_steps(fragments, &location);
     /* A map is filtered over the whole pixel, so it is read at the centre. */

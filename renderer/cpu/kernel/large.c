@@ -62,7 +62,7 @@ static bool raster_triangle(struct tile *tile, const struct screen_vertex v[3], 
     sweep.depth = (float)(v[0].depth + across * (x - v[0].x) + down * (y - v[0].y));
     sweep.depth_across = (float)(across * (1 << EIGHTH_BITS));
     sweep.depth_down = (float)(down * (1 << EIGHTH_BITS));
-    return sweep_polygon(tile, &sweep, 3, number);
+    return sweep_any(tile, &sweep, 3, number);
 }
 
 /* Twice the area, in subpixels. */

@@ -3,6 +3,40 @@
 
 #include "renderer/cpu/kernel/lanes.h"
 
+/* These three are good to four digits, which a colour cannot show, and take a third of the time where the
+ * processor has estimates that close. */
+#if LANES == 16
+INLINE floats floats_rough_inverse(floats x) {
+    return _mm512_rcp14_ps(x);
+}
+
+INLINE floats floats_rough_inverse_root(floats x) {
+    return _mm512_rsqrt14_ps(x);
+}
+
+INLINE floats floats_rough_fourth_root(floats x) {
+    return _mm512_rsqrt14_ps(_mm512_rsqrt14_ps(x));
+}
+#else
+INLINE floats floats_rough_inverse(floats x) {
+    return 1 / x;
+}
+
+INLINE floats floats_rough_inverse_root(floats x) {
+    return 1 / floats_sqrt(x);
+}
+
+INLINE floats floats_rough_fourth_root(floats x) {
+    return floats_sqrt(floats_sqrt(x));
+}
+#endif
+
+/* For x above zero. One step of Newton's method gives an estimate all its digits. */
+INLINE floats floats_inverse_root(floats x) {
+    floats root = floats_rough_inverse_root(x);
+    return LANES == 16 ? root + (0.5f * root) * (1 - (x * root) * root) : root;
+}
+
 /* For a whole number from -126 to 127. */
 INLINE floats floats_whole_exp2(floats x) {
     return (floats)((uints)(to_ints(x) + 127) << 23);

@@ -141,7 +141,7 @@ INLINE bool sweep_lane(struct tile *tile, const struct sweeps *sweeps, int corne
         sweep.across[i] = sweeps->across[i][lane];
         sweep.down[i] = sweeps->down[i][lane];
     }
-    return sweep_polygon(tile, &sweep, corners, number);
+    return sweep_any(tile, &sweep, corners, number);
 }
 
 static bool raster_large_lane(struct tile *tile, const struct polygons *polygons, int corners, int lane,

@@ -5,6 +5,9 @@
 #include "renderer/cpu/kernel/gather.h"
 #include "renderer/cpu/kernel/interpolate.h"
 
+/* Another core may have had the picture last, so its rows are asked for early. */
+#define ROWS_AHEAD 6
+
 INLINE void load_colors(floats color[4], const struct tile *tile, int pixel) {
     static const uint32_t in_order[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
     gather(color, &tile->colors[pixel], 4, 4, in_order, 1);
@@ -68,6 +71,8 @@ void resolve_pixels(struct tile *tile) {
     }
     for (int y = 0; y < tile->height; y++) {
         uint32_t *row = row_of(tile, tile->pass->pixels, y);
+        for (int x = 0; y + ROWS_AHEAD < tile->height && x < tile->width; x += 16)
+            __builtin_prefetch(row_of(tile, tile->pass->pixels, y + ROWS_AHEAD) + x, 1);
         for (int x = 0; x < tile->width; x += LANES) {
             floats color[4];
             load_colors(color, tile, y * TILE_SIDE + x);

@@ -7,8 +7,12 @@
 /* A footprint this much longer than wide still takes no further tap. */
 #define ANISOTROPY_SLACK 0.4f
 
-/* A level with less weight than this is not read. */
-#define NEGLIGIBLE_WEIGHT (1 / 64.0f)
+/* Within this much of a level, only that one is read, as cards do it. */
+#define PURE_LEVEL 0.15f
+
+/* A texture of this many texels stays in a core's cache. */
+#define CACHED_TEXELS (256 * 256)
+#define ROWS_AHEAD 3.0f
 
 /* Along one axis: the two texels around a point, and the share of the second. */
 struct neighbours {
@@ -66,10 +70,20 @@ INLINE void add_bilinear(floats sum[4], const struct sampler *sampler, floats u,
         filter_byte(&sum[3], &footprint, 3);
 }
 
+/* A tile is shaded from the top down, and waiting for memory would take most of a lookup's time. So this asks
+ * for the texels that will be read a few rows of pixels further on. */
+INLINE void prefetch(const struct texels *texels, const floats at[2], ints level) {
+    ints width = splat_int(texels->width) >> level, height = splat_int(texels->height) >> level;
+    ints x = to_ints((at[0] - floats_floor(at[0])) * to_floats(width));
+    ints y =
+        to_ints((at[1] - floats_floor(at[1])) * to_floats(height) + to_floats(lane_numbers() & 1) - 0.5f);
+    prefetch_at(texels->data, look_up(texels->offsets, level) + y * width + x);
+}
+
 /* Where the taps of one lookup lie. */
 struct taps {
     int count;
-    floats first[2], step[2];
+    floats first[2], step[2], ahead[2];
     floats level;
     ints nearest;
 };
@@ -78,12 +92,16 @@ static void add_taps(const struct sampler *sampler, const struct taps *taps, flo
     int last = sampler->mipmaps == MIPMAPS_NONE ? 0 : sampler->texture->texels.level_count - 1;
     floats level = floats_clamp(taps->level, splat(0), splat((float)last));
     ints closest = to_ints(level + 0.5f);
-    floats apart = level - to_floats(closest), other_weight = floats_abs(apart);
-    bool blended = sampler->mipmaps >= MIPMAPS_BLENDED && any_lane(other_weight > NEGLIGIBLE_WEIGHT);
+    floats apart = level - to_floats(closest);
+    floats other_weight = floats_max(floats_abs(apart) - PURE_LEVEL, splat(0)) * (0.5f / (0.5f - PURE_LEVEL));
+    bool blended = sampler->mipmaps >= MIPMAPS_BLENDED && any_lane(other_weight > 0);
     const ints levels[2] = {closest, closest + (apart < 0) - (apart > 0)};
     const floats weights[2] = {blended ? 1 - other_weight : splat(1), other_weight};
 
     floats sum[4] = {splat(0), splat(0), splat(0), splat(!sampler->texture->has_alpha)};
+    if (sampler->texture->texels.width * sampler->texture->texels.height > CACHED_TEXELS)
+        for (int i = 0; i <= blended; i++)
+            prefetch(&sampler->texture->texels, taps->ahead, levels[i]);
     for (int i = 0; i <= blended; i++)
         for (int tap = 0; tap < taps->count; tap++)
             add_bilinear(sum, sampler, taps->first[0] + taps->step[0] * (float)tap,
@@ -120,7 +138,10 @@ void sample_texture(const struct sampler *sampler, const struct uv *uv, floats o
         floats x = uv->steps[i][0] * (float)texels->width, y = uv->steps[i][1] * (float)texels->height;
         squares[i] = x * x + y * y;
     }
-    struct taps taps = {1, {uv->at[0], uv->at[1]}, {splat(0), splat(0)}, splat(0), splat_int(0)};
+    struct taps taps = {
+        .count = 1,
+        .first = {uv->at[0], uv->at[1]},
+        .ahead = {uv->at[0] + ROWS_AHEAD * uv->steps[1][0], uv->at[1] + ROWS_AHEAD * uv->steps[1][1]}};
     floats squared = sampler->mipmaps == MIPMAPS_ANISOTROPIC ? spread_taps(&taps, uv, squares)
                                                              : floats_max(squares[0], squares[1]);
     taps.level = 0.5f * floats_log2(squared);
@@ -130,5 +151,10 @@ void sample_texture(const struct sampler *sampler, const struct uv *uv, floats o
 }
 
 void sample_level(const struct sampler *sampler, const floats at[2], floats level, floats out[4]) {
-    add_taps(sampler, &(struct taps){1, {at[0], at[1]}, {splat(0), splat(0)}, level, splat_int(0)}, out);
+    add_taps(sampler,
+             &(struct taps){.count = 1,
+                            .first = {at[0], at[1]},
+                            .ahead = {at[0], at[1] + ROWS_AHEAD / (float)sampler->texture->texels.height},
+                            .level = level},
+             out);
 }

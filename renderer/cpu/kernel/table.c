@@ -1,6 +1,7 @@
 /* This width's row of renderer/cpu/kernels.h. */
 #include "renderer/cpu/kernel/bounds.h"
 #include "renderer/cpu/kernel/capture.h"
+#include "renderer/cpu/kernel/horizon.h"
 #include "renderer/cpu/kernel/tile.h"
 #include "renderer/cpu/kernels.h"
 
@@ -12,4 +13,6 @@ const struct kernels KERNEL(kernels) = {
     cull_clusters,
     draw_tile,
     capture_row,
+    horizon_row,
+    horizon_smooth_row,
 };

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
+#include "renderer/cpu/kernel/cells.h"
 #include "renderer/cpu/kernel/deferred.h"
 #include "renderer/cpu/kernel/layers.h"
-#include "renderer/cpu/kernel/occlusion.h"
 #include "renderer/cpu/kernel/raster.h"
 #include "renderer/cpu/kernel/resolve.h"
 #include "renderer/cpu/kernel/shade.h"
@@ -69,7 +69,7 @@ static void raster_stage(struct tile *tile, enum stage stage, const struct tile_
     for (size_t i = 0, drawn = 0; i < tile->clusters.size / sizeof *clusters; i++) {
         const struct placed *placed = bins_placed(tile->pass->bins, clusters[i]->placed);
         const struct surface *surface = placed->draw->surface;
-        if (!is_in_stage(surface->features, stage, task) || occlusion_hides(tile, clusters[i]))
+        if (!is_in_stage(surface->features, stage, task) || cells_hide(tile, clusters[i]))
             continue;
         if (placed != tile->placed)
             use_placed(tile, placed);
@@ -79,7 +79,7 @@ static void raster_stage(struct tile *tile, enum stage stage, const struct tile_
         }
         raster_cluster(tile, clusters[i], tile->limited ? plan_glass_side(surface) : surface->side);
         if (stage != STAGE_BLENDED && ++drawn % CLUSTERS_BETWEEN_UPDATES == 0)
-            occlusion_update(tile);
+            cells_update(tile);
     }
     deferred_flush(tile);
 }
@@ -97,6 +97,21 @@ static bool peel_glass(struct tile *tile, const struct tile_task *task) {
     }
     tile->limited |= any_lane(any);
     return any_lane(any);
+}
+
+static void set_limits(struct tile *tile, struct tile_task *task) {
+    const size_t size = (size_t)used_samples(tile) * sizeof *tile->limits;
+    if (!task->without_glass && task->peeled && task->kept_limits && task->kept_limits[task->peeled - 1]) {
+        memcpy(tile->limits, task->kept_limits[task->peeled - 1], size);
+        tile->limited = true;
+        task->glass_layers = task->peeled;
+    }
+    while (task->glass_layers < task->peeled && peel_glass(tile, task)) {
+        if (task->without_glass && task->kept_limits &&
+            (task->kept_limits[task->glass_layers] = malloc(size)))
+            memcpy(task->kept_limits[task->glass_layers], tile->limits, size);
+        task->glass_layers++;
+    }
 }
 
 /* Returns the features of all that the tile may show. */
@@ -169,8 +184,8 @@ bool draw_tile(const struct render_pass *pass, struct tile_task *task) {
         resolve_empty(tile);
         return !tile->failed;
     }
-    while ((features & FEATURE(TRANSMISSION)) && task->glass_layers < task->peeled && peel_glass(tile, task))
-        task->glass_layers++;
+    if (features & FEATURE(TRANSMISSION))
+        set_limits(tile, task);
     draw_samples(tile, task);
     if (task->backdrop)
         resolve_backdrop(tile, task->backdrop);

@@ -83,6 +83,19 @@ vec4 read_map(sampler2D map, vec2 uv) {
 #define read_glow(at) vec3(0.0)
 #endif
 
+void read_occlusion(vec2 first, out vec4 depths, out vec4 shares) {
+    depths = shares = vec4(1.0);
+#if READS_OCCLUSION
+    for (int i = 0; i < 4; i++) {
+        ivec2 at = min(ivec2(first) + ivec2(i & 1, i >> 1), textureSize(OCCLUSION_TABLE, 0) - 1);
+        vec4 value = texelFetch(OCCLUSION_TABLE, at, 0);
+        uvec4 bytes = uvec4(value * 255.0 + 0.5);
+        depths[i] = uintBitsToFloat(bytes.y << 8 | bytes.z << 16 | bytes.w << 24);
+        shares[i] = value.x;
+    }
+#endif
+}
+
 // Subtracting and multiplying need something to work on, so a frame with those keeps its colours on a white page.
 vec4 on_page(vec4 color) {
     return vec4(color.rgb + u_pass.page * (1.0 - color.a), color.a);

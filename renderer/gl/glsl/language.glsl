@@ -5,6 +5,9 @@
 #define select(condition, a, b) ((condition) ? (a) : (b))
 #define anywhere(condition) (condition)
 #define whole_exp2 exp2
+#define rough_inverse(x) (1.0 / (x))
+#define rough_root sqrt
+#define rough_fourth_root(x) sqrt(sqrt(x))
 // Write these swizzles as calls everywhere: Mesa loses its place at the name of such a macro without arguments.
 #define xy(v) (v).xy
 #define xz(v) (v).xz

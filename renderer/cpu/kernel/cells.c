@@ -1,4 +1,4 @@
-#include "renderer/cpu/kernel/occlusion.h"
+#include "renderer/cpu/kernel/cells.h"
 
 #include "renderer/cpu/kernel/gather.h"
 
@@ -28,7 +28,7 @@ INLINE void update_cells(struct tile *tile, int blocks) {
     }
 }
 
-void occlusion_update(struct tile *tile) {
+void cells_update(struct tile *tile) {
     if (tile->antialias)
         update_cells(tile, CELL_SIDE / 2);
     else

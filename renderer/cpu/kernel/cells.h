@@ -3,12 +3,12 @@
 
 #include "renderer/cpu/kernel/tile.h"
 
-#define occlusion_update KERNEL(occlusion_update)
+#define cells_update KERNEL(cells_update)
 
 /* Sets the depths of the cells. */
-void occlusion_update(struct tile *tile);
+void cells_update(struct tile *tile);
 
-static inline bool occlusion_hides(const struct tile *tile, const struct binned *binned) {
+static inline bool cells_hide(const struct tile *tile, const struct binned *binned) {
     int left = binned->left - tile->left, top = binned->top - tile->top;
     int right = binned->right - tile->left, bottom = binned->bottom - tile->top;
     for (int y = top > 0 ? top / CELL_SIDE : 0; y * CELL_SIDE <= bottom && y * CELL_SIDE < TILE_SIDE; y++)
