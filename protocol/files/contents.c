@@ -6,6 +6,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "protocol/files/references.h"
+
 static const char *base_name(const char *name) {
     for (const char *slash; (slash = strpbrk(name, "/\\"));)
         name = slash + 1;
@@ -152,13 +154,25 @@ const struct pack_entry *contents_other_model(const struct pack *pack, const enu
     return NULL;
 }
 
-bool contents_find_model(const struct pack *pack, const enum file_kind *kinds,
-                         const struct pack_entry **found, struct problem *problem) {
+static bool find_lone_model(const struct pack *pack, const enum file_kind *kinds,
+                            const struct pack_entry **found, struct problem *problem) {
     const struct pack_entry *best = *found = contents_best_model(pack, kinds);
     const struct pack_entry *rival =
         best ? contents_other_model(pack, kinds, best, standing_of(kinds[best - pack->entries])) : NULL;
     return !rival || ambiguous("models", best < rival ? best : rival, best < rival ? rival : best,
                                "send one at a time, or a scene that names them", problem);
+}
+
+bool contents_find_model(const struct pack *pack, const enum file_kind *kinds,
+                         const struct pack_entry **found, struct problem *problem) {
+    struct arena arena = {0};
+    enum file_kind *wholes = arena_copy(&arena, kinds, pack->count * sizeof *kinds);
+    if (!wholes)
+        return problem_out_of_memory(problem);
+    references_hide_parts(pack, wholes);
+    bool lone = find_lone_model(pack, wholes, found, problem);
+    arena_destroy(&arena);
+    return lone;
 }
 
 bool contents_find_image(const struct pack *pack, const enum file_kind *kinds,
@@ -211,5 +225,7 @@ enum file_kind *contents_kinds(const struct pack *pack, struct arena *arena) {
     enum file_kind *kinds = ARENA_NEW(arena, enum file_kind, pack->count);
     for (size_t i = 0; kinds && i < pack->count; i++)
         kinds[i] = sniff(pack->entries[i].bytes, pack->entries[i].name);
+    if (kinds)
+        references_hide_parts(pack, kinds);
     return kinds;
 }

@@ -5,7 +5,8 @@
 #include "protocol/files/pack.h"
 #include "protocol/files/sniff.h"
 
-/* The kind of each entry. NULL when memory runs out. */
+/* The kind of each entry, which is unknown for a model that is a part of another. NULL when memory runs out.
+ */
 enum file_kind *contents_kinds(const struct pack *pack, struct arena *arena);
 
 /* Each sets `found` to NULL if there is none, and fails with 422 if there are several and no telling which.

@@ -6,6 +6,7 @@
 #include <strings.h>
 
 #include "protocol/document.h"
+#include "protocol/files/references.h"
 #include "protocol/files/sniff.h"
 #include "protocol/json/json.h"
 #include "protocol/util/text.h"
@@ -144,19 +145,20 @@ static void scan_ply(struct span bytes, struct scan *scan) {
 
 typedef void scanner(struct span bytes, struct scan *scan);
 
-static scanner *scanner_for(struct span bytes, const char *name) {
+static scanner *scanner_for(enum file_kind kind, const char *name) {
     static scanner *const special[KIND_COUNT] = {
         [KIND_SCENE] = scan_scene, [KIND_GLB] = scan_glb, [KIND_GLTF] = scan_gltf,
         [KIND_OBJ] = scan_obj,     [KIND_PLY] = scan_ply,
     };
     if (words_include(MATERIAL_ENDINGS, path_ending(name)))
         return scan_endings;
-    enum file_kind kind = sniff(bytes, name);
     return special[kind] ? special[kind] : kind_format(kind)->names_side_files ? scan_endings : NULL;
 }
 
 void mentions_scan(struct span bytes, const char *name, mention_visitor *visit, void *context) {
-    scanner *scan = scanner_for(bytes, name);
+    enum file_kind kind = sniff(bytes, name);
+    references_scan(bytes, kind, visit, context);
+    scanner *scan = scanner_for(kind, name);
     if (!scan)
         return;
     struct buffer storage = {0};
