@@ -46,7 +46,8 @@ struct format {
     const char *json_keys;               /* JSON with an object or array under one, at its top level */
     bool (*text_test)(const char *text); /* is given the start of any other text, in ASCII */
     /* The name's ending comes here, since what is left could be anything: a glTF's buffer, say. */
-    bool (*guess)(struct span bytes);
+    bool (*text_guess)(const char *text); /* unless the ending is another format's */
+    bool (*guess)(struct span bytes);     /* only for a file that has no ending */
 
     const char
         *shared_endings;   /* those of `endings` that other kinds of file have too, and that prove nothing */

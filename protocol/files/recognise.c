@@ -129,3 +129,92 @@ bool is_iges(const char *text) {
     return end - text >= 8 && end - text <= 80 &&
            (strncmp(end - 8, "S      1", 8) == 0 || strncmp(end - 8, "S0000001", 8) == 0);
 }
+
+/* The main chunk, and first in it the version or the editor's. A TIFF starts with "MM" too. */
+bool is_3ds(struct span bytes) {
+    uint64_t first = bytes_number_at(bytes, 6, 2);
+    return bytes_have_at(bytes, 0, "MM") &&
+           (bytes_number_at(bytes, 2, 2) != '*' << 8 || bytes_number_at(bytes, 2, 4) == bytes.size) &&
+           (first == 0x3D3D || (first == 2 && bytes_number_at(bytes, 8, 4) == 10));
+}
+
+bool is_vox(struct span bytes) {
+    return bytes_have_at(bytes, 0, "VOX ") && bytes_have_at(bytes, 8, "MAIN");
+}
+
+static const char *next_line(const char *text) {
+    text += strcspn(text, "\r\n");
+    return text + strspn(text, " \t\r\n");
+}
+
+static const char *past_comments(const char *text) {
+    while (*text == '#')
+        text = next_line(text);
+    return text;
+}
+
+/* The ModelNet collection has no line end after the keyword. */
+bool is_off(const char *text) {
+    text = past_comments(text);
+    text += strspn(text, "STCN4n");
+    return strncmp(text, "OFF", 3) == 0 &&
+           (isspace((unsigned char)text[3]) || isdigit((unsigned char)text[3]) || text[3] == '#');
+}
+
+bool is_text_pcd(const char *text) {
+    text = past_comments(text);
+    if (strncmp(text, "VERSION", 7) == 0)
+        text = past_comments(next_line(text));
+    return strncmp(text, "FIELDS", 6) == 0 || strncmp(text, "COLUMNS", 7) == 0;
+}
+
+bool is_pcd(struct span bytes) {
+    char start[1024] = "";
+    if (bytes.size && strchr("#VF", bytes.data[0]))
+        memcpy(start, bytes.data, bytes.size < sizeof start ? bytes.size : sizeof start - 1);
+    return is_text_pcd(start);
+}
+
+struct line_shape {
+    size_t numbers, words;
+    bool starts_with_number, has_separator;
+};
+
+static struct line_shape shape_of(const char *line) {
+    static const char between[] = " \t,;|\"?";
+    struct line_shape shape = {.has_separator = strcspn(line, ",;\t") < strcspn(line, "\r\n")};
+    for (size_t length; (line += strspn(line, between), length = strcspn(line, " \t,;|\"?\r\n"));
+         line += length) {
+        bool is_number = (strspn(line, "+-.'0123456789eEdD") >= length && strspn(line, "+-.0123456789")) ||
+                         strncasecmp(line, "nan", length > 3 ? length : 3) == 0;
+        shape.starts_with_number |= is_number && !shape.words;
+        shape.numbers += is_number;
+        shape.words += !is_number;
+    }
+    return shape;
+}
+
+/* Nearly all lines, from the first row on, are rows of three numbers or more. One may start with a label if
+ * it has separators, or if a count stands at the top as in a molecule's file; a material's "Kd 1 1 1" is
+ * none. */
+bool resembles_point_table(const char *text) {
+    enum { LONGEST_PREAMBLE = 64 };
+    struct line_shape top = shape_of(text);
+    bool counted = top.numbers == 1 && !top.words;
+    size_t above = 0, rows = 0, others = 0;
+    if (!strpbrk(text, "\r\n") || strstr(text, "newmtl"))
+        return false;
+    for (; *text && above < LONGEST_PREAMBLE; text = next_line(text)) {
+        if (strchr("#%/", *text))
+            continue;
+        if (strcspn(text, "{") < strcspn(text, "\r\n"))
+            return false;
+        struct line_shape shape = shape_of(text);
+        if (shape.numbers >= 3 && shape.numbers >= shape.words &&
+            (shape.starts_with_number || shape.has_separator || counted))
+            rows++;
+        else if (shape.words || shape.numbers > 1)
+            *(rows ? &others : &above) += 1;
+    }
+    return rows > others && others <= 2 + rows / 10;
+}

@@ -189,7 +189,20 @@ static void blank_padding(char *text, size_t length) {
         memset(text + start, ' ', end - start);
 }
 
-static enum file_kind sniff_text(struct span bytes) {
+static bool fits_text_guess(const struct format *format, const void *text) {
+    return format->text_guess && format->text_guess(text);
+}
+
+/* Other formats, too, may start with a quote or with a comment like C's. */
+static enum file_kind sniff_like_json(struct span bytes, const char *text) {
+    bool sure = *text == '{' || *text == '[';
+    enum file_kind kind = sure ? KIND_UNKNOWN : first_kind(fits_text_has, text);
+    if (!sure && !kind)
+        kind = first_kind(fits_text_guess, text);
+    return kind ? kind : sniff_json(bytes);
+}
+
+static enum file_kind sniff_text(struct span bytes, enum file_kind by_ending) {
     char start[PEEK_SIZE + 1];
     size_t length = text_peek(bytes, start, PEEK_SIZE);
     start[length] = 0;
@@ -201,9 +214,12 @@ static enum file_kind sniff_text(struct span bytes) {
         return kind;
     if (*text == '<')
         return first_kind(fits_xml, text);
-    if (meant_as_json(text)) /* but other formats start with comments like C's too */
-        return *text == '/' && (kind = first_kind(fits_text_has, text)) ? kind : sniff_json(bytes);
-    return (kind = first_kind(fits_text_has, text)) ? kind : first_kind(fits_text_test, text);
+    if (meant_as_json(text))
+        return sniff_like_json(bytes, text);
+    kind = first_kind(fits_text_has, text);
+    if (!kind)
+        kind = first_kind(fits_text_test, text);
+    return kind || by_ending ? kind : first_kind(fits_text_guess, text);
 }
 
 const char *sniff_ending_of(const char *name) {
@@ -214,17 +230,16 @@ const char *sniff_ending_of(const char *name) {
 enum file_kind sniff(struct span bytes, const char *name) {
     if (pack_is(bytes))
         return KIND_PACK;
+    const char *ending = sniff_ending_of(name);
+    enum file_kind by_ending = ending_is_shared(ending) ? KIND_UNKNOWN : kind_of_ending(ending);
     enum file_kind kind = first_kind(fits_test, &bytes);
     if (!kind)
         kind = first_kind(fits_magic, &bytes);
     if (!kind)
-        kind = sniff_text(bytes);
+        kind = sniff_text(bytes, by_ending);
     if (kind)
         return kind == KIND_ZIP ? sniff_zip(bytes) : kind;
-    const char *ending = sniff_ending_of(name);
-    if (!*ending)
-        return first_kind(fits_guess, &bytes);
-    return ending_is_shared(ending) ? KIND_UNKNOWN : kind_of_ending(ending);
+    return *ending ? by_ending : first_kind(fits_guess, &bytes);
 }
 
 static bool is_blank(struct span bytes) {

@@ -1,0 +1,1 @@
+$(BUILD)/librenderer.a: $(BUILD)/renderer/import/drc/geometry.o
