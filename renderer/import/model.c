@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #include "protocol/limits.h"
 #include "renderer/import/import.h"
@@ -130,6 +131,8 @@ struct model *model_import(const struct pack_entry *file, const struct pack *fil
 void model_destroy(struct model *model) {
     if (!model)
         return;
+    if (model->mapping.size)
+        munmap((void *)model->mapping.data, model->mapping.size);
     arena_destroy(&model->arena);
     free(model);
 }

@@ -39,6 +39,7 @@ struct model_light {
     float color[3], intensity; /* already divided by pi */
     float range;               /* 0 for none */
     float angle[2];            /* inner and outer, in degrees */
+    bool yields_to_sky; /* off while an environment lights the scene: a lamp with no unit is seldom meant */
 };
 
 struct model_node {
@@ -108,7 +109,8 @@ struct model_scene {
 enum model_up { UP_UNSTATED, UP_Y, UP_Z };
 
 struct model {
-    struct arena arena; /* owns everything here, the images' bytes too */
+    struct arena arena;  /* owns everything here, the images' bytes too */
+    struct span mapping; /* empty, or the pages of the file that its arrays lie in; unmapped with the model */
     enum file_kind format;
     enum model_up up; /* what is up in the nodes as they were read, if the file or its format states it */
     bool upright; /* the file says that Z is up, and its nodes already turn that to Y; `up` is then UP_Y */

@@ -145,6 +145,36 @@ static void convert(struct gltf_accessor *accessor, float *out, size_t width) {
     }
 }
 
+/* One more in an exponent of all ones carries into the sign's place. With no branch, blocks are vectorised.
+ */
+static bool all_finite(const uint8_t *floats, size_t count) {
+    enum { BLOCK = 16 };
+    uint32_t carries = 0;
+    size_t i = 0;
+    for (; i + BLOCK <= count; i += BLOCK)
+        for (size_t k = 0; k < BLOCK; k++)
+            carries |= (unsigned_at(floats + 4 * (i + k), 4) & 0x7F800000) + 0x00800000;
+    for (; i < count; i++)
+        carries |= (unsigned_at(floats + 4 * i, 4) & 0x7F800000) + 0x00800000;
+    return !(carries >> 31);
+}
+
+static float *keep_floats(struct gltf *gltf, struct gltf_accessor *accessor, size_t width) {
+    size_t count = accessor->count * width;
+    bool as_is = accessor->data && accessor->component == GLTF_FLOAT && accessor->divisor == 1 &&
+                 accessor->width == width && accessor->stride == width * sizeof(float) &&
+                 all_finite(accessor->data, count);
+    float *floats = as_is ? gltf_in_place(gltf, accessor, GLTF_FLOAT) : NULL;
+    if (floats)
+        return floats;
+    floats = IMPORT_KEEP(gltf->import, float, count);
+    if (floats && as_is)
+        memcpy(floats, accessor->data, count * sizeof *floats);
+    else if (floats && accessor->data)
+        convert(accessor, floats, width);
+    return floats;
+}
+
 float *gltf_floats(struct gltf *gltf, struct gltf_accessor *accessor, size_t width, bool pad) {
     if (!accessor)
         return NULL;
@@ -156,10 +186,8 @@ float *gltf_floats(struct gltf *gltf, struct gltf_accessor *accessor, size_t wid
     }
     if (accessor->floats && accessor->float_width == width)
         return accessor->floats;
-    accessor->floats = IMPORT_KEEP(gltf->import, float, accessor->count *width);
+    accessor->floats = keep_floats(gltf, accessor, width);
     accessor->float_width = width;
-    if (accessor->floats && accessor->data)
-        convert(accessor, accessor->floats, width);
     return accessor->floats;
 }
 
@@ -167,11 +195,12 @@ bool gltf_indices(struct gltf *gltf, const struct gltf_accessor *accessor, uint3
     enum gltf_component component = accessor->component;
     if (accessor->width != 1 || component == GLTF_FLOAT)
         return gltf_fail(gltf, accessor->json, "is used for indices, and so must hold scalar integers");
+    const struct gltf_accessor from = *accessor; /* a copy that the stores to `out` cannot alias */
     size_t size = element_size(accessor);
-    if (!accessor->data)
-        memset(out, 0, accessor->count * sizeof *out);
-    for (size_t i = 0; accessor->data && i < accessor->count; i++) {
-        const uint8_t *element = accessor->data + i * accessor->stride;
+    if (!from.data)
+        memset(out, 0, from.count * sizeof *out);
+    for (size_t i = 0; from.data && i < from.count; i++) {
+        const uint8_t *element = from.data + i * from.stride;
         if (size == 4)
             out[i] = unsigned_at(element, 4);
         else

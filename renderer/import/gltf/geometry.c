@@ -1,5 +1,5 @@
 /* One primitive's vertices and indices, plain or compressed with Draco. */
-#include <stdio.h>
+#include <string.h>
 
 #include "renderer/import/gltf/draco.h"
 #include "renderer/import/gltf/reader.h"
@@ -73,29 +73,61 @@ static float *attribute(struct geometry *geometry, const cJSON *owner, const cha
 }
 
 static float *attribute_set(struct geometry *geometry, const char *prefix, unsigned set, size_t width) {
-    char name[24];
-    snprintf(name, sizeof name, "%s_%u", prefix, set);
+    char name[24] = "";
+    char *end = stpcpy(name, prefix);
+    end[0] = '_';
+    end[1] = (char)('0' + set);
     return attribute(geometry, geometry->attributes, name, width, false);
 }
 
-/* Checks the indices, and narrows the mesh to the run of vertices that they use. */
-static bool narrow(struct geometry *geometry) {
-    struct mesh *mesh = geometry->mesh;
-    uint32_t lowest = UINT32_MAX;
-    uint32_t highest = 0;
-    for (size_t i = 0; i < mesh->index_count; i++) {
-        lowest = mesh->indices[i] < lowest ? mesh->indices[i] : lowest;
-        highest = mesh->indices[i] > highest ? mesh->indices[i] : highest;
+static void find_range(const uint32_t *indices, size_t count, uint32_t *lowest, uint32_t *highest) {
+    uint32_t low = UINT32_MAX, high = 0;
+    for (size_t i = 0; i < count; i++) {
+        low = indices[i] < low ? indices[i] : low;
+        high = indices[i] > high ? indices[i] : high;
     }
+    *lowest = low;
+    *highest = high;
+}
+
+/* Checks the indices, and narrows the mesh to the run of vertices that they use. */
+static bool narrow(struct geometry *geometry, bool read_only) {
+    struct mesh *mesh = geometry->mesh;
+    uint32_t lowest, highest;
+    find_range(mesh->indices, mesh->index_count, &lowest, &highest);
     if (highest >= geometry->vertex_count)
         return gltf_fail(geometry->gltf, geometry->json,
                          "has vertex index %u, out of range for its %zu vertices", highest,
                          geometry->vertex_count);
-    for (size_t i = 0; lowest && i < mesh->index_count; i++)
-        mesh->indices[i] -= lowest;
+    const uint32_t *given = mesh->indices;
+    if (lowest && read_only)
+        mesh->indices = IMPORT_KEEP(geometry->gltf->import, uint32_t, mesh->index_count);
+    for (size_t i = 0; lowest && mesh->indices && i < mesh->index_count; i++)
+        mesh->indices[i] = given[i] - lowest;
     geometry->first = lowest;
     mesh->vertex_count = highest - lowest + 1;
-    return true;
+    return mesh->indices != NULL;
+}
+
+static bool decode_indices(struct geometry *geometry, const struct gltf_accessor *accessor, uint32_t *out) {
+    if (out && geometry->draco)
+        draco_indices(geometry->draco, out);
+    return out && (geometry->draco || gltf_indices(geometry->gltf, accessor, out));
+}
+
+/* A list of triangles needs no rearranging, so it is written only once, or not at all. */
+static bool read_triangle_list(struct geometry *geometry, const struct gltf_accessor *accessor,
+                               size_t count) {
+    struct mesh *mesh = geometry->mesh;
+    uint32_t *mapped = geometry->draco || accessor->width != 1
+                           ? NULL
+                           : gltf_in_place(geometry->gltf, accessor, GLTF_UNSIGNED_INT);
+    mesh->topology = TOPOLOGY_TRIANGLES;
+    mesh->indices = mapped ? mapped : IMPORT_KEEP(geometry->gltf->import, uint32_t, count);
+    if (!mapped && !decode_indices(geometry, accessor, mesh->indices))
+        return false;
+    mesh->index_count = (uint32_t)(count - count % 3);
+    return mesh->index_count == 0 || narrow(geometry, mapped != NULL);
 }
 
 static bool read_indices(struct geometry *geometry) {
@@ -111,19 +143,14 @@ static bool read_indices(struct geometry *geometry) {
     }
     if (!gltf_ok(gltf) || !import_count_primitives(gltf->import, mesh_primitive_count(mode, count)))
         return false;
-    uint32_t *indices = NULL;
-    if (geometry->draco || accessor) {
-        indices = borrow(geometry, count, sizeof *indices);
-        if (!indices)
-            return false;
-        if (geometry->draco)
-            draco_indices(geometry->draco, indices);
-        else if (!gltf_indices(gltf, accessor, indices))
-            return false;
-    }
+    if (mode == MODE_TRIANGLES && (geometry->draco || accessor))
+        return read_triangle_list(geometry, accessor, count);
+    uint32_t *indices = accessor ? borrow(geometry, count, sizeof *indices) : NULL;
+    if (accessor && !decode_indices(geometry, accessor, indices))
+        return false;
     if (!mesh_set_indices(geometry->mesh, mode, indices, count, &gltf->import->model->arena))
         return import_out_of_memory(gltf->import);
-    return geometry->mesh->index_count == 0 || narrow(geometry);
+    return geometry->mesh->index_count == 0 || narrow(geometry, false);
 }
 
 static bool read_skinning(struct geometry *geometry) {

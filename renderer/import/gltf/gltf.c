@@ -203,7 +203,9 @@ bool gltf_read(struct import *import) {
         return import_fail_with(import, &problem);
     import->model->up = UP_Y;
     import->model->metres_per_unit = 1;
-    return check_version(&gltf) && check_extensions(&gltf) && read_lists(&gltf) && read_variants(&gltf) &&
-           gltf_read_cameras(&gltf) && gltf_read_nodes(&gltf) && gltf_read_scenes(&gltf) &&
-           gltf_read_animations(&gltf);
+    if (!check_version(&gltf) || !check_extensions(&gltf) || !read_lists(&gltf))
+        return false;
+    gltf_map_in_place(&gltf);
+    return read_variants(&gltf) && gltf_read_cameras(&gltf) && gltf_read_nodes(&gltf) &&
+           gltf_read_scenes(&gltf) && gltf_read_animations(&gltf);
 }

@@ -129,6 +129,16 @@ float *gltf_floats(struct gltf *gltf, struct gltf_accessor *accessor, size_t wid
 /* `out` takes accessor->count indices. */
 bool gltf_indices(struct gltf *gltf, const struct gltf_accessor *accessor, uint32_t *out);
 
+/* in_place.c */
+
+/* Where it pays, gives the model a mapping of the file, and moves `binary` there. */
+void gltf_map_in_place(struct gltf *gltf);
+
+/* The accessor's own bytes, which are read-only, if they are packed 32-bit numbers of that kind and last as
+ * long as the model; else NULL. */
+void *gltf_in_place(const struct gltf *gltf, const struct gltf_accessor *accessor,
+                    enum gltf_component component);
+
 /* meshes.c, geometry.c, materials.c, textures.c */
 
 struct gltf_mesh {
