@@ -1,5 +1,6 @@
 #include "protocol/document.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "protocol/json/patch.h"
@@ -225,20 +226,80 @@ static bool make_way(const struct type *type, cJSON *target, cJSON *patch) {
     return (type->kind == TYPE_OBJECT ? make_way_in_object : make_way_in_entries)(type, target, patch);
 }
 
-/* Takes `old`, which is NULL if there was no memory for it. */
-static cJSON *patch_value(const struct type *type, cJSON *old, const cJSON *patch, struct problem *problem) {
+static bool merge_in_place(cJSON *target, const cJSON *patch);
+
+static bool merge_members(cJSON *target, const struct json_index *changes, bool *met) {
+    for (cJSON *member = target->child, *next; member; member = next) {
+        next = member->next;
+        ptrdiff_t place = json_index_find(changes, member->string);
+        if (place < 0)
+            continue;
+        met[place] = true;
+        if (cJSON_IsNull(changes->members[place]))
+            cJSON_Delete(cJSON_DetachItemViaPointer(target, member));
+        else if (!merge_in_place(member, changes->members[place]))
+            return false;
+    }
+    return true;
+}
+
+/* As merge_patch, but it copies nothing of the target. False without memory. */
+static bool merge_in_place(cJSON *target, const cJSON *patch) {
+    if (!cJSON_IsObject(target) || !cJSON_IsObject(patch)) {
+        cJSON *value = merge_patch(NULL, patch);
+        bool made = value != NULL;
+        if (made)
+            json_swap(target, value);
+        cJSON_Delete(value);
+        return made;
+    }
+    struct json_index changes;
+    bool *met = json_index_init(&changes, patch) ? calloc(changes.count + 1, sizeof *met) : NULL;
+    bool merged = met && merge_members(target, &changes, met);
+    for (const cJSON *change = patch->child; merged && change; change = change->next)
+        if (!cJSON_IsNull(change) && !met[json_index_find(&changes, change->string)])
+            merged = json_add(target, change->string, merge_patch(NULL, change));
+    free(met);
+    json_index_destroy(&changes);
+    return merged;
+}
+
+/* Clears `normal` if a merged value has a shorthand or an array of names where the patch reached. False
+ * without memory. */
+static bool check_normal(const struct type *type, const cJSON *json, const cJSON *patch, bool *normal) {
+    type = type_resolve(type, json);
+    if (!type || !type_takes(type, json) || type->stays_short)
+        return true;
+    *normal &= !type_shorthand(type, json) && !(type->kind == TYPE_NAMED && cJSON_IsArray(json));
+    struct json_index changes = {0};
+    bool guided = cJSON_IsObject(patch), checked = !guided || json_index_init(&changes, patch);
+    unsigned variant = type->kind == TYPE_OBJECT ? type_variant(type, json) : ALL_VARIANTS;
+    size_t place = 0;
+    for (const cJSON *child = json->child; checked && *normal && child; child = child->next, place++) {
+        ptrdiff_t change = guided ? json_index_find(&changes, child->string) : 0;
+        if (change >= 0)
+            checked = check_normal(child_type(type, variant, child, place), child,
+                                   guided ? changes.members[change] : NULL, normal);
+    }
+    json_index_destroy(&changes);
+    return checked;
+}
+
+bool scene_patch_in_place(cJSON *scene, const cJSON *patch, struct problem *problem) {
     cJSON *changes = cJSON_Duplicate(patch, true);
-    cJSON *result = old && changes && make_way(type, old, changes) ? merge_patch(old, changes) : NULL;
-    cJSON_Delete(old);
+    bool merged = changes && make_way(&type_scene, scene, changes) && merge_in_place(scene, changes);
+    bool normal = merged && nests_within(changes, LIMIT_JSON_DEPTH);
+    merged = merged && check_normal(&type_scene, scene, changes, &normal);
     cJSON_Delete(changes);
-    if (!result)
-        problem_out_of_memory(problem);
-    return result;
+    if (!merged)
+        return problem_out_of_memory(problem);
+    return normal || scene_normalize(scene, problem);
 }
 
 cJSON *scene_patch(const cJSON *scene, const cJSON *patch, struct problem *problem) {
-    cJSON *result = patch_value(&type_scene, cJSON_Duplicate(scene, true), patch, problem);
-    if (result && scene_normalize(result, problem))
+    cJSON *result = cJSON_Duplicate(scene, true);
+    if ((result || problem_out_of_memory(problem)) && scene_patch_in_place(result, patch, problem) &&
+        scene_check(result, problem))
         return result;
     cJSON_Delete(result);
     return NULL;
@@ -266,8 +327,12 @@ static cJSON *camera_yielding_to(const cJSON *camera, const cJSON *patch) {
 cJSON *scene_patch_camera(const cJSON *camera, const cJSON *patch, struct problem *problem) {
     struct arena arena = {0};
     struct scene_camera checked;
-    cJSON *result = patch_value(&type_camera, camera_yielding_to(camera, patch), patch, problem);
-    if (result && !scene_read_camera(result, "/camera", &arena, &checked, problem)) {
+    cJSON *result = camera_yielding_to(camera, patch), *changes = cJSON_Duplicate(patch, true);
+    bool merged =
+        result && changes && make_way(&type_camera, result, changes) && merge_in_place(result, changes);
+    cJSON_Delete(changes);
+    if (!(merged || problem_out_of_memory(problem)) ||
+        !scene_read_camera(result, "/camera", &arena, &checked, problem)) {
         cJSON_Delete(result);
         result = NULL;
     }

@@ -24,6 +24,10 @@ bool scene_normalize(cJSON *json, struct problem *problem);
  * patch changes a "type" (a box for a sphere), the old keys that the new type cannot have are dropped. */
 cJSON *scene_patch(const cJSON *scene, const cJSON *patch, struct problem *problem);
 
+/* The same for a normalised scene, in place, at the cost of what the patch touches. The result is not always
+ * checked: read it with scene_read. After a failure `scene` is fit only to be deleted. */
+bool scene_patch_in_place(cJSON *scene, const cJSON *patch, struct problem *problem);
+
 /* Patches a camera on its own, which may be NULL. Here the patch may switch forms: a `position` drops an old
  * `azimuth`. Pointers in a problem start with "/camera". */
 cJSON *scene_patch_camera(const cJSON *camera, const cJSON *patch, struct problem *problem);

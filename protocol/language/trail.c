@@ -34,8 +34,9 @@ static bool append_token(char pointer[POINTER_SIZE], const char *token, size_t *
 }
 
 void trail_pointer(const struct trail *trail, char pointer[POINTER_SIZE]) {
-    snprintf(pointer, POINTER_SIZE, "%s", trail->start ? trail->start : "");
-    size_t length = strlen(pointer);
+    size_t length = trail->start ? strnlen(trail->start, POINTER_SIZE - 1) : 0;
+    if (length)
+        memcpy(pointer, trail->start, length);
     for (size_t i = 0; i < steps_kept(trail); i++) {
         char digits[24];
         if (!trail->steps[i].key)
