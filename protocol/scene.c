@@ -40,6 +40,7 @@ bool scene_read(const cJSON *json, struct arena *arena, struct scene *scene, str
     *scene = (struct scene){
         .camera = *(const struct scene_camera *)type_camera.defaults,
         .environment = *(const struct scene_environment *)type_environment.defaults,
+        .up = UP_AXIS_UNSTATED,
         .output = *(const struct scene_output *)type_output.defaults,
     };
     struct reader reader = {.arena = arena, .problem = problem};

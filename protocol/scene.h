@@ -40,7 +40,9 @@ struct scene_camera {
     /* NAN unless stated. Beside a position, a matrix or `from` (which only picture options can bring about),
      * they replace that part of the pose. */
     double azimuth, elevation, distance;
-    double padding;      /* the share of the picture to leave clear on each side; NAN unless stated */
+    double padding; /* the share of the picture to leave clear on each side; NAN unless stated */
+    double aperture,
+        focus; /* of a traced picture: the lens's width, 0 for a pinhole; NAN for the target's distance */
     const char *subject; /* the path of the node or part to frame; NULL for everything */
     enum controls controls;
     stated_keys stated;
@@ -99,6 +101,7 @@ struct scene_light {
     const struct scene_map *map; /* or NULL */
     float ripple_rings;          /* 0 for none */
     float ripple_speed;
+    float size; /* when traced: its width, in world units; in degrees if it is directional. 0 for a point */
     bool attached; /* position and direction are in the camera's space */
     bool shadow;
     int shadow_size;
@@ -191,7 +194,7 @@ struct scene_geometry {
 };
 
 /* AUTO is the file's own axis, or else the one that its shape suggests. FILE is the file's own, or else Y. */
-enum up_axis { UP_AXIS_Y, UP_AXIS_Z, UP_AXIS_AUTO, UP_AXIS_FILE };
+enum up_axis { UP_AXIS_Y, UP_AXIS_Z, UP_AXIS_AUTO, UP_AXIS_FILE, UP_AXIS_UNSTATED };
 
 /* A change to some of a model's parts, and to all below them. */
 struct scene_part {
@@ -268,6 +271,11 @@ struct scene_effect {
     float strength;  /* bloom (0.5) */
 };
 
+struct scene_trace {
+    bool on, denoise;
+    int samples, bounces;
+};
+
 struct scene_output {
     int width, height;
     enum picture_format format;
@@ -275,6 +283,7 @@ struct scene_output {
     enum compression compression;
     bool antialias;
     bool shortcuts; /* false turns off every economy, such as levels of detail */
+    struct scene_trace trace;
     enum tone_mapping tone_mapping;
     float exposure;
     double time, depth_scale;

@@ -5,6 +5,7 @@
 #include "protocol/util/buffer.h"
 #include "protocol/util/nearest.h"
 #include "server/cli/devices.h"
+#include "server/cli/info.h"
 #include "server/cli/render.h"
 #include "server/cli/serve.h"
 #include "server/store/commands.h"
@@ -19,6 +20,7 @@ struct command {
 static const struct command commands[] = {
     {"serve", serve_command, "run the service: pictures over HTTP, and live views"},
     {"render", render_command, "draw scenes and models to files, with no server"},
+    {"info", info_command, "say what is in a model: its size, parts, materials and clips"},
     {"devices", devices_command, "list the devices that can draw"},
     {"migrate", migrate_command, "copy a whole store, such as from SQLite to PostgreSQL"},
     {"prune", prune_command, "delete the stored assets that no scene uses"},

@@ -84,6 +84,10 @@ static const struct field camera_fields[] = {
      .help = "The share of the picture to leave clear on each side. It also centres the outline."},
     {"subject", &type_string, AT(scene_camera, subject),
      .help = "The path of a node, or of a part of its model, to frame in place of everything."},
+    {"aperture", &type_not_negative, AT(scene_camera, aperture),
+     .help = "The width of the lens, in world units. In a traced picture it blurs what is out of focus."},
+    {"focus", &type_positive, AT(scene_camera, focus),
+     .help = "The distance that is sharp. That of the target if left out."},
     {"controls", &controls, AT(scene_camera, controls),
      .help = "How dragging moves the camera in a live view."},
     NAME_FIELD,
@@ -102,6 +106,7 @@ static const struct scene_camera default_camera = {
     .elevation = NAN,
     .distance = NAN,
     .padding = NAN,
+    .focus = NAN,
 };
 
 static double determinant(const double m[16]) {

@@ -31,7 +31,7 @@ extern const struct type type_map;                                  /* map.c */
 extern const struct type type_materials, type_node_material;        /* material.c */
 extern const struct type type_geometry;                             /* geometry.c */
 extern const struct type type_rotation, type_scale, type_animation; /* transform.c */
-extern const struct type type_edges, type_sections;                 /* looks.c */
+extern const struct type type_edges, type_sections, type_trace;     /* looks.c */
 extern const struct type type_preset;                               /* preset.c */
 extern const struct type type_model, type_up_axis;                  /* model.c */
 extern const struct type type_nodes;                                /* node.c */

@@ -83,6 +83,9 @@ static const struct field light_fields[] = {
      .help = "Rings of light that move with time."},
     {"attach", &attachment, AT(light_draft, attachment),
      .help = "With \"camera\", position, target and direction are in the camera's space."},
+    {"size", &type_not_negative, AT(light_draft, light.size), .only = NOT_AMBIENT,
+     .help =
+         "Softens traced shadows: the light's width, in world units, or in degrees if it is directional."},
     {"shadow", &shadow, .only = NOT_AMBIENT, .help = "Whether it casts shadows."},
     NAME_FIELD,
     {0},

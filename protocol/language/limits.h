@@ -6,3 +6,7 @@
 
 /* In pixels. A wider line would hide the faces that it bounds. */
 #define LIMIT_EDGE_WIDTH 32
+
+/* Noise halves with four times the samples, and light has faded long before the last bounce. */
+#define LIMIT_TRACE_SAMPLES 4096
+#define LIMIT_TRACE_BOUNCES 64

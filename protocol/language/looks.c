@@ -1,4 +1,4 @@
-/* Edges and sections. */
+/* Edges, sections and path tracing. */
 #include "protocol/language/grammar.h"
 
 #include "protocol/language/limits.h"
@@ -57,3 +57,26 @@ static bool read_sections(struct reader *reader, const struct type *type, const 
 
 const struct type type_sections = {TYPE_CHOICE, .expected = "a plane, {point, normal}, or an array of them",
                                    .fields = section_choices, .read = read_sections};
+
+static const struct type samples = {TYPE_INTEGER, BETWEEN(1, LIMIT_TRACE_SAMPLES)};
+static const struct type bounces = {TYPE_INTEGER, BETWEEN(0, LIMIT_TRACE_BOUNCES)};
+
+static const struct field trace_fields[] = {
+    {"samples", &samples, AT(scene_trace, samples), .help = "Paths for each pixel."},
+    {"bounces", &bounces, AT(scene_trace, bounces), .help = "How many times light may bounce."},
+    {"denoise", &type_boolean, AT(scene_trace, denoise), .help = "Smooths the noise that is left."},
+    {0},
+};
+
+static const struct type trace_settings = {TYPE_OBJECT, .fields = trace_fields};
+
+static const struct field trace_choices[] = {
+    {.type = &type_boolean, AT(scene_trace, on)},
+    {.type = &trace_settings, FLAG(scene_trace, on)},
+    {0},
+};
+
+static const struct scene_trace default_trace = {.samples = 64, .bounces = 8, .denoise = true};
+
+const struct type type_trace = {TYPE_CHOICE, .expected = "true, false or {samples, bounces, denoise}",
+                                .fields = trace_choices, DEFAULTS(default_trace)};

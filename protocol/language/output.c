@@ -70,6 +70,8 @@ static const struct field output_fields[] = {
     {"antialias", &type_boolean, AT(scene_output, antialias), .help = "Smooths edges."},
     {"shortcuts", &type_boolean, AT(scene_output, shortcuts),
      .help = "Allows economies that cannot be seen, such as levels of detail."},
+    {"trace", &type_trace, AT(scene_output, trace),
+     .help = "Traces paths of light, for a photograph: true, or {samples, bounces, denoise}."},
     {"toneMapping", &tone_mapping, AT(scene_output, tone_mapping),
      .help = "How bright light is fitted to the screen."},
     {"exposure", &type_not_negative, AT(scene_output, exposure),

@@ -43,6 +43,5 @@ cJSON *scene_with_options(const cJSON *json, const cJSON *options, struct proble
  * (which may be NULL) written into it. Its one node is "model". `file` is a name or "asset:<id>". */
 cJSON *scene_for_model(const char *file, const cJSON *options, struct problem *problem);
 
-/* The same for a file in hand. A 3MF, STEP or USD file, or any other whose nodes are not Y-up although it
- * says what is up, gets `"up": "file"`. */
+/* The same for a file in hand. A 3MF file gets `"up": "file"`, and so stands upright. */
 cJSON *scene_for_file(const struct pack_entry *file, const cJSON *options, struct problem *problem);

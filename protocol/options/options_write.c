@@ -141,15 +141,9 @@ cJSON *scene_for_model(const char *file, const cJSON *options, struct problem *p
     return NULL;
 }
 
-/* These formats are Y-up, or say nothing, or have nodes that turn them. */
-static bool needs_no_turning(enum file_kind kind) {
-    return kind == KIND_GLB || kind == KIND_GLTF || kind == KIND_FBX || kind == KIND_COLLADA ||
-           kind == KIND_OBJ || kind == KIND_PLY || kind == KIND_STL;
-}
-
 cJSON *scene_for_file(const struct pack_entry *file, const cJSON *options, struct problem *problem) {
     cJSON *scene = scene_for_model(file->name, options, problem);
-    if (!scene || needs_no_turning(sniff(file->bytes, file->name)) ||
+    if (!scene || sniff(file->bytes, file->name) != KIND_3MF ||
         json_add(scene, "up", cJSON_CreateString("file")))
         return scene;
     cJSON_Delete(scene);

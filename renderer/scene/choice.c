@@ -93,6 +93,14 @@ static bool choose_up(struct model_choice *choice, enum up_axis wanted, const ch
     return true;
 }
 
+/* Stored scenes may turn a 3MF file themselves, so in a node it stays as it lies unless it is asked to stand.
+ */
+static enum up_axis wanted_up(const struct model *model, const struct scene_model *source, enum up_axis up) {
+    if (source->has_up || up != UP_AXIS_UNSTATED)
+        return source->has_up ? source->up : up;
+    return model->format == KIND_3MF ? UP_AXIS_Y : UP_AXIS_FILE;
+}
+
 bool choice_load(struct model_choice *choice, const struct scene_model *source, enum up_axis up,
                  struct library *library, struct problem *problem) {
     const struct model *model = library_model(library, &source->file, problem);
@@ -113,5 +121,5 @@ bool choice_load(struct model_choice *choice, const struct scene_model *source, 
                                     .scene = &model->scenes[scene],
                                     .clip = clip < 0 ? NULL : &model->clips[clip],
                                     .variant = variant};
-    return choose_up(choice, source->has_up ? source->up : up, source->pointer, library->cache, problem);
+    return choose_up(choice, wanted_up(model, source, up), source->pointer, library->cache, problem);
 }

@@ -180,17 +180,40 @@ double extent_reach(const struct world *world, enum extent_of of, const double f
     return isinf(reach) ? reach_of_items(world, EXTENT_ALL, from, direction) : reach;
 }
 
+/* Side 2n is along axis n, and side 2n + 1 against it. */
+static double box_side(const struct bounds *box, int side) {
+    return side % 2 ? -box->min[side / 2] : box->max[side / 2];
+}
+
+/* As reach_of_items, for six directions in the same two passes. */
 static struct bounds measure(const struct world *world, enum extent_of of) {
-    struct bounds bounds;
-    for (int axis = 0; axis < 3; axis++) {
-        double direction[3] = {0};
-        direction[axis] = 1;
-        bounds.max[axis] = extent_reach(world, of, ZERO, direction);
-        direction[axis] = -1;
-        /* Rounding must not turn a flat thing's bounds inside out. */
-        bounds.min[axis] = fmin(-extent_reach(world, of, ZERO, direction), bounds.max[axis]);
+    static const double directions[6][3] = {{1, 0, 0},  {-1, 0, 0}, {0, 1, 0},
+                                            {0, -1, 0}, {0, 0, 1},  {0, 0, -1}};
+    const struct item *likeliest[6] = {0}, *end = world->items + world->item_count;
+    for (const struct item *item = world->items; item < end; item++)
+        for (int side = 0; side < 6 && (of == EXTENT_ALL || !is_catcher(item)); side++)
+            if (!likeliest[side] || box_side(&item->bounds, side) > box_side(&likeliest[side]->bounds, side))
+                likeliest[side] = item;
+    if (!likeliest[0])
+        return of == EXTENT_ALL ? bounds_empty() : measure(world, EXTENT_ALL);
+    struct search searches[6];
+    for (int side = 0; side < 6; side++) {
+        searches[side] = (struct search){world, of, ZERO, directions[side], -INFINITY};
+        search_item(&searches[side], likeliest[side]);
     }
-    return world->item_count ? bounds : bounds_empty();
+    for (const struct item *item = world->items; item < end; item++)
+        for (int side = 0; side < 6; side++)
+            if (box_side(&item->bounds, side) > searches[side].best && item != likeliest[side] &&
+                (of == EXTENT_ALL || !is_catcher(item)))
+                search_item(&searches[side], item);
+    struct bounds bounds;
+    for (size_t axis = 0; axis < 3; axis++) {
+        bounds.max[axis] = searches[2 * axis].best;
+        /* Rounding must not turn a flat thing's bounds inside out. Subtracting from 0 gives no negative zero.
+         */
+        bounds.min[axis] = fmin(0 - searches[2 * axis + 1].best, bounds.max[axis]);
+    }
+    return bounds;
 }
 
 void extent_measure(struct world *world) {

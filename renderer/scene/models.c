@@ -132,6 +132,8 @@ static bool add_meshes(struct builder *builder, const struct placing *placing, u
 static void add_light(struct builder *builder, const struct model_light *source, const double matrix[16],
                       double scale) {
     struct world *world = builder->world;
+    if (source->yields_to_sky && world->environment.kind != SKY_NONE)
+        return;
     if (world->light_count == LIMIT_LIGHTS) {
         warnings_add(builder->warnings, "a scene can have %d lights; the rest of its models' lights are off",
                      LIMIT_LIGHTS);
@@ -244,12 +246,24 @@ static bool fit_model(struct builder *builder, struct placing *placing, double s
     return true;
 }
 
+static void warn_of_other_plates(struct warnings *warnings, const struct model_choice *choice) {
+    size_t others = 0;
+    for (const struct model_scene *scene = choice->model->scenes;
+         scene < choice->model->scenes + choice->model->scene_count; scene++)
+        others += scene != choice->scene && scene->plate && scene->root_count;
+    if (others)
+        warnings_add(warnings, "plate %u is drawn, and %zu more %s something; the option plate chooses one",
+                     choice->scene->plate, others, others == 1 ? "holds" : "hold");
+}
+
 bool builder_add_model(struct builder *builder, const struct scene_node *node, const double matrix[16]) {
     const struct scene_model *source = node->model;
     struct placing placing = {.node = node, .lights = source->lights};
     if (!load_choice(&placing.choice, builder, source))
         return false;
     warnings_merge(builder->warnings, &placing.choice.model->warnings);
+    if (placing.choice.scene->plate && !source->plate && !source->scene)
+        warn_of_other_plates(builder->warnings, &placing.choice);
     if (placing.choice.clip && placing.choice.clip->seconds > 0) {
         builder_note_motion(builder, ANIMATION_ENDLESS);
         builder->world->duration = fmax(builder->world->duration, placing.choice.clip->seconds);

@@ -121,6 +121,18 @@ static bool try_placement(struct picker *picker, const struct item *item, size_t
     return true;
 }
 
+/* Whether the ray's line passes through the sphere around the box, with room for a round shape's bulge. */
+static bool may_meet(const struct ray *ray, const struct bounds *box) {
+    double centre[3], diagonal[3], across[3];
+    for (int i = 0; i < 3; i++) {
+        centre[i] = (box->min[i] + box->max[i]) / 2 - ray->origin[i];
+        diagonal[i] = box->max[i] - box->min[i];
+    }
+    vec3_cross(across, centre, ray->direction);
+    return vec3_dot(across, across) <=
+           0.3 * vec3_dot(diagonal, diagonal) * vec3_dot(ray->direction, ray->direction);
+}
+
 bool pick_cast(struct pick *pick, const struct world *world, const struct view *view, double u, double v,
                struct problem *problem) {
     *pick = (struct pick){.instance = -1};
@@ -128,7 +140,9 @@ bool pick_cast(struct pick *pick, const struct world *world, const struct view *
     const struct item *nearest = NULL;
     for (size_t i = 0; i < world->item_count; i++) {
         const struct item *item = &world->items[i];
-        for (size_t k = 0; item->solid && k < item->placement_count; k++)
+        if (!item->solid || !may_meet(&picker.ray, &item->bounds))
+            continue;
+        for (size_t k = 0; k < item->placement_count; k++)
             if (!try_placement(&picker, item, k, &nearest))
                 return problem_out_of_memory(problem);
     }

@@ -18,11 +18,10 @@ static const struct {
     const char *name;
     double for_obj, for_others;
 } exporters[] = {
-    {"3ds Max", -1, 1},  {"Agisoft", 1, 1}, {"Blender", -1.5, 2},     {"CloudCompare", 2, 2},
-    {"Cura", 3, 3},      {"FreeCAD", 2, 2}, {"Maya", -2, -2},         {"Metashape", 1, 1},
-    {"OpenSCAD", 3, 3},  {"Pix4D", 3, 3},   {"RealityCapture", 2, 2}, {"Rhino", 1.5, 2},
-    {"SketchUp", -1, 2}, {"Slic3r", 3, 3},  {"Slicer", 3, 3},         {"Tinkercad", 3, 3},
-    {"ZBrush", -2, -2},
+    {"3ds Max", 0, 1}, {"Agisoft", 1, 1},        {"Blender", -1.5, 2}, {"Cura", 3, 3},
+    {"FreeCAD", 2, 2}, {"Maya", -2, -2},         {"Metashape", 1, 1},  {"OpenSCAD", 3, 3},
+    {"Pix4D", 3, 3},   {"RealityCapture", 2, 2}, {"Rhino", 1.5, 2},    {"SketchUp", -1, 2},
+    {"Slic3r", 3, 3},  {"Slicer", 3, 3},         {"Tinkercad", 3, 3},  {"ZBrush", -2, -2},
 };
 
 /* Sums over the surface, or over the points of a cloud. Places are measured from the middle of the bounds, in
@@ -84,10 +83,10 @@ static double habit(const struct model *model) {
     return score;
 }
 
-/* A thing is modelled standing on the plane at zero, often around the origin or with a corner on it. */
+/* A thing is modelled standing on the plane at zero, or a hair from it. */
 static double resting(const struct survey *survey, int axis) {
     double lowest = survey->middle[axis] / survey->size - survey->half[axis];
-    return fabs(lowest) < TOUCHING && survey->half[axis] > TOUCHING ? 2.25 : 0;
+    return survey->half[axis] > TOUCHING ? 3 * fmin(fmax(2 - fabs(lowest) / (3 * TOUCHING), 0), 1) : 0;
 }
 
 /* A flat base counts by how much of the footprint it covers. Small feet count a little. */

@@ -234,6 +234,8 @@ bool view_resolve(struct view *view, const struct scene_camera *stated, const st
     if (!place(view, &camera, &framed, width, height, problem))
         return false;
 
+    view->aperture = camera.aperture;
+    view->focus = stated_or(camera.focus, vec3_distance(view->pose.position, view->pose.target));
     double tall = fabs(view->window[3] - view->window[2]);
     if (camera.projection == PROJECTION_PERSPECTIVE) {
         view->pose.height = tall * vec3_distance(view->pose.position, view->pose.target);

@@ -10,6 +10,7 @@ struct view {
     /* The picture's edges: left, right, bottom, top. At distance 1 in perspective, else in world units. */
     double window[4];
     double near, far;
+    double aperture, focus;       /* the lens's width, and the depth along the axis that is sharp */
     double padding;               /* the camera's */
     bool fitted_near, fitted_far; /* left to us, so a pass may move them out to hold what it adds */
 };

@@ -1,6 +1,6 @@
 #include "server/cli/progress.h"
 
-#include <stdio.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -14,13 +14,17 @@ static void draw_bar(const struct progress *progress) {
         return;
     char cells[BAR_CELLS + 1] = "";
     memset(cells, '.', BAR_CELLS);
-    memset(cells, '#', BAR_CELLS * progress->done / progress->total);
-    fprintf(stderr, "[%s] %zu/%zu", cells, progress->done, progress->total);
+    double share =
+        progress->total == 1 ? progress->fraction : (double)progress->done / (double)progress->total;
+    memset(cells, '#', (size_t)(BAR_CELLS * share));
+    if (progress->total == 1)
+        fprintf(stderr, "[%s] %.0f%%", cells, 100 * share);
+    else
+        fprintf(stderr, "[%s] %zu/%zu", cells, progress->done, progress->total);
     if (progress->failed)
         fprintf(stderr, ", %zu failed", progress->failed);
-    if (progress->done) {
-        double each = (clock_seconds() - progress->start) / (double)progress->done;
-        long left = (long)(each * (double)(progress->total - progress->done) + 0.5);
+    if (share > 0) {
+        long left = lround((clock_seconds() - progress->start) * (1 - share) / share);
         fprintf(stderr, ", %ld:%02ld left", left / 60, left % 60);
     }
 }
@@ -30,25 +34,24 @@ static void erase_bar(const struct progress *progress) {
         fputs("\r\033[K", stderr);
 }
 
-/* File names and messages quote strangers' files, which must not drive the terminal. */
-static void print_plain(const char *text) {
+void print_plain(const char *text, FILE *out) {
     for (const unsigned char *at = (const unsigned char *)text; *at; at++) {
         bool high_control = at[0] == 0xC2 && at[1] >= 0x80 && at[1] < 0xA0;
         at += high_control;
-        fputc(high_control || *at < ' ' || *at == 0x7F ? '?' : *at, stderr);
+        fputc(high_control || *at < ' ' || *at == 0x7F ? '?' : *at, out);
     }
 }
 
 static void print_line(const char *path, const char *label, const char *text, const struct problem *place) {
     fputs("porthole: ", stderr);
-    print_plain(path);
+    print_plain(path, stderr);
     if (place->line && !*place->pointer)
         fprintf(stderr, ":%d:%d", place->line, place->column);
     fprintf(stderr, ": %s", label);
-    print_plain(text);
+    print_plain(text, stderr);
     if (*place->pointer) {
         fputs(" (at ", stderr);
-        print_plain(place->pointer);
+        print_plain(place->pointer, stderr);
         if (place->line)
             fprintf(stderr, ", line %d", place->line);
         fputc(')', stderr);
@@ -56,16 +59,30 @@ static void print_line(const char *path, const char *label, const char *text, co
     fputc('\n', stderr);
 }
 
+void print_problem(const char *path, const struct problem *problem) {
+    print_line(path, "", problem->detail, problem);
+}
+
 void progress_begin(struct progress *progress, size_t total, bool quiet) {
     const char *terminal = getenv("TERM");
     *progress = (struct progress){
         .total = total,
         .start = clock_seconds(),
-        .bar = total > 1 && !quiet && isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0),
+        .terminal = !quiet && isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0),
         .quiet = quiet,
     };
+    progress->bar = progress->terminal && total > 1;
     pthread_mutex_init(&progress->lock, NULL);
     draw_bar(progress);
+}
+
+void progress_within(struct progress *progress, double fraction) {
+    pthread_mutex_lock(&progress->lock);
+    progress->fraction = fmin(fmax(fraction, 0), 1);
+    progress->bar |= progress->terminal && fraction > 0 && clock_seconds() - progress->start > 0.5;
+    erase_bar(progress);
+    draw_bar(progress);
+    pthread_mutex_unlock(&progress->lock);
 }
 
 void progress_step(struct progress *progress, const char *path, const struct warnings *warnings,
@@ -75,7 +92,7 @@ void progress_step(struct progress *progress, const char *path, const struct war
     for (unsigned i = 0; i < warnings->count && !progress->quiet; i++)
         print_line(path, "warning: ", warnings->text[i], &(struct problem){0});
     if (problem->status)
-        print_line(path, "", problem->detail, problem);
+        print_problem(path, problem);
     progress->done++;
     progress->failed += problem->status != 0;
     draw_bar(progress);
@@ -84,7 +101,7 @@ void progress_step(struct progress *progress, const char *path, const struct war
 
 void progress_end(struct progress *progress) {
     erase_bar(progress);
-    if (progress->bar || (progress->total > 1 && progress->failed && !progress->quiet))
+    if (progress->total > 1 && (progress->bar || (progress->failed && !progress->quiet)))
         fprintf(stderr, "porthole: drew %zu of %zu in %.1f s\n", progress->done - progress->failed,
                 progress->total, clock_seconds() - progress->start);
     pthread_mutex_destroy(&progress->lock);

@@ -3,14 +3,14 @@
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <strings.h>
 
 #include "protocol/files/sniff.h"
 #include "server/cli/files.h"
 #include "server/cli/gather.h"
+#include "server/cli/output_name.h"
 #include "server/cli/progress.h"
 #include "server/cli/render_flags.h"
+#include "server/cli/submit.h"
 #include "server/pool/jobs.h"
 #include "server/upload/submission.h"
 #include "server/util/tasks.h"
@@ -42,6 +42,7 @@ static bool start_pool(struct batch *batch, bool brief, struct problem *problem)
         .timeout = settings->timeout,
         .device = settings->device,
         .allow_shaders = settings->allow_shaders,
+        .batch = true,
         .brief = brief,
     };
     batch->pool = pool_create(&options, problem);
@@ -53,45 +54,63 @@ static bool is_brief(const struct scene_output *output) {
     return pictures * output->width * output->height <= BRIEF_PIXELS;
 }
 
-static bool run_job(struct batch *batch, struct item *item, const struct pool_request *request, bool brief) {
-    outcome_destroy(&item->outcome);
-    return (batch->pool || start_pool(batch, brief, &item->problem)) &&
-           jobs_run(batch->pool, request, &item->outcome, &item->problem);
+static bool have_pool(struct batch *batch, bool brief, struct problem *problem) {
+    return batch->pool || start_pool(batch, brief, problem);
 }
 
-static bool submit_archive(struct batch *batch, struct item *item) {
-    struct pool_request request = {.job = {.kind = JOB_UNPACK},
-                                   .files = blob_create(item->gathered.pack.main->bytes, NULL)};
-    bool unpacked =
-        request.files ? run_job(batch, item, &request, false) : problem_out_of_memory(&item->problem);
-    blob_release(request.files);
-    return unpacked && submission_add_unpacked(&item->submission, item->outcome.body, &item->problem);
+/* The input's files and the preset's. */
+static bool join_files(struct pack *all, const struct batch *batch, struct item *item) {
+    const struct pack *own = &item->gathered.pack, *preset = &batch->settings.preset_files;
+    struct pack_entry *entries =
+        ARENA_NEW(&item->gathered.arena, struct pack_entry, own->count + preset->count);
+    if (!entries)
+        return problem_out_of_memory(&item->problem);
+    *all = (struct pack){entries, own->count + preset->count, entries + (own->main - own->entries)};
+    for (size_t i = 0; i < all->count; i++)
+        entries[i] = i < own->count ? own->entries[i] : preset->entries[i - own->count];
+    return true;
+}
+
+static bool submit(struct batch *batch, struct item *item) {
+    const cJSON *options = batch->settings.options;
+    struct submission *submission = &item->submission;
+    struct problem *problem = &item->problem;
+    struct pack files = {0};
+    if (!gather(&item->gathered, item->input->path, options, problem) || !join_files(&files, batch, item) ||
+        !files.main)
+        return false;
+    if (kind_is_image(sniff(files.main->bytes, files.main->name)))
+        return problem_set(problem, 415,
+                           "this is an image; 'porthole render --help' lists what can be drawn");
+    return submit_files(submission, &files, item->gathered.input, problem) &&
+           (!submission->archive || have_pool(batch, false, problem)) &&
+           submit_archive(submission, batch->pool, problem) &&
+           submission_resolve(submission, options, problem);
+}
+
+static void show_progress(void *context, double fraction) {
+    progress_within(context, fraction);
 }
 
 static bool draw(struct batch *batch, struct item *item) {
-    const cJSON *options = batch->settings.options;
-    const struct pack *files = &item->gathered.pack;
-    if (!gather(&item->gathered, item->input->path, options, &item->problem))
+    const struct render_settings *settings = &batch->settings;
+    struct problem *problem = &item->problem;
+    if (!submit(batch, item))
         return false;
-    enum file_kind kind = sniff(files->main->bytes, files->main->name);
-    if (!files->main->bytes.size)
-        return problem_set(&item->problem, 400, "the file is empty");
-    if (kind != KIND_SCENE && kind != KIND_ZIP && !kind_is_model(kind))
-        return problem_set(&item->problem, 415,
-                           "this is %s; 'porthole render --help' lists what can be drawn",
-                           kind_is_image(kind) ? "an image" : "not a scene, nor a model of a known format");
-    bool submitted = kind == KIND_ZIP ? submit_archive(batch, item)
-                                      : submission_add_files(&item->submission, files, &item->problem);
-    if (!submitted || !submission_resolve(&item->submission, options, &item->problem))
-        return false;
+    const struct pack_entry *model = item->submission.contents.main;
     struct pool_request request = {
-        .job = {.kind = JOB_PICTURE, .options = options},
+        .job = {.kind = JOB_PICTURE, .options = settings->options},
         .scene = item->submission.parsed->blob,
         .files = item->submission.files,
+        .modules = model && sniff(model->bytes, model->name) == KIND_STEP ? MODULE_BIT(MODULE_STEP) : 0,
+        .progress = settings->inputs.count == 1 ? show_progress : NULL,
+        .context = &batch->progress,
     };
     struct scene scene = item->submission.parsed->scene;
-    return scene_apply_options(&scene, options, &item->gathered.arena, &item->problem) &&
-           run_job(batch, item, &request, is_brief(&scene.output));
+    return scene_apply_options(&scene, settings->options, &item->gathered.arena, problem) &&
+           (settings->to_folder || output_name_fits(settings->output, &scene.output, problem)) &&
+           have_pool(batch, is_brief(&scene.output), problem) &&
+           jobs_run(batch->pool, &request, &item->outcome, problem);
 }
 
 /* The texture of chair.obj is often chair.png, so its picture may have to be chair.obj.png. */
@@ -112,12 +131,8 @@ static bool choose_path(const struct render_settings *settings, struct item *ite
 
 static void save(const struct render_settings *settings, struct item *item) {
     char path[PATH_MAX];
-    if (!choose_path(settings, item, path) || !files_write(path, item->outcome.body->bytes, &item->problem))
-        return;
-    const char *ending = path_ending(path);
-    if (item->outcome.result.media == MEDIA_ZIP && *ending && strcasecmp(ending, "zip") != 0)
-        warnings_add(&item->outcome.result.warnings, "%s is a ZIP archive, as the scene has views or passes",
-                     path);
+    if (choose_path(settings, item, path))
+        files_write(path, item->outcome.body->bytes, &item->problem);
 }
 
 static void draw_inputs(void *context) {
@@ -161,6 +176,8 @@ static bool run_batch(struct batch *batch) {
     progress_begin(&batch->progress, settings->inputs.count, settings->quiet);
     draw_all(batch);
     progress_end(&batch->progress);
+    if (!settings->quiet)
+        inputs_report_passed_over(&settings->inputs);
     return !batch->progress.failed;
 }
 

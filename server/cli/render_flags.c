@@ -7,9 +7,12 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "protocol/files/formats.h"
 #include "protocol/json/json.h"
 #include "protocol/options/options.h"
 #include "server/cli/files.h"
+#include "server/cli/output_name.h"
+#include "server/cli/preset_file.h"
 #include "server/util/flags.h"
 
 #define FIELD(name) .offset = offsetof(struct render_settings, name)
@@ -20,7 +23,7 @@
 static const struct flag own_flags[] = {
     {"output", "FILE|DIR|-", "where to write; by default NAME.png in the current folder", FLAG_TEXT,
      FIELD(output), .letter = 'o'},
-    {"device", "auto|cpu|N", "what draws; see 'porthole devices'", FLAG_TEXT, FIELD(device)},
+    {"device", "auto|cpu|gl|N,...", "what draws; see 'porthole devices'", FLAG_TEXT, FIELD(device)},
     {"workers", "N", "how many inputs are drawn at once; by default one for each core", FLAG_INTEGER,
      FIELD(workers), .min = 1, .max = 256, .letter = 'j'},
     {"timeout", "SECONDS", "give up on an input after this long (600)", FLAG_NUMBER, FIELD(timeout),
@@ -34,14 +37,15 @@ static const struct syntax plain_syntax = {
     .command = "render",
     .operands = "INPUT...",
     .description = "Draws scenes and models to files, with no server. An input is a JSON scene, a\n"
-                   "model (glTF, GLB, OBJ, STL, PLY, FBX, COLLADA or 3MF), a ZIP of either, a folder\n"
-                   "of them, or - for standard input. Textures and other side files are found beside\n"
-                   "it. A bad input is reported, and the rest go on.\n\n"
+                   "model, an archive of either, a folder of them, or - for standard input. Textures\n"
+                   "and other side files are found beside it. A bad input is reported, and the rest\n"
+                   "go on.\n\n"
                    "Exit status: 0 if all were drawn, 1 if any was not, 2 if the command is wrong.\n",
     .examples = "  porthole render chair.glb                             writes chair.png\n"
-                "  porthole render part.stl --up z --ground -o part.jpg\n"
+                "  porthole render part.stl --preset print --color teal -o part.jpg\n"
                 "  porthole render models/ -o thumbnails/ --width 256 --height 256\n"
-                "  porthole render chair.glb --turntable --frames 48 -o spin.webp\n"
+                "  porthole render chair.glb --turntable -o spin.mp4\n"
+                "  porthole render chair.glb --orbit 50 --passes color,depth,part -o set.zip\n"
                 "  porthole render scene.json -o depth.npy\n"
                 "  porthole render scene.json -o - | display\n",
 };
@@ -65,14 +69,25 @@ static char *hyphenate(struct arena *arena, const char *name) {
 }
 
 static const char *value_name(struct arena *arena, const struct picture_option *option) {
-    static const char *const names[] = {
-        [OPTION_NUMBER] = "X", [OPTION_INTEGER] = "N", [OPTION_BOOLEAN] = NULL, [OPTION_TEXT] = "TEXT"};
+    static const char *const names[] = {[OPTION_NUMBER] = "X",
+                                        [OPTION_INTEGER] = "N",
+                                        [OPTION_BOOLEAN] = NULL,
+                                        [OPTION_SETTINGS] = NULL,
+                                        [OPTION_TEXT] = "TEXT"};
     if (option->type != OPTION_WORD)
         return names[option->type];
     const char *list = option->words[0];
     for (const char *const *word = option->words + 1; *word; word++)
         list = need(arena_printf(arena, "%s|%s", list, *word));
-    return list;
+    return strcmp(option->name, "preset") == 0 ? need(arena_printf(arena, "%s|FILE", list)) : list;
+}
+
+static const char *describe(struct arena *arena) {
+    enum { COLUMNS = 80 };
+    char *models = need(arena_printf(arena, "A model may be %s.", kind_list(CATEGORY_MODEL)));
+    for (char *line = models; strlen(line) > COLUMNS && (line = memrchr(line, ' ', COLUMNS + 1));)
+        *line++ = '\n';
+    return need(arena_printf(arena, "%s\n%s\n", plain_syntax.description, models));
 }
 
 static bool set_option(void *target, const struct flag *flag, const char *value, struct problem *problem) {
@@ -85,6 +100,7 @@ static bool set_option(void *target, const struct flag *flag, const char *value,
 
 static struct syntax make_syntax(struct arena *arena) {
     struct syntax syntax = plain_syntax;
+    syntax.description = describe(arena);
     syntax.flag_count = COUNT_OF(own_flags) + picture_option_count();
     struct flag *flags = need(ARENA_NEW(arena, struct flag, syntax.flag_count));
     memcpy(flags, own_flags, sizeof own_flags);
@@ -107,7 +123,7 @@ static bool is_truth_value(const char *word) {
 }
 
 /* Rewrites the other ways in which people spell an option: --toneMapping as in a query, --no-antialias,
- * --antialias false, and -j4. Returns how many words it took. */
+ * --antialias false, --edges '{...}' and -j4. Returns how many words it took. */
 static int respell(struct arena *arena, char **words, char **out) {
     *out = words[0];
     if (strncmp(words[0], "-j", 2) == 0 && isdigit((unsigned char)words[0][2]))
@@ -118,10 +134,13 @@ static int respell(struct arena *arena, char **words, char **out) {
     const char *name = need(arena_printf(arena, "%.*s", (int)(value - words[0]) - 2, words[0] + 2));
     bool negated = strncmp(name, "no-", 3) == 0 && !*value;
     struct picture_option option;
-    if (!picture_option_find(negated ? name + 3 : name, &option) ||
-        (negated && option.type != OPTION_BOOLEAN))
+    if (!picture_option_find(negated ? name + 3 : name, &option))
         return 1;
-    bool joined = option.type == OPTION_BOOLEAN && !negated && !*value && is_truth_value(words[1]);
+    bool is_switch = option.type == OPTION_BOOLEAN || option.type == OPTION_SETTINGS;
+    if (negated && !is_switch)
+        return 1;
+    bool has_settings = option.type == OPTION_SETTINGS && words[1] && *words[1] == '{';
+    bool joined = is_switch && !negated && !*value && (has_settings || is_truth_value(words[1]));
     *out = need(arena_printf(arena, "--%s%s%s", hyphenate(arena, option.name),
                              negated  ? "=false"
                              : joined ? "="
@@ -143,44 +162,41 @@ static int respell_all(struct arena *arena, int argc, char **argv) {
     return count;
 }
 
-static const char *format_for_ending(const char *ending) {
-    static const char *const formats[][2] = {{"png", "png"},   {"apng", "png"},  {"jpg", "jpeg"},
-                                             {"jpeg", "jpeg"}, {"webp", "webp"}, {"npy", "npy"}};
-    for (size_t i = 0; i < COUNT_OF(formats); i++)
-        if (strcasecmp(ending, formats[i][0]) == 0)
-            return formats[i][1];
-    return NULL;
-}
-
-/* Any other ending is the user's own affair, but a PNG under one of these would mislead. */
-static bool is_foreign_format(const char *ending) {
-    static const char *const endings[] = {"gif", "bmp", "tga", "tif", "tiff", "avif",
-                                          "exr", "hdr", "mp4", "svg", "pdf"};
-    for (size_t i = 0; i < COUNT_OF(endings); i++)
-        if (strcasecmp(ending, endings[i]) == 0)
-            return true;
-    return false;
+/* Tries the options on a scene that says nothing of its output. Each real scene is checked when it is read.
+ */
+static void check_name_against_options(const struct syntax *syntax, struct render_settings *settings) {
+    const cJSON *options = settings->options;
+    if (!output_name_format(settings->output))
+        return;
+    struct problem problem;
+    struct scene scene;
+    cJSON *json = scene_for_model("model", NULL, &problem);
+    bool read = json && scene_read(json, &settings->arena, &scene, &problem) &&
+                scene_apply_options(&scene, options, &settings->arena, &problem);
+    cJSON_Delete(json);
+    if (read && !output_name_fits(settings->output, &scene.output, &problem))
+        flags_fail(syntax, "%s", problem.detail);
 }
 
 static void settle_format(const struct syntax *syntax, struct render_settings *settings) {
-    const char *ending = path_ending(settings->output);
-    const char *format = format_for_ending(ending);
-    if (json_get(settings->options, "format"))
-        return;
-    if (is_foreign_format(ending))
-        flags_fail(syntax, "cannot write .%s; use .png, .jpg, .webp or, for depth, .npy", ending);
-    if (format)
+    const char *format = output_name_format(settings->output);
+    struct problem problem;
+    if (!output_name_check(settings->output, &problem))
+        flags_fail(syntax, "%s", problem.detail);
+    if (format && !json_get(settings->options, "format")) {
         need(cJSON_AddStringToObject(settings->options, "format", format));
-    if (format && strcmp(format, "npy") == 0 && !json_get(settings->options, "pass"))
-        need(cJSON_AddStringToObject(settings->options, "pass", "depth"));
+        if (strcmp(format, "npy") == 0 && !json_get(settings->options, "pass") &&
+            !json_get(settings->options, "passes"))
+            need(cJSON_AddStringToObject(settings->options, "pass", "depth"));
+    }
+    check_name_against_options(syntax, settings);
 }
 
 static void settle_output(const struct syntax *syntax, struct render_settings *settings, bool many) {
     const char *output = settings->output;
-    const char *format = format_for_ending(path_ending(output));
     bool to_pipe = strcmp(output, "-") == 0;
     bool is_folder = !to_pipe && (!*path_name(output) || files_is_folder(output));
-    if (many && !is_folder && (to_pipe || format || files_is_regular(output)))
+    if (many && !is_folder && (to_pipe || output_name_is_known(output) || files_is_regular(output)))
         flags_fail(syntax, "several inputs need a folder for -o, not '%s'", output);
     if (to_pipe && isatty(STDOUT_FILENO))
         flags_fail(syntax, "a picture is not written to a terminal; redirect it, or give -o a file");
@@ -198,10 +214,11 @@ void render_flags_parse(int argc, char **argv, struct render_settings *settings)
     int operands = flags_parse(&syntax, respell_all(&settings->arena, argc, argv), argv, settings);
     if (!operands)
         flags_fail(&syntax, "name a scene or a model to draw");
-    settle_output(&syntax, settings, operands > 1 || files_is_folder(argv[0]));
     struct problem problem;
-    if (!picture_options_check(settings->options, &problem))
+    if (!preset_file_load(settings->options, &settings->preset_files, &settings->arena, &problem) ||
+        !picture_options_check(settings->options, &problem))
         flags_fail(&syntax, "%s", problem.detail);
+    settle_output(&syntax, settings, operands > 1 || files_is_folder(argv[0]));
     for (int i = 0; i < operands; i++)
         if (!inputs_add(&settings->inputs, argv[i]))
             need(NULL);

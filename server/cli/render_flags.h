@@ -3,13 +3,15 @@
 
 #include <cjson/cJSON.h>
 
+#include "protocol/files/pack.h"
 #include "server/cli/inputs.h"
 
 struct render_settings {
     struct inputs inputs; /* at least one */
     const char *output;   /* a file, "-", or a folder */
     bool to_folder;
-    cJSON *options; /* picture options */
+    cJSON *options;           /* picture options */
+    struct pack preset_files; /* those that a preset of the user's own names */
     const char *device;
     int workers;
     double timeout;

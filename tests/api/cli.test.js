@@ -7,7 +7,8 @@ import { describe, it } from 'node:test';
 
 import { assertPixel, countPixels } from '../support/pixels.js';
 import { decodePng, encodePng } from '../support/png.js';
-import { binary, startServer, temporaryFolder } from '../support/server.js';
+import { binary, root, startServer, temporaryFolder } from '../support/server.js';
+import { cubesGltf } from '../support/solids.js';
 import { unzip, zip } from '../support/zip.js';
 
 const small = ['--width', '48', '--height', '32'];
@@ -153,6 +154,43 @@ describe('the command line', () => {
       assert.match(run(args, 2).stderr, message);
     assert.deepEqual(list('.'), ['box.json']);
     assert.match(String(run(['render', '--help']).stdout), /--tone-mapping[^]*Examples:\n +porthole render /);
+  });
+
+  it('refuses an output name that does not fit its contents, before drawing', () => {
+    const views = JSON.stringify({ ...JSON.parse(box), output: { views: [{}] } });
+    const { run, list } = workspace({ 'box.json': box, 'views.json': views });
+    assert.match(run(['render', 'box.json', '--format', 'jpeg', '-o', 'a.png'], 2).stderr, /name the output \.jpg/);
+    assert.match(run(['render', 'box.json', '--orbit', '2', '-o', 'a.png'], 2).stderr, /name it \.zip/);
+    assert.match(run(['render', 'views.json', '-o', 'a.png'], 1).stderr, /name it \.zip/);
+    assert.match(run(['render', 'box.json', '-o', 'a.zip'], 1).stderr, /name it \.png/);
+    assert.deepEqual(list('.'), ['box.json', 'views.json']);
+  });
+
+  it("takes a preset of one's own, with the files beside it, and lets flags override it", () => {
+    const preset = { background: { skybox: 'sky.png' }, output: { width: 20, height: 10 } };
+    const { run, picture } = workspace({ 'box.json': box, 'look/mine.json': JSON.stringify(preset), 'look/sky.png': green, 'bad.json': '{"ground": 1}' });
+    run(['render', 'box.json', '--height', '12', '--preset', 'look/mine.json', '--edges', '{"width": 2}', '--no-ambient-occlusion']);
+    assert.deepEqual([picture('box.png').width, picture('box.png').height], [20, 12]);
+    assertPixel(picture('box.png'), 0, 0, [0, 255, 0]);
+    assert.match(run(['render', 'box.json', '--preset', 'bad.json'], 2).stderr, /bad\.json: .*\(at \/ground\)/);
+  });
+
+  it('says what is in files, for people and as JSON, and goes on after a bad one', () => {
+    const model = cubesGltf([{ name: 'lid\u001b[2J', scale: [0.1, 0.02, 0.03] }]).glb();
+    const { run } = workspace({ 'a.glb': model, 'b.zip': zip({ 'b.obj': square }), 'c.png': green });
+    assert.match(String(run(['info', 'a.glb']).stdout), /size +100 x 20 x 30 mm\n[^]*parts +lid\?\[2J \(#0, 12 triangles\)/);
+    const { stdout, stderr } = run(['info', '--json', 'a.glb', 'absent.stl', 'b.zip', 'c.png'], 1);
+    const [a, b, c] = String(stdout).trim().split('\n').map((line) => JSON.parse(line));
+    assert.deepEqual([a.file, a.millimetres, b.triangles, b.millimetres, c.width], ['a.glb', [100, 20, 30], 2, null, 2]);
+    assert.match(stderr, /absent\.stl: No such file/);
+  });
+
+  it("draws a file manager's thumbnail with the command that it is given", () => {
+    const { run, picture } = workspace({ 'a model.obj': square });
+    const entry = readFileSync(join(root, 'packaging/porthole.thumbnailer'), 'utf8');
+    const values = { '%i': 'a model.obj', '%o': 'thumbnail', '%s': '40' };
+    run(/^Exec=porthole (.*)/m.exec(entry)[1].split(' ').map((word) => values[word] ?? word));
+    assert.deepEqual([picture('thumbnail').width, picture('thumbnail').centre[3]], [40, 255]);
   });
 
   it('lists devices by the numbers that --device takes', () => {

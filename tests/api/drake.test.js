@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
 
-import { boundsOf, colorsOf, countPixels } from '../support/pixels.js';
+import { assertNear, boundsOf, colorsOf, countPixels } from '../support/pixels.js';
 import { decodePng } from '../support/png.js';
 import { bytesOf, expectProblem, expectStatus, useServer } from '../support/server.js';
 
@@ -66,6 +66,27 @@ describe("Drake's protocol", () => {
       assert.deepEqual([picture.depth, picture.channels], [16, 1]);
       assert.deepEqual([picture.at(30, 32)[0], picture.at(0, 0)[0]], [expected, 65535]);
     }
+  });
+
+  it('gives depth as floats in a TIFF when millimetres cannot hold max_depth', async () => {
+    const nodes = [{ mesh: 0, translation: [-98, 0, 0], scale: [50, 50, 50] }, ...panel.nodes.slice(1)];
+    const fields = { image_type: 'depth', far: 500, min_depth: 1, max_depth: 200 };
+    const response = await expectStatus(send(fields, JSON.stringify({ ...panel, nodes })), 200);
+    assert.equal(response.headers.get('content-type'), 'image/tiff');
+    const file = await bytesOf(response);
+    const directory = file.readUInt32LE(4);
+    const entries = Array.from({ length: file.readUInt16LE(directory) }, (_, i) => directory + 2 + 12 * i);
+    const tags = Object.fromEntries(entries.map((at) => [file.readUInt16LE(at), file.readUInt32LE(at + 8)]));
+    // The size, the bits and kind of a sample, and the end of the strip.
+    assert.deepEqual([tags[256], tags[257], tags[258], tags[339], tags[273] + tags[279]], [80, 60, 32, 3, file.length]);
+    assertNear(file.readFloatLE(tags[273] + 4 * (32 * 80 + 30)), 100, 0.001);
+    assert.equal(file.readFloatLE(tags[273]), Infinity);
+  });
+
+  it('labels from baseColorFactor, whatever an extension makes of the colour', async () => {
+    const extensions = { KHR_materials_pbrSpecularGlossiness: { diffuseFactor: [1, 0, 0, 1] } };
+    const picture = await draw({ image_type: 'label' }, JSON.stringify({ ...panel, materials: [{ ...panel.materials[0], extensions }] }));
+    assert.deepEqual(picture.at(30, 32), [51, 153, 255, 255]);
   });
 
   it('lights a colour picture and makes it opaque', async () => {

@@ -46,6 +46,7 @@ describe('the recipes', () => {
     writeFileSync(join(cwd, 'robot.gltf'), gltf);
     writeFileSync(join(cwd, 'lamp.obj'), 'mtllib lamp.mtl\nusemtl m\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n');
     writeFileSync(join(cwd, 'lamp.mtl'), 'newmtl m\nKd 1 0 0\n');
+    copyFileSync(join(root, 'examples/files/gear.stl'), join(cwd, 'part.stl'));
     mkdirSync(join(cwd, 'models/seats'), { recursive: true });
     copyFileSync(join(cwd, 'chair.glb'), join(cwd, 'models/seats/stool.glb'));
   });
@@ -54,7 +55,10 @@ describe('the recipes', () => {
     for (const block of blocks('sh')) await run('sh', `set -e\n${block.replaceAll('localhost:8080', server.url)}`);
     assert.equal(decodePng(read('thumbnail.png')).width, 256);
     assert.ok(countPixels(decodePng(read('lamp.png')), ([red, green]) => red > 2 * green) > 1000);
-    assert.ok(read('thumbnails/seats/stool.webp').includes('WEBP'));
+    assert.ok(read('pictures/seats/stool.webp').includes('WEBP'));
+    assert.ok(countPixels(decodePng(read('preview.png')), ([red, green]) => green > 2 * red) > 1000);
+    assert.equal(JSON.parse(read('part.json')).up, 'z');
+    assert.ok(read('turntable.mp4').includes('avc1'));
     assert.equal(read('turntable.webp').toString('latin1').split('ANMF').length - 1, 24);
     assert.equal(decodePng(read('drake-depth.png')).centre[0], 2000);
   });
