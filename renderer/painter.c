@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "protocol/limits.h"
+#include "renderer/modules.h"
 #include "renderer/plan/plan.h"
 #include "renderer/post/effects.h"
 #include "renderer/post/pixels.h"
@@ -59,6 +60,37 @@ static bool finish_color(const struct frame *frame, const float *matte, struct p
     return true;
 }
 
+static bool can_trace(const struct world *world, struct warnings *warnings) {
+    for (size_t i = 0; i < world->item_count; i++) {
+        const struct material *material = world->items[i].material;
+        if (material->type == MATERIAL_SHADER || material->blend != BLEND_NORMAL) {
+            warnings_add(warnings, "the picture was not traced, since the node \"%s\" has %s",
+                         world->items[i].node->path,
+                         material->type == MATERIAL_SHADER ? "a shader" : "a blend other than \"normal\"");
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Makes the tracer the frame's back end. */
+static bool start_tracer(struct tracer *tracer, const struct painter *painter,
+                         const struct paint_request *request, struct frame *frame) {
+    const struct backend *backend = module_need(MODULE_TRACE, frame->context->problem);
+    if (!backend)
+        return false;
+    *tracer = (struct tracer){.backend = *backend,
+                              .rasteriser = painter->device.cpu,
+                              .settings = request->trace,
+                              .watch = request->watch,
+                              .done = request->done,
+                              .share = request->share > 0 ? request->share : 1};
+    frame->context->backend = &tracer->backend;
+    frame->traced = true;
+    frame->output = OUTPUT_DISPLAY;
+    return true;
+}
+
 bool painter_draw(struct painter *painter, const struct paint_request *request, struct picture *picture,
                   struct warnings *warnings, struct problem *problem) {
     struct context context = {backend_for(painter, request->world, problem), painter->cache,
@@ -76,6 +108,10 @@ bool painter_draw(struct painter *painter, const struct paint_request *request, 
         .moving = request->moving,
         .output = pass_outputs[request->pass],
     };
+    struct tracer tracer = {0};
+    if (request->trace.on && request->pass == PASS_COLOR && can_trace(request->world, warnings) &&
+        !start_tracer(&tracer, painter, request, &frame))
+        return false;
     *picture = (struct picture){.width = request->width, .height = request->height, .opaque = true};
     if (request->pass == PASS_DEPTH)
         picture->depth = painter->pixels;
@@ -84,6 +120,7 @@ bool painter_draw(struct painter *painter, const struct paint_request *request, 
 
     bool drawn = plan_draw(&frame, painter->pixels) &&
                  (request->pass != PASS_COLOR || finish_color(&frame, request->matte, picture));
+    picture->partial = tracer.partial;
     context.backend->end_picture(context.backend);
     arena_destroy(&context.arena);
     return drawn;

@@ -5,6 +5,7 @@
 #include "renderer/device.h"
 #include "renderer/picture.h"
 #include "renderer/scene/view.h"
+#include "renderer/trace/module.h"
 
 struct paint_request {
     const struct world *world; /* its scene's output gives tone mapping, exposure, effects and shortcuts */
@@ -17,6 +18,11 @@ struct paint_request {
     bool antialias;
     bool moving;        /* one of a live view's frames in motion, which may show less detail */
     const float *matte; /* NULL, or linear RGB that shows where a colour picture is transparent */
+
+    /* The rest is for a colour picture that is path-traced. */
+    struct scene_trace trace;
+    struct watch watch;
+    double done, share; /* of the job: what came before this picture, and this picture's part. 0 means all */
 };
 
 struct painter {

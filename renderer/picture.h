@@ -10,4 +10,5 @@ struct picture {
     uint8_t *rgba; /* sRGB with straight alpha; zero where alpha is zero */
     float *depth;  /* world units along the view axis; 0 where nothing was hit */
     bool opaque;   /* every alpha is known to be 255 */
+    bool partial;  /* the deadline cut its tracing short */
 };

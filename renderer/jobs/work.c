@@ -156,9 +156,17 @@ bool work_stage_live(struct work *work, struct world *world, struct view *view) 
     return work_apply_options(work) && work_stage(work, world, view);
 }
 
+static bool report_and_go_on(void *work, double fraction) {
+    work_progress(work, fraction);
+    return work_goes_on(work);
+}
+
 bool work_paint(struct work *work, const struct paint_request *request, struct picture *picture) {
-    bool drawn = work_goes_on(work) && painter_draw(work->renderer->painter, request, picture,
+    struct paint_request watched = *request;
+    watched.watch = (struct watch){report_and_go_on, work, work->deadline};
+    bool drawn = work_goes_on(work) && painter_draw(work->renderer->painter, &watched, picture,
                                                     &work->result->warnings, work->problem);
+    work->result->partial |= drawn && picture->partial;
     work_lap(work, &work->result->draw_ms);
     return drawn;
 }
