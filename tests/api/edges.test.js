@@ -4,7 +4,7 @@ import { describe, it } from 'node:test';
 
 import { RED, WHITE, assertFloor, overhead } from '../support/formulas.js';
 import { assertNear, countPixels } from '../support/pixels.js';
-import { useServer } from '../support/server.js';
+import { expectProblem, useServer } from '../support/server.js';
 
 const SIDE = 200;
 const PIXEL = 8 / SIDE;
@@ -14,14 +14,15 @@ const box = (size, position = [0, 0, 0]) => ({ geometry: { type: 'box', size }, 
 /** The area of black on white, in pixels. */
 function inkOf(picture, within = () => true) {
   let ink = 0;
-  for (const [pixel, x, y] of picture.pixels()) if (within(x + 0.5 - SIDE / 2, y + 0.5 - SIDE / 2)) ink += 1 - pixel[1] / 255;
+  for (const [pixel, x, y] of picture.pixels())
+    if (within(x + 0.5 - SIDE / 2, y + 0.5 - SIDE / 2)) ink += 1 - pixel[1] / 255;
   return ink;
 }
 
 describe('edges', () => {
   const server = useServer();
-  const draw = (nodes, more, query) =>
-    server.picture(overhead({ background: 'white', edges: 'black', nodes, ...more }), { width: SIDE, height: SIDE, ...query });
+  const draw = (nodes, more) =>
+    server.picture(overhead({ background: 'white', edges: 'black', nodes, ...more }), { width: SIDE, height: SIDE });
 
   it('have their colour and width, and leave a face and its diagonal clear', async () => {
     const picture = await draw([box(4)], { edges: { color: 'red', width: 4 } });
@@ -38,12 +39,13 @@ describe('edges', () => {
   });
 
   it('go round a ball in their whole width, with no break', async () => {
-    const picture = await draw([{ geometry: { type: 'sphere', radius: 3 }, rotation: [50, 20, 0], material }], { edges: { color: 'black', width: 2 } });
+    const ball = { geometry: { type: 'sphere', radius: 3 }, rotation: [50, 20, 0], material };
+    const picture = await draw([ball], { edges: { color: 'black', width: 2 } });
     assertNear(inkOf(picture, (x, y) => Math.abs(Math.hypot(x, y) - 76) > 2), 0, 0);
-    for (let sector = 0; sector < 24; sector++) {
-      const ink = inkOf(picture, (x, y) => Math.floor((Math.atan2(y, x) / Math.PI + 1) * 12) === sector);
-      assertNear(ink / ((2 * 2 * Math.PI * 76) / 24), 1, 0.15, `the ink in sector ${sector}`);
-    }
+    const sectors = Array(24).fill(0);
+    for (const [pixel, x, y] of picture.pixels())
+      sectors[Math.floor((Math.atan2(y + 0.5 - SIDE / 2, x + 0.5 - SIDE / 2) / Math.PI + 1) * 12)] += 1 - pixel[1] / 255;
+    for (const ink of sectors) assertNear(ink / ((2 * 2 * Math.PI * 76) / 24), 1, 0.15, "a sector's share of ink");
     assert.ok(countPixels(picture, ([level]) => level > 30 && level < 230) > 200, 'the line is not smooth');
   });
 
@@ -53,7 +55,8 @@ describe('edges', () => {
     for (let i = 0; i < around * (down + 1); i++) {
       const [turn, tilt] = [(2 * Math.PI * i) / around, (Math.PI * Math.floor(i / around)) / down];
       const radius = 3 + 0.04 * Math.sin(tilt) * ((Math.sin(i * 12.9898) * 43758.5453) % 1);
-      positions.push(radius * Math.sin(tilt) * Math.cos(turn), radius * Math.sin(tilt) * Math.sin(turn), radius * Math.cos(tilt));
+      const out = radius * Math.sin(tilt);
+      positions.push(out * Math.cos(turn), out * Math.sin(turn), radius * Math.cos(tilt));
       const next = i - (i % around) + ((i + 1) % around);
       if (i < around * down) indices.push(i, i + around, next, next, i + around, next + around);
     }
@@ -69,8 +72,15 @@ describe('edges', () => {
     assertNear(inkOf(picture), 400, 8);
   });
 
+  it('are refused where a view has millions', async () => {
+    const geometry = { type: 'cylinder', radius: 3, height: 6, segments: [1000, 1] };
+    const nodes = [{ geometry, material: { opacity: 0.5 }, rotation: [90, 0, 0], instances: Array(8001).fill({}) }];
+    const problem = await expectProblem(server.render(overhead({ edges: { angle: 0 }, nodes })), 422, /8000000 edges/);
+    assert.equal(problem.pointer, '/edges');
+  });
+
   it('are in no data pass', async () => {
-    const [plain, edged] = await Promise.all([false, { width: 8 }].map((edges) => server.renderBytes(overhead({ edges, nodes: [box(4)] }), { pass: 'id' })));
-    assert.deepEqual(edged, plain);
+    const ids = (edges) => server.renderBytes(overhead({ edges, nodes: [box(4)] }), { pass: 'id' });
+    assert.deepEqual(await ids({ width: 8 }), await ids(false));
   });
 });

@@ -37,8 +37,10 @@ describe('a section', () => {
   const draw = (scene, query) => server.picture(overhead({ background: 'blue', ...scene }), query);
 
   it('caps a ball with a disc of its colour, with no crack', async () => {
-    const picture = await draw({ section: above(-1.8), nodes: [ball({ material: flat('red') })] }, { width: 256, height: 256 });
-    assertFloor(picture, ([x, , z]) => (Math.abs(Math.hypot(x, z) - 2.4) < 0.04 ? null : Math.hypot(x, z) < 2.4 ? RED : BLUE), 0);
+    const nodes = [ball({ material: flat('red') })];
+    const picture = await draw({ section: above(-1.8), nodes }, { width: 256, height: 256 });
+    const colorAt = (radius) => (radius < 2.36 ? RED : radius > 2.44 ? BLUE : null);
+    assertFloor(picture, ([x, , z]) => colorAt(Math.hypot(x, z)), 0);
   });
 
   it('is the same in the depth, the normals, the ids and a pick', async () => {
@@ -95,7 +97,8 @@ describe('a section', () => {
   it('refuses to pass through millions of lines', async () => {
     const geometry = { type: 'grid', divisions: 999 };
     const instances = Array.from({ length: 2001 }, (_, i) => ({ position: [0, i, 0] }));
-    const problem = await expectProblem(server.render({ section: { normal: [1, 0, 0] }, nodes: [{ geometry, instances }] }), 422, /2000000 triangles/);
+    const scene = { section: { normal: [1, 0, 0] }, nodes: [{ geometry, instances }] };
+    const problem = await expectProblem(server.render(scene), 422, /2000000 triangles/);
     assert.equal(problem.pointer, '/section');
   });
 

@@ -151,6 +151,13 @@ Test(edges, go_round_a_sphere_just_outside_it) {
     expect_circle(0.75 + 0.003, 0.3 * 0.005);
 }
 
+Test(edges, show_no_facets_of_a_small_round_shape) {
+    draw(FRONT, "'geometry': {'type': 'torus', 'radius': 0.1, 'tube': 0.01}, 'rotation': [90, 0, 0]");
+    EXPECT_NEAR(lines.length, 2 * 2 * M_PI * 0.1, 0.05);
+    draw(FRONT, "'geometry': {'type': 'cylinder', 'radius': 0.03, 'height': 0.06}");
+    EXPECT_NEAR(distance_to_lines(0, 0), 0.03, 0.1 * PIXEL);
+}
+
 Test(edges, stay_whole_where_they_are_far_finer_than_a_pixel) {
     draw(FRONT,
          "'geometry': {'type': 'cylinder', 'radius': 0.1, 'segments': [1000, 1]}, 'rotation': [90, 0, 0]");
@@ -225,6 +232,45 @@ Test(edges, follow_a_pose) {
         cr_expect_eq(count_with(posed, EDGE_CONCAVE | EDGE_SMOOTH, EDGE_CONCAVE), way > 0);
         for (size_t i = 0; i < posed->edge_count; i++)
             EXPECT_NEAR(posed->edges[i].normals[1][2] / (double)EDGE_NORMAL_UNIT, way ? M_SQRT1_2 : 1, 1e-3);
+    }
+}
+
+static void expect_sound(const struct world *world) {
+    size_t faults = 0;
+    for (const struct item *item = world->items; item < world->items + world->item_count; item++) {
+        const struct mesh *mesh = item->mesh;
+        faults += !mesh->index_count || mesh->index_count % mesh->topology;
+        for (size_t i = 0; i < 3 * (size_t)mesh->index_count; i++) {
+            size_t vertex = mesh->indices[i / 3];
+            float at = vertex < mesh->vertex_count ? mesh->positions[3 * vertex + i % 3] : NAN;
+            faults += !isfinite(at) || at < mesh->min[i % 3] || at > mesh->max[i % 3];
+        }
+    }
+    cr_assert_eq(faults, 0);
+}
+
+/* On a coarse grid, triangles coincide, collapse, share edges three at a time and lie in the planes. */
+Test(edges, and_sections_make_sound_meshes_of_any_heap) {
+    static const double SIZES[] = {1, 1e-20, 1e8};
+    static const char *const CAMERAS[] = {"'fov': 40", "'projection': 'orthographic', 'viewpoint': 'top'",
+                                          "'position': [0, 0, 0], 'target': [0, 0, -1]"};
+    for (int round = 0; round < 150; round++) {
+        for (int i = 0; i <= round % 11; i++) {
+            double corners[3][3];
+            for (int k = 0; k < 9; k++)
+                corners[k / 3][k % 3] = rint(1.4 * random_signed()) * SIZES[round % 3];
+            if (round % 2 && i % 4 < 3)
+                soup_box(corners[0], corners[1]);
+            else
+                soup_triangle(corners[0], corners[1], corners[2]);
+        }
+        STAGE_FORMAT(
+            "{'edges': {'angle': %d}, 'camera': {%s}, 'nodes': [{%s, 'scale': [1, %d, 1]}], 'section':"
+            "[{'normal': [0, 1, %d]}, {'point': [0, 0, 0], 'normal': [%d, -1, 0]}]}",
+            round % 4 * 60, CAMERAS[round / 3 % 3], soup_node(), round % 7 - 2, round % 5, round / 2 % 3);
+        struct world world;
+        cr_assert(edges_add(&world, &stage.world, &stage.view, 600, 1, &stage.arena, &stage.problem));
+        expect_sound(&world);
     }
 }
 

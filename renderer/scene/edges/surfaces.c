@@ -8,11 +8,11 @@
 #define SMALLEST_SURFACE 3
 
 /* A round shape's silhouette strays by at most this many pixels, and this share of its radius. The second
- * keeps its facets from turning by as much as ROUND_CREASE. */
+ * keeps a cylinder's facets from turning by as much as ROUND_CREASE. */
 #define ROUND_ERROR_PIXELS 0.15
-#define COARSEST_ROUND_ERROR 0.008
-#define ROUND_CREASE 25
-enum { ROUND_LEVELS = 10 };
+#define COARSEST_ROUND_ERROR 0.03
+#define ROUND_CREASE 24
+enum { ROUND_LEVELS = 12 };
 
 /* Exporters cut a mesh into parts with about this many vertices, for the sake of 16-bit indices. */
 enum { FULL_MESH_VERTICES = 60000, FULL_MESH_LIMIT = 65536 };
@@ -112,6 +112,10 @@ static const struct mesh *stated_edges(const struct item *item) {
     return lines && lines->index_count ? lines : NULL;
 }
 
+static bool is_smooth_all_over(const struct scene_geometry *shape) {
+    return shape->type == SHAPE_SPHERE || shape->type == SHAPE_TORUS;
+}
+
 static bool list_surface(const struct lister *lister, struct group group) {
     struct surface surface = {.list.meshes = ARENA_NEW(lister->arena, const struct mesh *, group.count + 1),
                               .at_rest.meshes = ARENA_NEW(lister->arena, const struct mesh *, group.count),
@@ -128,7 +132,7 @@ static bool list_surface(const struct lister *lister, struct group group) {
     if (stated_edges(first) && !surface.posed)
         surface.list.meshes[surface.list.count++] = stated_edges(first);
     if (first->round)
-        surface.angle = fmax(surface.angle, ROUND_CREASE);
+        surface.angle = is_smooth_all_over(first->round) ? 180 : fmax(surface.angle, ROUND_CREASE);
     for (const struct placement *at = first->placements; at < first->placements + first->placement_count;
          at++) {
         double radius = measure(lister->pen, &box, at);
