@@ -124,6 +124,10 @@ describe('tables of text', () => {
     await assertTwins(lines((point, i) => [i + 1, ...point.slice(0, 6)].join()), TWIN, 'numbered', /ambiguous: 2 to 4 are taken for X, Y and Z/);
     await assertTwins(`a,b,c,d,f,k\n${table(XYZRGB, ',')}`, TWIN, 'other names', /does not name the columns/);
     await assertTwins(`${table(XYZRGB)}1.5 2\n`, TWIN, 'a short line', /left out: 1, from line 577/);
+    for (const cell of ['#N/A', 'about 3', ''])
+      await assertTwins(`${cell},0,0,9,9,9\n${table(XYZRGB, ',')}`, TWIN, cell, /^lines that lack.*: 1, from line 1$/);
+    await assertTwins(`,0,1,2,3,4,5\n${lines((point, i) => [i, ...point.slice(0, 6)].join())}`, TWIN, 'pandas', /2 to 4 are taken for X/);
+    assert.match((await draw(`x y z r g\n${table([0, 1, 2, 3, 4])}`)).warning, /one of red, green and blue is missing/);
     await assertTwins(`600\n${table(XYZRGB)}`, TWIN, 'a count', /counts 600 points but holds 576/);
     assert.match((await draw(table([0, 1, 2]).replaceAll('\n', ' 0.6 0 0.8\n'))).warning, /a normal, and not a colour/);
     await expectProblem(server.render('x,y,z\n1,5,2,5,3,5\n4,5,5,5,6,5\n'), 422, /ambiguous.*decimal/);

@@ -6,7 +6,7 @@ export function terrain(side, [east, north, up] = [0, 0, 0]) {
   const point = (i) => {
     const [u, v] = [(i % side) / side, Math.floor(i / side) / side];
     const place = [100 * u, 100 * v, 20 * Math.sin(5 * u) * Math.cos(3 * v)].map((value) => Math.round(1000 * value) / 1000);
-    return [east + place[0], north + place[1], up + place[2], Math.floor(255 * u), Math.floor(255 * v), 40, 100 * (i % side)];
+    return [east + place[0], north + place[1], up + place[2], Math.floor(255 * u), Math.floor(255 * v), 40, Math.floor(2400 * u)];
   };
   return { count: side * side, point, list: () => Array.from({ length: side * side }, (_, i) => point(i)) };
 }

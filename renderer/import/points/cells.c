@@ -126,6 +126,15 @@ struct dialect cells_guess_dialect(const struct span *lines, size_t count) {
     return best;
 }
 
+/* Such as "#N/A" or "#VALUE!". */
+static bool is_spreadsheet_error(struct span line) {
+    size_t end = 1;
+    while (end < line.size && isupper(line.data[end]))
+        end++;
+    return end > 1 && end < line.size && line.data[end] && strchr("/!?", line.data[end]);
+}
+
 bool cells_is_comment(struct span line) {
-    return line.size && (line.data[0] == '#' || line.data[0] == '%' || line.data[0] == '/');
+    return line.size &&
+           (line.data[0] == '#' ? !is_spreadsheet_error(line) : line.data[0] == '%' || line.data[0] == '/');
 }

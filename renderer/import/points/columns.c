@@ -85,6 +85,9 @@ bool columns_from_header(struct dialect dialect, struct span line, const struct 
             }
         taken |= best ? UINT64_C(1) << *column : 0;
     }
+    const int *colors = &columns->of[ROLE_RED];
+    columns->lacks_a_color =
+        (colors[0] == NO_COLUMN) + (colors[1] == NO_COLUMN) + (colors[2] == NO_COLUMN) == 1;
     forget_unless_whole(columns, ROLE_X);
     forget_unless_whole(columns, ROLE_RED);
     forget_unless_whole(columns, ROLE_NX);

@@ -8,6 +8,7 @@ enum { NO_COLUMN = -1 };
 
 struct columns {
     int of[ROLE_COUNT];
+    bool lacks_a_color; /* the header has two of the three */
 };
 
 /* Rows from all through a table, the first of them in a run. A cell that is no number is NaN. */

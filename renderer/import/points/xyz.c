@@ -2,6 +2,7 @@
  * count of its points, and a PTS file has a count before each scan. */
 #include <math.h>
 
+#include "protocol/files/bytes.h"
 #include "renderer/import/points/columns.h"
 #include "renderer/import/scanner.h"
 #include "renderer/util/parallel.h"
@@ -56,6 +57,9 @@ static bool is_count(const struct row *row, uint32_t *count) {
 /* A title may have three numbers in it too, but not in the places where the table's rows do. */
 static bool is_like_sample(const struct table *table, const struct row *row, const struct sample *sample) {
     const double *usual = sample->rows[sample->count / 2];
+    size_t numbers = cells_count_numbers(table->dialect, row);
+    if (row->count == sample->width && 2 * numbers > row->count) /* even with a bad cell */
+        return true;
     for (size_t i = 0, found = 0; i < row->count; i++) {
         if (cells_number(table->dialect, row->cells[i], &(double){0}) && ++found == 3)
             return true;
@@ -65,11 +69,25 @@ static bool is_like_sample(const struct table *table, const struct row *row, con
     return false;
 }
 
+/* pandas heads columns that have no names with 0, 1, 2 and so on. A row of that kind has no fractions after
+ * it. */
+static bool is_numbered_header(struct dialect dialect, struct span line, struct span next) {
+    struct row row;
+    cells_split(dialect, line, &row);
+    uint32_t first = row.count && !row.cells[0].size, number;
+    for (uint32_t i = first; i < row.count; i++)
+        if (!scan_count(&row.cells[i], &number) || number != i - first)
+            return false;
+    return row.count >= 3 && dialect.separator == ',' && (first || memchr(next.data, '.', next.size));
+}
+
 static void take_sample(struct table *table, struct sample *sample) {
     struct span lines[POINTS_SAMPLED];
     size_t count = sample_lines(table->text, lines), rows_of_width[LIMIT_TABLE_COLUMNS + 1] = {0};
     table->dialect = cells_guess_dialect(lines, count);
-    for (size_t i = 0; i < count; i++) {
+    bool numbered = count > 1 && is_numbered_header(table->dialect, lines[0], lines[1]);
+    table->body = bytes_from(table->text, numbered ? (size_t)(lines[1].data - table->text.data) : 0);
+    for (size_t i = numbered; i < count; i++) {
         struct row row;
         cells_split(table->dialect, lines[i], &row);
         if (cells_count_numbers(table->dialect, &row) < 3)
@@ -86,7 +104,7 @@ static void take_sample(struct table *table, struct sample *sample) {
 /* Finds where the rows start, and what stands above them. `names` counts those of the last line that had any.
  */
 static bool read_preamble(struct table *table, const struct sample *sample, size_t *names) {
-    struct span rest = table->body = table->text, line;
+    struct span rest = table->body, line;
     for (size_t i = 0; i < LIMIT_TABLE_PREAMBLE_LINES && next_line(&rest, &line);
          i += !cells_is_comment(line)) {
         struct row row;
@@ -110,6 +128,9 @@ static bool find_columns(struct table *table, const struct sample *sample) {
     size_t names = 0;
     bool is_pts = words_include("pts", sniff_ending_of(import->file->name));
     bool found = sample->count && read_preamble(table, sample, &names);
+    if (found && table->columns.lacks_a_color)
+        warnings_add(&import->model->warnings,
+                     "the colours are left out, since one of red, green and blue is missing");
     if (found && table->header.size)
         return true;
     if (found && table->dialect.separator == ',' && names && sample->width > names + 1)
