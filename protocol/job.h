@@ -31,6 +31,7 @@ struct job_frame {
     bool antialias;    /* false overrides the scene */
     float background[3]; /* linear; shown where the scene is transparent */
     bool transparent;    /* a PNG keeps its alpha, and `background` is not used */
+    int samples;         /* 0 rasterises; otherwise it is path-traced, with this many for each pixel */
 };
 
 struct job_drake {

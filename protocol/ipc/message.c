@@ -145,6 +145,7 @@ static void move_frame(struct cursor *cursor, struct job_frame *frame) {
     MOVE(cursor, frame->quality, 100);
     MOVE(cursor, frame->antialias, 1);
     MOVE(cursor, frame->transparent, 1);
+    MOVE(cursor, frame->samples, INT_MAX);
     for (size_t i = 0; i < COUNT_OF(frame->background); i++) {
         double channel = frame->background[i];
         move_doubles(cursor, &channel, 1);

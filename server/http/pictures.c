@@ -56,6 +56,7 @@ static struct pool_request job_for(const struct exchange *exchange, const struct
         .files = exchange->files,
         .affinity = exchange->files ? 0 : scenes_affinity_of(scene, exchange->parameter),
         .pixels = kind == JOB_PICTURE ? scene_work(scene) : 0,
+        .modules = kind == JOB_PICTURE && scene_is_traced(scene) ? MODULE_BIT(MODULE_TRACE) : 0,
     };
 }
 

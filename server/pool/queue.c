@@ -18,6 +18,7 @@
 
 /* Rough costs, only to tell quick jobs from slow ones. */
 #define SECONDS_A_PIXEL 40e-9
+#define SECONDS_A_SAMPLE 300e-9
 #define SECONDS_A_BYTE 20e-9
 
 /* Options count by their names: `trace` calls for a module, and another azimuth does not. */
@@ -63,6 +64,11 @@ struct pool_job *pool_job_create(const struct pool_request *request, struct prob
     job->draw_seconds = request->pixels * SECONDS_A_PIXEL;
     job->load_seconds = (size_of(job->scene) + size_of(job->files)) * SECONDS_A_BYTE;
     job->modules = request->modules;
+    const struct job_frame *frame = &request->job.frame;
+    if (job->kind == JOB_FRAME && frame->samples) {
+        job->draw_seconds = (double)frame->width * frame->height * frame->samples * SECONDS_A_SAMPLE;
+        job->modules |= MODULE_BIT(MODULE_TRACE);
+    }
     job->progress = request->progress;
     job->done = request->done;
     job->context = request->context;

@@ -209,10 +209,7 @@ bool scenes_load(struct scenes *scenes, const char *id, struct revision *revisio
 }
 
 static bool apply_patch(cJSON **json, const void *patch, struct problem *problem) {
-    cJSON *patched = scene_patch(*json, patch, problem);
-    cJSON_Delete(*json);
-    *json = patched;
-    return patched != NULL;
+    return scene_patch_in_place(*json, patch, problem);
 }
 
 static bool permit_patch(const struct link *link, const struct stored_scene *stored,

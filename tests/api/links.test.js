@@ -49,10 +49,12 @@ describe('a link', () => {
       });
     await expectStatus(admitted({ width: 8192, height: 8192, ambientOcclusion: true, edges: true }), 304);
     await expectStatus(admitted({ width: 1280, height: 720, frames: 72, turntable: true }), 304);
+    await expectStatus(admitted({ width: 1280, height: 720, trace: '{"samples": 64}' }), 304);
     for (const query of [
       { width: 8192, height: 8192, frames: 2, turntable: true },
       { width: 8, height: 8, frames: 10000 },
       { width: 2048, height: 2048, orbit: 20 },
+      { width: 512, height: 512, trace: '{"samples": 256}' },
       { width: 8192, height: 8192, passes: 'color,depth' },
     ])
       await expectProblem(admitted(query), 403, /budget is 120/);

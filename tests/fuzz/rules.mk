@@ -8,7 +8,7 @@ FUZZ_SEEDS_scene := examples
 FUZZED := BUILD=$(BUILD)/fuzz CC=clang \
 	CFLAGS='-O1 -g -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -fno-omit-frame-pointer'
 
-fuzz: ## fuzz each parser for DURATION=600 seconds; ONLY=NAME picks one
+fuzz: ## fuzz each parser for DURATION=500 seconds; ONLY=NAME picks one
 	@$(NEED) $(BUILD_PACKAGES) clang:clang libclang-rt-dev
 	@$(MAKE) $(PARALLEL) --keep-going $(FUZZED) $(FUZZERS:%=fuzz-%)
 

@@ -187,16 +187,17 @@ async function repeat(work) {
   }
 }
 
+/** A large job raises memory for a while, but only a leak raises the low readings. */
 function checkLevels() {
   const quarter = (index, read) => {
     const values = samples.slice((samples.length * index) >> 2, (samples.length * (index + 1)) >> 2).map(read);
-    return Math.round(values.sort((a, b) => a - b)[values.length >> 1]);
+    return Math.round(values.sort((a, b) => a - b)[values.length >> 3]);
   };
   for (const who of ['server', 'renderer']) {
     for (const [what, holds] of Object.entries(isLevel)) {
-      const medians = [0, 1, 2, 3].map((index) => quarter(index, (taken) => taken[who][what]));
-      console.log(`  ${who} ${what}${what === 'memory' ? ' (PSS, MB)' : ''}, by quarter: ${medians.join(', ')}`);
-      if (!holds(medians[1], medians[3])) faults.push(`the ${who}'s ${what} grew`);
+      const levels = [0, 1, 2, 3].map((index) => quarter(index, (taken) => taken[who][what]));
+      console.log(`  ${who} ${what}${what === 'memory' ? ' (PSS, MB)' : ''}, by quarter: ${levels.join(', ')}`);
+      if (!holds(levels[1], levels[3])) faults.push(`the ${who}'s ${what} grew`);
     }
   }
 }

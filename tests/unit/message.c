@@ -69,11 +69,11 @@ Test(message, pick) {
 }
 
 Test(message, frame) {
-    struct job job = {JOB_FRAME, .frame = {3, 4, CODEC_H264, 640, 480, 80, true, .background = {0, 0, 1}}};
+    struct job job = {JOB_FRAME, .frame = {3, 4, CODEC_H264, 640, 480, 80, true, .background = {0, 0, 1}, .samples = 9}};
     check_bytes(&(struct message){MESSAGE_JOB, .job = job},
                 BYTES("\2\0\0\0" "\1\0\0\0" "\0" ZEROS_31 "\0" ZEROS_31 ZEROS_8 "\3\0\0\0\0\0\0\0"
                       "\4\0\0\0\0\0\0\0" "\2\0\0\0" "\x80\2\0\0" "\xE0\1\0\0" "\x50\0\0\0" "\1\0\0\0"
-                      "\0\0\0\0" ZEROS_8 ZEROS_8 "\0\0\0\0\0\0\xF0\x3F"));
+                      "\0\0\0\0" "\x09\0\0\0" ZEROS_8 ZEROS_8 "\0\0\0\0\0\0\xF0\x3F"));
 }
 
 Test(message, need_and_blob) {
