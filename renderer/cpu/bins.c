@@ -67,12 +67,16 @@ static bool add_placed(struct bins *bins, const struct plan *plan, const struct 
                        uint32_t number) {
     const struct surface *surface = placed->draw->surface;
     size_t most = placed->clusters->count * sizeof(struct binned);
+    const float *w = plan->block.clip_w,
+                to_w = plan->features & FEATURE(PERSPECTIVE) ? hypotf(hypotf(w[0], w[1]), w[2]) : 1;
     struct culling culling = {placed,
                               number,
                               plan->frame.width,
                               plan->frame.height,
                               surface->block.width * (1 + surface->block.cap) / 2,
-                              {0}};
+                              {0},
+                              placed->draw->from_depth * to_w,
+                              placed->draw->to_depth * to_w};
     if (surface->side != SIDE_BOTH)
         find_eye(culling.eye, placed, plan);
     bool sorted = placed->clusters->count >= MIN_SORTED && !(surface->features & FEATURE(BLENDED));

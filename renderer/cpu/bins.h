@@ -50,4 +50,5 @@ struct culling {
     /* Homogeneous, in the mesh's space: a face shows if its normal points this way. Zero if both sides show.
      */
     float eye[4];
+    float least_w, most_w; /* the draw's range of depths, in clip space */
 };

@@ -8,6 +8,7 @@
 #include "renderer/util/parallel.h"
 
 #define CLUSTERS_IN_TASK 1024
+#define FEW_CLUSTERS 3
 
 /* Most files keep neighbours together. Where the mean cluster spans more than this share of a mesh of many,
  * every tile would have to look at every cluster. */
@@ -44,12 +45,30 @@ static bool is_scattered(const struct clusters *clusters, const struct mesh *mes
     return 2 * radii / MIN_SORTED_CLUSTERS > SCATTERED_SHARE * vec3_distance(min, max);
 }
 
-static bool build(struct clusters *clusters, const struct mesh *mesh, struct arena *arena) {
+static bool divide(struct clusters *clusters, const struct mesh *mesh, struct arena *arena) {
     clusters->indices = mesh->indices;
     clusters->primitive_count = mesh->index_count / mesh->topology;
     clusters->count = howmany(clusters->primitive_count, CLUSTER_SIZE);
     clusters->each = ARENA_NEW(arena, struct cluster, clusters->count);
-    if (!clusters->each)
+    return clusters->each != NULL;
+}
+
+/* A scene may have thousands of small meshes, whose own bounds serve well enough. */
+static bool share_bounds(struct clusters *clusters, const struct mesh *mesh, struct arena *arena) {
+    struct cluster whole = {.cone_sine = 2};
+    for (int axis = 0; axis < 3; axis++) {
+        whole.center[axis] = mesh->min[axis] / 2 + mesh->max[axis] / 2;
+        whole.half[axis] = MAX(mesh->max[axis] - whole.center[axis], whole.center[axis] - mesh->min[axis]);
+    }
+    if (!divide(clusters, mesh, arena))
+        return false;
+    for (uint32_t i = 0; i < clusters->count; i++)
+        clusters->each[i] = whole;
+    return true;
+}
+
+static bool build(struct clusters *clusters, const struct mesh *mesh, struct arena *arena) {
+    if (!divide(clusters, mesh, arena))
         return false;
     if (is_scattered(clusters, mesh)) {
         uint32_t *sorted = ARENA_NEW(arena, uint32_t, mesh->index_count);
@@ -87,8 +106,9 @@ static const struct kept_clusters *find_or_build(const struct mesh *mesh, struct
 }
 
 static bool fill(struct clusters *clusters, const struct mesh *mesh, struct context *context) {
-    /* A few clusters are made in less time than they are found. */
-    if (mesh->transient || mesh->index_count <= 2 * CLUSTER_SIZE * mesh->topology)
+    if (mesh->index_count <= FEW_CLUSTERS * CLUSTER_SIZE * mesh->topology)
+        return share_bounds(clusters, mesh, &context->arena);
+    if (mesh->transient)
         return build(clusters, mesh, &context->arena);
     const struct kept_clusters *kept = find_or_build(mesh, context->cache);
     if (!kept)

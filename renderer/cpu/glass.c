@@ -5,6 +5,7 @@
 #include <sys/param.h>
 
 #include "renderer/cpu/tiles.h"
+#include "renderer/plan/mipmaps.h"
 
 /* Limits take 16 bytes a pixel for each layer. A larger picture finds them again. */
 #define MAX_PIXELS_WITH_LIMITS 2100000
@@ -39,7 +40,7 @@ static bool draw_layer(const struct render_pass *pass, const struct tile_task *f
                                                 .kept_limits = first[i].kept_limits};
     if (!count)
         return true;
-    texels_fill_mipmaps(backdrop);
+    mipmaps_fill(backdrop);
     if (!tiles_draw(pass, tasks, count))
         return false;
     for (size_t i = 0; peeled && i < count; i++)

@@ -13,6 +13,8 @@ struct kernels {
     bool (*draw_tile)(const struct render_pass *pass, struct tile_task *task);
     /* One row of capture_sky(). */
     void (*capture_row)(const struct bindings *sky, int side, int row, float *pixels);
+    /* See kernel/mipmap.h. */
+    void (*halve_bytes)(uint32_t *to, const uint32_t *upper, const uint32_t *lower, size_t count, bool srgb);
     /* One row of each step of horizons_find(). */
     void (*horizon_row)(const struct horizons *horizons, int row);
     void (*horizon_smooth_row)(const struct horizons *horizons, int row);

@@ -50,7 +50,8 @@ bool submit_draws(const struct render_pass *pass, enum program_kind kind, struct
     const struct surface *current = NULL;
     for (const struct draw *draw = list->draws; draw != list->draws + list->count; draw++) {
         const struct surface *surface = draw->surface;
-        if ((~surface->features & selection.with) || (surface->features & selection.without))
+        if (draw->from_depth > -INFINITY || (~surface->features & selection.with) ||
+            (surface->features & selection.without))
             continue;
         if (kind == PROGRAM_COLOR)
             set_blending(surface);

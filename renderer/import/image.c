@@ -7,6 +7,7 @@
 #include "protocol/files/sniff.h"
 #include "protocol/limits.h"
 #include "renderer/import/image/decoder.h"
+#include "renderer/import/image/png_quick.h"
 
 bool image_fail(struct image_fault *fault, const char *text) {
     snprintf(fault->text, sizeof fault->text, "%s", text);
@@ -103,6 +104,18 @@ bool image_decode(const struct image_file *file, int halvings, struct image *ima
         return true;
     image_destroy(image);
     return refuse(file, &fault, problem);
+}
+
+bool image_has_rows(const struct image_file *file) {
+    return !file->compute && sniff(file->bytes, NULL) == KIND_PNG;
+}
+
+bool image_decode_rows(const struct image_file *file, image_row_taker *take, void *context) {
+    struct image rows = {file->width, file->height,
+                         .rgba = malloc((size_t)file->width * sizeof(uint32_t[2]))};
+    bool read = rows.rgba && png_read_quickly(file->bytes, &rows, take, context);
+    image_destroy(&rows);
+    return read;
 }
 
 void image_destroy(struct image *image) {

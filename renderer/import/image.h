@@ -41,4 +41,12 @@ bool image_is_too_large(const struct image_file *file);
 /* `halvings` (0 to 3) allows a result that many times halved where the decoder gets it for less, as JPEG's
  * does, or has it stored. The caller reads the size that it got. */
 bool image_decode(const struct image_file *file, int halvings, struct image *image, struct problem *problem);
+/* Gets two rows of RGBA, of which the first is row `y`. */
+typedef void image_row_taker(void *context, int y, const uint32_t *upper, const uint32_t *lower);
+
+/* Some files can be decoded two rows at a time, without the memory for all. If that fails, image_decode may
+ * still succeed, or will say why not. */
+bool image_has_rows(const struct image_file *file);
+bool image_decode_rows(const struct image_file *file, image_row_taker *take, void *context);
+
 void image_destroy(struct image *image);

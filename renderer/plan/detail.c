@@ -25,7 +25,8 @@ double detail_tolerance(const struct frame *frame) {
     double outlines = 1, pixels = (double)frame->width * frame->height;
     for (const struct item *item = frame->world->items; item < frame->world->items + frame->world->item_count;
          item++) {
-        for (size_t i = 0; item->round && i < item->placement_count && outlines < pixels / 10; i++) {
+        bool varies = item->round || item->mesh->index_count >= FINE_MESH_INDICES;
+        for (size_t i = 0; varies && i < item->placement_count && outlines < pixels / 10; i++) {
             struct sighting sighting = measure_placement(frame, item->mesh, &item->placements[i]);
             /* The sphere around a box is about 1.7 times as wide as the ball within it. */
             if (sighting.scale > 0 && sighting_is_visible(&sighting, frame, 0))

@@ -5,13 +5,14 @@
 
 #include "protocol/limits.h"
 #include "renderer/plan/detail.h"
+#include "renderer/plan/levels.h"
 #include "renderer/util/table.h"
 
 /* What one instanced draw can hold. */
 struct batch {
     struct batch_key {
         const struct surface *surface;
-        const struct mesh *mesh;
+        struct level level;
         uint64_t mirrored;
     } key;
     uint32_t number;
@@ -31,7 +32,7 @@ struct builder {
     double tolerance;
     struct table surfaces, batches;
     const struct surface *last_surface;
-    struct entry *entries;
+    struct buffer entries;
     size_t count;
     uint64_t triangles;
 };
@@ -51,10 +52,10 @@ static double cofactors_of(const float linear[9], double cofactors[3][3]) {
     return vec3_dot(columns[0], cofactors[0]);
 }
 
-static struct batch *find_batch(struct builder *builder, const struct surface *surface,
-                                const struct mesh *mesh, const struct placement *placement) {
+static struct batch *find_batch(struct builder *builder, const struct surface *surface, struct level level,
+                                const struct placement *placement) {
     double cofactors[3][3];
-    struct batch_key key = {surface, mesh, cofactors_of(placement->linear, cofactors) < 0};
+    struct batch_key key = {surface, level, cofactors_of(placement->linear, cofactors) < 0};
     bool added;
     struct batch *batch = table_get(&builder->batches, &key, &added);
     if (!batch)
@@ -76,11 +77,12 @@ static bool add_entry(struct builder *builder, struct batch *batch, const struct
                       const struct placement *placement, const struct sighting *sighting) {
     float depth = (float)sorting_depth(batch->key.surface, item, sighting);
     batch->depth = fminf(batch->depth, depth);
-    builder->entries[builder->count] =
-        (struct entry){batch, item, placement, depth, (uint32_t)builder->count};
-    builder->count++;
+    struct entry *entry = buffer_push(&builder->entries, sizeof *entry);
+    if (!entry)
+        return problem_out_of_memory(builder->frame->context->problem);
+    *entry = (struct entry){batch, item, placement, depth, (uint32_t)builder->count++};
     if (item->round && item->mesh->topology == TOPOLOGY_TRIANGLES)
-        builder->triangles += batch->key.mesh->index_count / 3;
+        builder->triangles += batch->key.level.mesh->index_count / 3;
     return builder->triangles <= LIMIT_TRIANGLES ||
            problem_at(builder->frame->context->problem, 422, item->node->pointer,
                       "smooth shapes of this size and number take more than the limit of %d triangles; give "
@@ -102,6 +104,7 @@ static bool add_item(struct builder *builder, const struct item *item) {
     const struct surface *surface = find_surface(builder, item);
     if (!surface)
         return problem_out_of_memory(frame->context->problem);
+    bool has_levels = levels_apply(frame, item, surface);
     struct detail_chooser chooser = {.frame = frame, .item = item, .tolerance = builder->tolerance};
     for (size_t i = 0; i < item->placement_count; i++) {
         const struct placement *placement = &item->placements[i];
@@ -109,9 +112,15 @@ static bool add_item(struct builder *builder, const struct item *item) {
         if (!(sighting.scale > 0) ||
             (!frame->traced && !sighting_is_visible(&sighting, frame, 2 + surface->block.width)))
             continue;
-        const struct mesh *mesh = detail_choose(&chooser, &sighting);
-        struct batch *batch = mesh ? find_batch(builder, surface, mesh, placement) : NULL;
-        if (!batch || !add_entry(builder, batch, item, placement, &sighting))
+        struct level levels[MAX_LEVELS] = {{detail_choose(&chooser, &sighting), -INFINITY, INFINITY}};
+        int count = has_levels ? levels_choose(levels, frame, item, &sighting, builder->tolerance)
+                               : levels->mesh != NULL;
+        for (int level = 0; level < count; level++) {
+            struct batch *batch = find_batch(builder, surface, levels[level], placement);
+            if (!batch || !add_entry(builder, batch, item, placement, &sighting))
+                return false;
+        }
+        if (!count)
             return false;
     }
     return true;
@@ -168,7 +177,7 @@ static void write_instance(struct instance *instance, const struct frame *frame,
 }
 
 static bool merge_entries(struct drawlist *list, const struct builder *builder) {
-    const struct entry *entries = builder->entries;
+    const struct entry *entries = (const struct entry *)builder->entries.data;
     size_t count = 0;
     for (size_t i = 0; i < builder->count; i++)
         count += i == 0 || entries[i].batch != entries[i - 1].batch;
@@ -176,8 +185,10 @@ static bool merge_entries(struct drawlist *list, const struct builder *builder) 
     for (size_t i = 0; list->draws && i < builder->count; i++) {
         const struct batch_key *key = &entries[i].batch->key;
         if (i == 0 || entries[i].batch != entries[i - 1].batch) {
-            list->draws[list->count++] = (struct draw){
-                key->surface, key->mesh, entries[i].item->node->pointer, key->mirrored, (uint32_t)i, 0};
+            list->draws[list->count++] =
+                (struct draw){key->surface,          key->level.mesh,    entries[i].item->node->pointer,
+                              key->mirrored,         (uint32_t)i,        0,
+                              key->level.from_depth, key->level.to_depth};
             list->opaque_count += !is_blended(key->surface);
             list->features |= key->surface->features;
         }
@@ -186,29 +197,30 @@ static bool merge_entries(struct drawlist *list, const struct builder *builder) 
     return list->draws != NULL;
 }
 
+static bool fill_list(struct drawlist *list, struct builder *builder) {
+    const struct frame *frame = builder->frame;
+    for (size_t i = 0; i < frame->world->item_count; i++)
+        if (surface_is_drawn(frame, &frame->world->items[i]) && !add_item(builder, &frame->world->items[i]))
+            return false;
+    struct entry *entries = (struct entry *)builder->entries.data;
+    if (entries)
+        qsort(entries, builder->count, sizeof *entries, compare_entries);
+    struct instance *instances = FRAME_NEW(frame, struct instance, builder->count);
+    *list = (struct drawlist){.instances = instances, .instance_count = builder->count};
+    for (size_t i = 0; instances && entries && i < builder->count; i++)
+        write_instance(&instances[i], frame, &entries[i]);
+    return instances && merge_entries(list, builder);
+}
+
 bool drawlist_build(struct drawlist *list, const struct frame *frame) {
-    const struct world *world = frame->world;
-    size_t placements = 0;
-    for (size_t i = 0; i < world->item_count; i++)
-        placements += world->items[i].placement_count;
     struct builder builder = {
         .frame = frame,
         .tolerance = detail_tolerance(frame),
         .surfaces = {&frame->context->arena, .key_size = sizeof(struct surface),
                      .record_size = sizeof(struct surface)},
         .batches = TABLE_OF(&frame->context->arena, struct batch, key),
-        .entries = FRAME_NEW(frame, struct entry, placements),
     };
-    if (!builder.entries)
-        return false;
-    for (size_t i = 0; i < world->item_count; i++)
-        if (surface_is_drawn(frame, &world->items[i]) && !add_item(&builder, &world->items[i]))
-            return false;
-    qsort(builder.entries, builder.count, sizeof *builder.entries, compare_entries);
-
-    struct instance *instances = FRAME_NEW(frame, struct instance, builder.count);
-    *list = (struct drawlist){.instances = instances, .instance_count = builder.count};
-    for (size_t i = 0; instances && i < builder.count; i++)
-        write_instance(&instances[i], frame, &builder.entries[i]);
-    return instances && merge_entries(list, &builder);
+    bool built = fill_list(list, &builder);
+    buffer_destroy(&builder.entries);
+    return built;
 }

@@ -17,6 +17,9 @@ struct draw {
     const char *pointer; /* of a node that it draws, for messages */
     bool mirrored;
     uint32_t first_instance, instance_count;
+    /* Parts outside these depths may be left out, as other draws show them in other detail. A back end that
+     * leaves out nothing needs only the draws whose `from_depth` is minus infinity. */
+    float from_depth, to_depth;
 };
 
 struct drawlist {

@@ -39,6 +39,7 @@ struct frame {
     float pixel_scale;
     bool antialias, moving; /* as in painter.h */
     bool traced;            /* light reaches the eye from all of the world, so nothing is culled */
+    bool simplified;        /* large meshes may be drawn in less detail */
     enum output output;
     const struct table *maps; /* see maps.h */
     const struct item *edges; /* the lines of the scene's `edges`, or NULL */

@@ -62,8 +62,17 @@ static float usual_stretch(const struct mesh *mesh, const float *uvs) {
     return (float)(radius * exp2((step - STRETCH_STEPS / 2.0) / STEPS_IN_OCTAVE));
 }
 
+static float usual_spacing(const struct mesh *mesh) {
+    if (mesh->topology != TOPOLOGY_TRIANGLES)
+        return (float)(mesh_radius(mesh) / sqrt(mesh->index_count + 1.0));
+    double sum = 0, count = 0, edges[2][3];
+    for (uint32_t i = 0; i < mesh->index_count; i += 3 * sampling_step(mesh), count++)
+        sum += sqrt(2 * edges_and_area(mesh, &mesh->indices[i], edges));
+    return (float)(sum / fmax(count, 1));
+}
+
 static struct mesh_measures walk(const struct mesh *mesh) {
-    struct mesh_measures measures = {0};
+    struct mesh_measures measures = {.spacing = mesh->transient ? 0 : usual_spacing(mesh)};
     for (uint32_t i = 0; mesh->colors && i < mesh->vertex_count; i++)
         measures.has_alpha |= mesh->colors[4 * i + 3] < 1;
 

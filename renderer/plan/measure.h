@@ -4,6 +4,7 @@
 #include "renderer/plan/frame.h"
 
 struct mesh_measures {
+    float spacing;               /* the usual distance between neighbouring vertices; of a cloud, a guess */
     float stretch[MESH_UV_SETS]; /* the length of mesh that one unit of UV covers, where it covers most */
     bool has_alpha;              /* some vertex colour is not opaque */
 };

@@ -5,6 +5,7 @@
 #include "renderer/plan/bloom.h"
 #include "renderer/plan/ground.h"
 #include "renderer/plan/maps.h"
+#include "renderer/plan/mipmaps.h"
 #include "renderer/plan/occlusion.h"
 #include "renderer/scene/edges/edges.h"
 
@@ -44,7 +45,7 @@ static bool draw_camera_map(const struct frame *frame, struct table *maps, const
                       frame->context->problem) ||
         !plan_draw(&nested, texture->texels.data))
         return false;
-    texels_fill_mipmaps(&texture->texels);
+    mipmaps_fill(&texture->texels);
     texture->has_alpha = texels_have_alpha(&texture->texels);
     return maps_supply(frame, maps, map, texture);
 }
@@ -108,6 +109,7 @@ static bool plan_color(struct plan *plan, struct frame *frame, struct table *map
     if ((!frame->nested && !draw_camera_maps(frame, maps)) ||
         (frame->world->scene->ground && !ground_add(frame, maps)))
         return false;
+    frame->simplified = frame_settings(frame)->shortcuts && !frame->traced;
     const struct scene_effect *bloom = frame->nested ? NULL : bloom_find(frame_settings(frame));
     if (bloom || needs_blending(frame) ||
         (frame->world->scene->edges.on && frame->world->scene->edges.color[3] < 1))

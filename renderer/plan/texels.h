@@ -25,15 +25,6 @@ struct texels {
 /* Sets the levels from the size, and returns how many texels `data` must hold. */
 size_t texels_lay_out(struct texels *texels, bool mipmaps);
 
-/* Makes the other levels from the first. */
-void texels_fill_mipmaps(const struct texels *texels);
-
-/* From a decoded image to texels, whose data the caller frees: take over its pixels, halve them any number of
- * times, and finish. An HDR image becomes TEXELS_RADIANCE, whatever `format` says. */
-bool texels_from_image(struct texels *texels, struct image *image, enum texel_format format);
-void texels_halve(struct texels *texels);
-bool texels_finish(struct texels *texels, bool mipmaps);
-
 size_t texels_bytes(const struct texels *texels);
 bool texels_have_alpha(const struct texels *texels);
 

@@ -6,6 +6,7 @@
 
 #include "protocol/limits.h"
 #include "renderer/plan/backend.h"
+#include "renderer/plan/mipmaps.h"
 #include "renderer/util/parallel.h"
 
 /* Each image is held at its full size while it is decoded. This bounds those that are decoded at once. */
@@ -18,19 +19,10 @@ struct decoding {
 };
 
 bool texture_decode(const struct texture_request *request, struct texture *texture, struct problem *problem) {
-    const struct image_file *file = request->image;
-    struct texels *texels = &texture->texels;
-    struct image image;
-    if (!image_decode(file, request->halvings < 3 ? request->halvings : 3, &image, problem))
-        return false;
-    if (!texels_from_image(texels, &image, request->format))
-        return problem_out_of_memory(problem);
-    texture->has_alpha = file->has_alpha && texels_have_alpha(texels);
-    /* A decoder that halves rounds up. */
-    while (texels->width > ((file->width - 1) >> request->halvings) + 1 ||
-           texels->height > ((file->height - 1) >> request->halvings) + 1)
-        texels_halve(texels);
-    return texels_finish(texels, request->mipmaps) || problem_out_of_memory(problem);
+    texture->texels.format = request->format;
+    return mipmaps_decode(&texture->texels, request->image, request->halvings, &texture->has_alpha,
+                          problem) &&
+           (mipmaps_finish(&texture->texels, request->mipmaps) || problem_out_of_memory(problem));
 }
 
 static void decode(void *context, size_t index) {

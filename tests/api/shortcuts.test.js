@@ -23,7 +23,7 @@ describe('shortcuts', () => {
     ['warped UVs', (u, v) => ({ uvs: [u + wave(u, v) / 50, v] }), { map: checks }],
   ]) {
     it(`a level of detail keeps the ${name} of a flat mesh`, async () => {
-      const node = { geometry: sheet(80, attributes), material: { ...MATTE, ...material } };
+      const node = { geometry: sheet(240, attributes), material: { ...MATTE, ...material } };
       const [quick, exact] = await withAndWithout(overhead({ lights: [SUN], nodes: [node], output: { width: 128, height: 128 } }));
       assert.ok(psnr(quick, exact) > 40, `${psnr(quick, exact)} dB`);
     });

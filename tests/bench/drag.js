@@ -11,5 +11,6 @@ export async function dragOurs({ server, body }, width, height, seconds) {
   const frames = await viewer.drag({ seconds, hertz: HERTZ });
   await viewer.close();
   const { framesPerSecond, bytesPerFrame, leastHeight } = summarizeDrags([frames], seconds);
-  return { rate: framesPerSecond, frames: frames.length, bytes: bytesPerFrame * frames.length, leastHeight };
+  const megapixels = frames.reduce((sum, frame) => sum + frame.width * frame.height, 0) / 1e6;
+  return { megapixels, rate: framesPerSecond, frames: frames.length, bytes: bytesPerFrame * frames.length, leastHeight };
 }

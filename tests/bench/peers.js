@@ -16,8 +16,8 @@ const run = promisify(execFile);
 
 export const PEER_HEADING = ['measure', 'Porthole', 'peer', 'ratio', 'target'];
 
-function row(measure, unit, ours, peer, theirs, target, qualifies = true) {
-  const ratio = unit === 'frames/s' ? ours / theirs : theirs / ours;
+export function row(measure, unit, ours, peer, theirs, target, qualifies = true) {
+  const ratio = unit.endsWith('/s') ? ours / theirs : theirs / ours;
   const figures = [`${figure(ours)} ${unit}`, `${peer} ${figure(theirs)} ${unit}`, `${ratio.toFixed(1)}×`];
   return [measure, ...figures, verdict(`${target}×`, qualifies && ratio >= target)];
 }
@@ -37,7 +37,7 @@ export function compareScene(bench) {
   return withContenders([Porthole, Three, Vtk], async (...contenders) => {
     const [ours, three, vtk] = await warmTimes(contenders, bench.scene, bench, 12);
     const measure = `\`${bench.scene.name}\`, one client`;
-    return [row(measure, 'ms', ours, 'three.js', three, 4), row(measure, 'ms', ours, 'VTK', vtk, 2.5)];
+    return [row(measure, 'ms', ours, 'three.js', three, 7), row(measure, 'ms', ours, 'VTK', vtk, 2.5)];
   });
 }
 
@@ -46,7 +46,7 @@ export function compareModels(bench) {
     const rows = [];
     for (const subject of bench.models) {
       const [ours, three] = await warmTimes(contenders, subject, bench, 8);
-      rows.push(row(`\`${subject.name}\`, one client`, 'ms', ours, 'three.js', three, 3));
+      rows.push(row(`\`${subject.name}\`, one client`, 'ms', ours, 'three.js', three, 7));
     }
     return rows;
   });
@@ -65,7 +65,7 @@ export async function compareStart({ scene }) {
   });
   const [ours, three, vtk] = await inTurns(timers, 1);
   const measure = `start to first picture of \`${scene.name}\``;
-  return [row(measure, 'ms', ours, 'three.js', three, 5), row(measure, 'ms', ours, 'VTK', vtk, 1)];
+  return [row(measure, 'ms', ours, 'three.js', three, 20), row(measure, 'ms', ours, 'VTK', vtk, 1)];
 }
 
 /** F3D goes without its configuration's grid and effects, and without an environment, which takes it seconds. */
@@ -95,7 +95,7 @@ export async function compareMemory({ scene, models }) {
       return megabytes(await contender.processes());
     });
   const measure = `memory (PSS) after \`${scene.name}\` and \`${models[0].name}\``;
-  return [row(measure, 'MB', await memoryOf(Porthole), 'three.js', await memoryOf(Three), 2.5)];
+  return [row(measure, 'MB', await memoryOf(Porthole), 'three.js', await memoryOf(Three), 8)];
 }
 
 export function compareDrag({ scene }) {
@@ -105,12 +105,13 @@ export function compareDrag({ scene }) {
     await three.load(scene);
     let smallest = height;
     const ourRate = async () => {
-      const { rate, leastHeight } = await dragOurs(porthole, width, height, seconds);
+      const { megapixels, leastHeight } = await dragOurs(porthole, width, height, seconds);
       smallest = Math.min(smallest, leastHeight);
-      return rate;
+      return megapixels / seconds;
     };
-    const [ours, theirs] = await inTurns([ourRate, () => three.framesASecond(width, height, seconds)], 1);
-    const measure = `dragging \`${scene.name}\` at ${width}×${height}, our frames at least ${smallest} rows high`;
-    return [row(measure, 'frames/s', ours, 'three.js', theirs, 4, smallest >= height / 2)];
+    const theirRate = async () => ((await three.framesASecond(width, height, seconds)) * width * height) / 1e6;
+    const [ours, theirs] = await inTurns([ourRate, theirRate], 1);
+    const measure = `dragging \`${scene.name}\` at ${width}×${height}, our frames encoded and at least ${smallest} rows high`;
+    return [row(measure, 'Mpixel/s', ours, 'three.js', theirs, 4, smallest === height)];
   });
 }

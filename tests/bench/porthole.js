@@ -21,11 +21,12 @@ function bodyOf(response) {
 
 export class Porthole {
   name = 'Porthole';
+  options = {};
   // node:http, since fetch would add a millisecond of its own.
   #agent = new Agent({ keepAlive: true });
 
   async start() {
-    this.server = await startServer({ args: ['--timeout', '120'] });
+    this.server = await startServer({ ...this.options, args: ['--timeout', '120', ...this.options.args ?? []] });
   }
 
   /** Files are sent once, as the peers load them once. Each request then posts the scene that names them. */
@@ -35,21 +36,30 @@ export class Porthole {
       const id = await this.server.createScene(form({ 'scene.json': scene, ...files }));
       posted = await this.server.json(`/v1/scenes/${id}`);
     }
+    this.environment = posted.environment;
     this.body = Buffer.from(JSON.stringify(posted));
   }
 
-  /** Notes the GL driver for the report; we have nothing to choose. */
+  /** Notes what draws, for the report; we have nothing to choose. */
   async tune() {
-    this.driver = (await this.server.json('/v1/info')).renderer;
+    const { renderer, driver } = await this.server.json('/v1/info');
+    this.driver = `${renderer} (${driver})`;
+  }
+
+  /** Posts a model with its scene, under the environment of the last `load`. */
+  async drawNew({ scene, files: all }, azimuth) {
+    const files = Object.fromEntries(Object.entries(all).filter(([name]) => name !== scene.environment));
+    const upload = new Response(form({ 'scene.json': { ...scene, environment: this.environment }, ...files }));
+    return this.draw(azimuth, {}, Buffer.from(await upload.arrayBuffer()), { 'content-type': upload.headers.get('content-type') });
   }
 
   /** Times the whole HTTP request. */
-  async draw(azimuth, options = {}) {
+  async draw(azimuth, options = {}, body = this.body, moreHeaders = {}) {
     const url = `${this.server.url}/v1/render?${new URLSearchParams({ azimuth, ...options })}`;
     const start = performance.now();
     const response = await new Promise((resolve, reject) => {
-      const headers = { 'cache-control': 'no-cache' };
-      request(url, { method: 'POST', agent: this.#agent, headers }, resolve).on('error', reject).end(this.body);
+      const headers = { 'cache-control': 'no-cache', ...moreHeaders };
+      request(url, { method: 'POST', agent: this.#agent, headers }, resolve).on('error', reject).end(body);
     });
     const png = await bodyOf(response);
     const ms = performance.now() - start;

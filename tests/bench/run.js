@@ -6,6 +6,8 @@ import { parseArgs } from 'node:util';
 import { REVISION } from 'three';
 
 import { binary, root } from '../support/server.js';
+import { compareDevices } from './devices.js';
+import { compareFresh } from './fresh.js';
 import { table } from './measure.js';
 import { knot } from './models.js';
 import * as peers from './peers.js';
@@ -16,12 +18,14 @@ import { loadSubject, modelSubject } from './subjects.js';
 
 /** Those without a title give rows of the table of peers. */
 const SECTIONS = {
+  new: { run: compareFresh, help: 'a model never seen before to a PNG, against three.js' },
   scene: { run: peers.compareScene, help: 'a warm picture of the scene, against three.js and VTK' },
   models: { run: peers.compareModels, help: 'a warm picture of each model, against three.js' },
   start: { run: peers.compareStart, help: 'from process start to the first picture' },
   command: { run: peers.compareCommand, help: 'a GLB to a PNG on the command line, against F3D' },
   memory: { run: peers.compareMemory, help: 'memory after the scene and the first model' },
   drag: { run: peers.compareDrag, help: 'frame rate while dragging' },
+  devices: { run: compareDevices, title: 'Devices', help: 'our widest instructions, narrower ones, and GL' },
   quality: { run: measureQuality, title: 'Quality', help: 'stills against the same with every shortcut off' },
   scale: { run: measureScale, title: 'Scale', help: 'ten times the pixels, nodes, lights and triangles' },
   clients: { run: measureClients, title: 'Load', help: '1 to 64 clients, with a plot' },
@@ -33,6 +37,8 @@ const CORPUS_MODELS = [
   'gltf/MaterialsVariantsShoe/glTF/MaterialsVariantsShoe.gltf',
   'gltf/Suzanne/glTF/Suzanne.gltf',
   'gltf/NormalTangentTest/NormalTangentTest.glb',
+  'gltf/ToyCar/glTF/ToyCar.gltf',
+  'gltf/GlassVaseFlowers/GlassVaseFlowers.glb',
 ];
 
 const USAGE = `Usage: make bench [CORPUS=DIR] ARGS='[OPTION]... [SECTION]...'
@@ -44,7 +50,7 @@ ${Object.entries(SECTIONS)
 
 Options:
   --scene FILE  a scene of spheres and planes (examples/spheres.json)
-  --model FILE  a glTF model, or a scene that holds one; may be repeated (a generated one, and three of CORPUS)
+  --model FILE  a glTF model, or a scene that holds one; may be repeated (a generated one, and five of CORPUS)
   --glb FILE    the model for the cold start (a generated one)
   --out DIR     for report.md, latency.svg and each renderer's pictures (build/bench)
 

@@ -149,6 +149,20 @@ export async function draw(azimuth) {
   return { ms: performance.now() - start, url: png instanceof Blob ? await toDataUrl(png) : png };
 }
 
+/** Shaders that earlier models compiled are kept, as a long-running page would keep them. */
+export async function drawNew(model, azimuth) {
+  scene.traverse(({ geometry, material }) => {
+    geometry?.dispose();
+    for (const value of Object.values(material ?? {})) if (value?.isTexture) value.dispose();
+  });
+  scene.clear();
+  const start = performance.now();
+  scene.add(await makeModel(model)).updateMatrixWorld();
+  const loading = performance.now() - start;
+  const { ms, url } = await draw(azimuth);
+  return { ms: loading + ms, url };
+}
+
 export async function chooseEncoder() {
   const best = [];
   for (encode of encoders) best.push(Math.min((await draw(0)).ms, (await draw(0)).ms, (await draw(0)).ms));

@@ -17,6 +17,8 @@ const IMPORTS = {
 };
 const PAGE = `<!doctype html><script type="importmap">${JSON.stringify({ imports: IMPORTS })}</script>`;
 
+const pictureOf = ({ ms, url }) => ({ ms, png: Buffer.from(url.split(',')[1], 'base64') });
+
 export class Three {
   name = 'three.js';
   #files = {};
@@ -60,8 +62,13 @@ export class Three {
 
   /** Timed inside the page, so bringing the bytes out of the browser is free. */
   async draw(azimuth) {
-    const { ms, url } = await this.#call('draw', azimuth);
-    return { ms, png: Buffer.from(url.split(',')[1], 'base64') };
+    return pictureOf(await this.#call('draw', azimuth));
+  }
+
+  /** The same, from fetching the subject's model. */
+  async drawNew(subject, azimuth) {
+    this.#files = subject.files;
+    return pictureOf(await this.#call('drawNew', describeForPeers(subject).nodes[0].model, azimuth));
   }
 
   framesASecond(width, height, seconds) {

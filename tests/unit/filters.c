@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "renderer/plan/texels.h"
+#include "renderer/plan/mipmaps.h"
 #include "renderer/post/blur.h"
 
 Test(blur, keeps_the_sum_and_has_the_deviation_asked_for) {
@@ -37,7 +37,7 @@ static uint8_t mean_of_stripes(enum texel_format format, int width, int height) 
     struct texels texels = {format, width, height, .data = malloc(sizeof(uint32_t) * width * height)};
     for (int at = 0; at < width * height; at++)
         texels.data[at] = at % width % 2 ? UINT32_MAX : 0;
-    cr_assert(texels_finish(&texels, true));
+    cr_assert(mipmaps_finish(&texels, true));
     cr_assert_eq(texels.level_count, 1 + (int)log2(fmax(width, height)));
     uint8_t mean = (uint8_t)texels.data[texels.offsets[texels.level_count - 1]];
     free(texels.data);

@@ -41,8 +41,8 @@ static struct picture draw(struct mesh *mesh, bool antialias) {
     struct picture picture;
     mesh->transient = true;
     mesh->key = digest_of(seed, sizeof seed);
-    memcpy(mesh->min, (float[3]){-2, -2, -2}, sizeof mesh->min);
-    memcpy(mesh->max, (float[3]){2, 2, 2}, sizeof mesh->max);
+    memcpy(mesh->min, (float[3]){-1e3f, -1e3f, -1e3f}, sizeof mesh->min);
+    memcpy(mesh->max, (float[3]){1e3f, 1e3f, 1e3f}, sizeof mesh->max);
     stage.world.items->mesh = mesh;
     struct paint_request request = {&stage.world, &stage.view, WIDTH, HEIGHT, .antialias = antialias};
     cr_assert(painter_draw(painter, &request, &picture, &stage.warnings, &stage.problem), "%s",

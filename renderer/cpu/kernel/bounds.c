@@ -150,6 +150,10 @@ size_t cull_clusters(const struct culling *culling, struct binned *out) {
         gather_at(half, clusters->each->half, words, 4, ints_min(numbers, last));
         gather_at(axis, clusters->each->axis, words, 4, ints_min(numbers, last));
         ints shown = (numbers <= last) & ~face_away(culling->eye, center, half[3], vectors_of(axis));
+        const float *to_w = culling->placed->to_pixels[3];
+        floats w = row_times_point(to_w, vectors_of(center));
+        floats reach = fabsf(to_w[0]) * half[0] + fabsf(to_w[1]) * half[1] + fabsf(to_w[2]) * half[2];
+        shown &= ~((w + reach < culling->least_w) | (w - reach > culling->most_w));
         if (!any_lane(shown))
             continue;
         struct extent extent = project_boxes(culling, vectors_of(center), half);

@@ -2,6 +2,7 @@
 
 #include "renderer/cpu/clip.h"
 #include "renderer/cpu/kernel/large.h"
+#include "renderer/cpu/kernel/points.h"
 #include "renderer/cpu/kernel/sweep.h"
 #include "renderer/cpu/kernel/vectors.h"
 
@@ -13,6 +14,8 @@
 /* With this many polygons of less than a pixel in a row, it pays to find those that cover no sample all at
  * once. */
 #define MANY_TINY 3
+
+#define CACHED_PRIMITIVES 50000
 
 /* A row of polygons. */
 struct polygons {
@@ -120,10 +123,10 @@ INLINE ints cover_any_sample(const struct sweeps *sweeps, const struct tile *til
     return any;
 }
 
-/* A line repeats its first vertex, and a point its only one. */
+/* A line repeats its first vertex. */
 INLINE uint32_t propose(struct tile *tile, const uint32_t *vertices, int count, uint32_t owner) {
     tile->primitives[tile->primitive_count] =
-        (struct primitive){{vertices[0], vertices[count > 1], vertices[count > 2 ? 2 : 0]}, owner};
+        (struct primitive){{vertices[0], vertices[1], vertices[count > 2 ? 2 : 0]}, owner};
     return tile->primitive_count;
 }
 
@@ -210,19 +213,6 @@ static void raster_lines(struct tile *tile, struct polygons *polygons) {
     raster_polygons(tile, polygons, 4, 2);
 }
 
-static void raster_points(struct tile *tile, struct polygons *polygons) {
-    floats center[4];
-    project(center, tile->placed, polygons->indices, 1);
-    floats half = center[3] * (tile->placed->draw->surface->block.width / 2);
-    UNROLLED for (int corner = 0; corner < 4; corner++) {
-        polygons->clip[corner][0] = center[0] + (corner == 1 || corner == 2 ? half : -half);
-        polygons->clip[corner][1] = center[1] + (corner < 2 ? -half : half);
-        polygons->clip[corner][2] = center[2];
-        polygons->clip[corner][3] = center[3];
-    }
-    raster_polygons(tile, polygons, 4, 1);
-}
-
 /* Whether its triangles may be shaded as one where they meet inside a pixel. */
 static bool is_smooth(const struct tile *tile, const struct surface *surface) {
     bool faceted = surface_is_lit(surface) && !(surface->features & FEATURE(NORMALS));
@@ -231,10 +221,6 @@ static bool is_smooth(const struct tile *tile, const struct surface *surface) {
 }
 
 void raster_cluster(struct tile *tile, const struct binned *binned, enum side side) {
-    static void (*const rasterisers[])(struct tile *,
-                                       struct polygons *) = {[TOPOLOGY_POINTS] = raster_points,
-                                                             [TOPOLOGY_LINES] = raster_lines,
-                                                             [TOPOLOGY_TRIANGLES] = raster_triangles};
     const struct draw *draw = tile->placed->draw;
     const struct clusters *clusters = tile->placed->clusters;
     const int vertices = (int)draw->mesh->topology;
@@ -244,10 +230,17 @@ void raster_cluster(struct tile *tile, const struct binned *binned, enum side si
     polygons.drawn = (struct windings){side != (draw->mirrored ? SIDE_FRONT : SIDE_BACK),
                                        side != (draw->mirrored ? SIDE_BACK : SIDE_FRONT)};
     uint32_t end = MIN((binned->cluster + 1) * CLUSTER_SIZE, clusters->primitive_count), spare[3 * LANES];
+    /* Of a large mesh, none of these is in the cache, and asking for all at once overlaps the waits. */
+    for (size_t i = binned->cluster * CLUSTER_SIZE; clusters->primitive_count > CACHED_PRIMITIVES && i < end;
+         i++)
+        __builtin_prefetch(draw->mesh->positions + (size_t)3 * clusters->indices[i * vertices]);
     for (uint32_t first = binned->cluster * CLUSTER_SIZE; first < end; first += LANES) {
         polygons.indices =
             padded_indices(clusters->indices + (size_t)first * vertices, end - first, vertices, spare);
         polygons.lanes = end - first < LANES ? (1U << (end - first)) - 1 : ALL_LANES;
-        rasterisers[vertices](tile, &polygons);
+        if (vertices == TOPOLOGY_POINTS)
+            raster_points(tile, polygons.indices, polygons.lanes, polygons.owner);
+        else
+            (vertices == TOPOLOGY_LINES ? raster_lines : raster_triangles)(tile, &polygons);
     }
 }

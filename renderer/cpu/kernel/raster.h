@@ -1,4 +1,4 @@
-/* Rasterises a cluster within one tile, setting up a row of its primitives at once. Lines and points become
+/* Rasterises a cluster within one tile, setting up a row of its primitives at once. Lines become
  * quads. */
 #pragma once
 

@@ -83,13 +83,12 @@ void resolve_pixels(struct tile *tile) {
 
 void resolve_backdrop(struct tile *tile, uint32_t *texels) {
     bool radiance = tile->pass->plan->frame.output == OUTPUT_RADIANCE;
-    const struct shader shader = tile_shader(tile, NULL);
     for (int y = 0; y < tile->height; y++) {
         for (int x = 0; x < tile->width; x += LANES) {
             floats color[4];
             load_colors(color, tile, y * TILE_SIDE + x);
             if (!radiance)
-                shader_srgb(&shader, color);
+                shader_srgb(color);
             store_pixels(row_of(tile, texels, y) + x, radiance ? pack_radiance(color) : pack_bytes(color),
                          tile->width - x);
         }

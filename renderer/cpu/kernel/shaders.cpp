@@ -50,8 +50,11 @@ ENTRY void shader_finish(const struct shader *shader, floats color[4]) {
     store(color, Shaders<>{*shader}.finished(load4(color)));
 }
 
-ENTRY void shader_srgb(const struct shader *shader, floats color[3]) {
-    store(color, Shaders<>{*shader}.srgb_from_linear(clamp(load3(color), 0.0, 1.0)));
+ENTRY void shader_srgb(floats color[3]) {
+    static const struct bindings none = {};
+    struct fragments unused;
+    const struct shader shader = {&none, 0, nullptr, nullptr, &unused};
+    store(color, Shaders<>{shader}.srgb_from_linear(clamp(load3(color), 0.0, 1.0)));
 }
 
 ENTRY void shader_octahedral_sky(const struct shader *shader, const floats point[2], floats radiance[3]) {

@@ -57,7 +57,7 @@ void shader_background(const struct shader *shader, floats color[4]);
 void shader_finish(const struct shader *shader, floats color[4]);
 
 /* srgb_from_linear(), of the values from 0 to 1. */
-void shader_srgb(const struct shader *shader, floats color[3]);
+void shader_srgb(floats color[3]);
 
 /* sky() in the direction of a point of the octahedron's square. */
 void shader_octahedral_sky(const struct shader *shader, const floats point[2], floats radiance[3]);

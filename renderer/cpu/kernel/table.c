@@ -2,6 +2,7 @@
 #include "renderer/cpu/kernel/bounds.h"
 #include "renderer/cpu/kernel/capture.h"
 #include "renderer/cpu/kernel/horizon.h"
+#include "renderer/cpu/kernel/mipmap.h"
 #include "renderer/cpu/kernel/tile.h"
 #include "renderer/cpu/kernels.h"
 
@@ -13,6 +14,7 @@ const struct kernels KERNEL(kernels) = {
     cull_clusters,
     draw_tile,
     capture_row,
+    halve_bytes,
     horizon_row,
     horizon_smooth_row,
 };

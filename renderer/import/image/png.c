@@ -81,7 +81,7 @@ static bool decode(const struct image_file *file, int halvings, struct image *im
     (void)halvings;
     struct png_reader reader = {.rest = file->bytes};
     bool ok = read_header(&reader, fault) && image_allocate(image, file->width, file->height, fault) &&
-              (png_read_quickly(file->bytes, image) || read_pixels(&reader, image));
+              (png_read_quickly(file->bytes, image, NULL, NULL) || read_pixels(&reader, image));
     png_destroy_read_struct(&reader.png, &reader.info, NULL);
     return ok;
 }

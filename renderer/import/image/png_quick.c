@@ -21,6 +21,8 @@ typedef uint32_t words4 __attribute__((vector_size(16)));
 
 struct reader {
     struct span rest; /* of the file's chunks */
+    image_row_taker *take;
+    void *context;
     int channels;
     uint32_t palette[256]; /* for one channel */
     struct inflate_state inflater;
@@ -144,22 +146,26 @@ static bool unfilter(uint32_t *row, const uint32_t *above, const uint8_t *raw, i
 static bool read_rows(struct reader *reader, const struct image *image, uint8_t *strip, int rows_in_strip,
                       uint32_t *spare) {
     const size_t raw_size = 1 + (size_t)image->width * reader->channels;
-    uint32_t *row = (uint32_t *)image->rgba;
-    for (int y = 0; y < image->height; y++, row += image->width) {
+    const uint32_t *above = spare;
+    for (int y = 0; y < image->height; y++) {
+        uint32_t *row = (uint32_t *)image->rgba + (size_t)(reader->take ? y % 2 : y) * image->width;
         if (y % rows_in_strip == 0 &&
             !inflate_exactly(reader, strip, raw_size * MIN(rows_in_strip, image->height - y)))
             return false;
         bool indexed = reader->channels == 1;
-        if (!unfilter(indexed ? spare : row, indexed || !y ? spare : row - image->width,
-                      strip + raw_size * (y % rows_in_strip), image->width, reader->channels))
+        if (!unfilter(indexed ? spare : row, indexed ? spare : above, strip + raw_size * (y % rows_in_strip),
+                      image->width, reader->channels))
             return false;
         for (int x = 0; indexed && x < image->width; x++)
             row[x] = reader->palette[spare[x] & 255];
+        if (reader->take && y % 2)
+            reader->take(reader->context, y - 1, above, row);
+        above = row;
     }
     return true;
 }
 
-bool png_read_quickly(struct span file, const struct image *image) {
+bool png_read_quickly(struct span file, const struct image *image, image_row_taker *take, void *context) {
     const size_t most_raw = 1 + (size_t)4 * image->width, rows_in_strip = STRIP_BYTES / most_raw + 1;
     struct reader *reader = malloc(sizeof *reader);
     uint8_t *strip = calloc(rows_in_strip * most_raw + 3, 1);
@@ -167,6 +173,8 @@ bool png_read_quickly(struct span file, const struct image *image) {
     bool read = reader && strip && spare && file.size > SIGNATURE_BYTES;
     if (read) {
         reader->rest = (struct span){file.data + SIGNATURE_BYTES, file.size - SIGNATURE_BYTES};
+        reader->take = take;
+        reader->context = context;
         isal_inflate_init(&reader->inflater);
         reader->inflater.crc_flag = ISAL_ZLIB;
         read = read_header(reader) && read_rows(reader, image, strip, (int)rows_in_strip, spare);

@@ -4,6 +4,6 @@
 
 #include "renderer/import/image.h"
 
-/* `image` has the file's size and its pixels allocated. False for any other kind and for any fault, which
- * libpng can then name. */
-bool png_read_quickly(struct span file, const struct image *image);
+/* `image` has the file's size and its pixels allocated: all, or with `take` two rows. False for any other
+ * kind and for any fault, which libpng can then name. */
+bool png_read_quickly(struct span file, const struct image *image, image_row_taker *take, void *context);

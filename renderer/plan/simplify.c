@@ -1,0 +1,211 @@
+#include "renderer/plan/simplify.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "protocol/util/buffer.h"
+#include "protocol/util/matrix.h"
+
+/* A vertex is compared with this many of its cell's, at most. */
+#define MAX_COMPARED 12
+
+#define UNUSED UINT32_MAX
+#define CELL_BITS 21
+
+/* A vertex that stays. */
+struct kept {
+    uint64_t cell;
+    float position[3], normal[3];
+    uint32_t vertex;
+    uint32_t earlier; /* one more than the number of the one before it in its bucket */
+};
+
+struct clustering {
+    const struct mesh *mesh;
+    struct likeness likeness;
+    uint32_t *numbers; /* for each vertex, that of the one that it becomes */
+    struct buffer kept;
+    uint32_t *buckets; /* one more than the number of the last vertex in each */
+    int bucket_bits;
+};
+
+static struct kept *kept_at(const struct clustering *clustering, size_t number) {
+    return (struct kept *)clustering->kept.data + number;
+}
+
+static size_t kept_count(const struct clustering *clustering) {
+    return clustering->kept.size / sizeof(struct kept);
+}
+
+/* Around an inner vertex each neighbour comes once before it and once after, so the sum of their differences
+ * is zero. Sums start from INNER and are doubled, so none is UNUSED, which a vertex without triangles keeps.
+ */
+#define INNER (UNUSED - 1)
+
+static void find_borders(uint32_t *sums, const struct mesh *mesh) {
+    memset(sums, 0xFF, mesh->vertex_count * sizeof *sums);
+    for (const uint32_t *at = mesh->indices; at != mesh->indices + mesh->index_count; at += mesh->topology) {
+        if (mesh->topology == TOPOLOGY_POINTS) {
+            sums[*at] = INNER;
+            continue;
+        }
+        const uint32_t a = at[0], b = at[1], c = at[2];
+        sums[a] = (sums[a] & ~1U) + 2 * (b - c);
+        sums[b] = (sums[b] & ~1U) + 2 * (c - a);
+        sums[c] = (sums[c] & ~1U) + 2 * (a - b);
+    }
+}
+
+static uint64_t cell_of(const struct clustering *clustering, uint32_t vertex) {
+    const struct mesh *mesh = clustering->mesh;
+    const float scale = 1 / clustering->likeness.cell, last = (1 << CELL_BITS) - 1;
+    uint64_t cell = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        float at = (mesh->positions[(size_t)3 * vertex + axis] - mesh->min[axis]) * scale;
+        cell = cell << CELL_BITS | (uint32_t)(at > 0 ? at < last ? at : last : 0);
+    }
+    return cell;
+}
+
+static uint32_t *bucket_of(const struct clustering *clustering, uint64_t cell) {
+    return &clustering->buckets[cell * 0x9e3779b97f4a7c15 >> (64 - clustering->bucket_bits)];
+}
+
+static float squared_distance(const float *a, const float *b, int width) {
+    float squares = 0;
+    for (int i = 0; i < width; i++)
+        squares += (a[i] - b[i]) * (a[i] - b[i]);
+    return squares;
+}
+
+static inline bool are_alike(const struct clustering *clustering, const struct kept *a,
+                             const struct kept *b) {
+    const struct likeness *likeness = &clustering->likeness;
+    const float *colors = clustering->mesh->colors;
+    if (a->cell != b->cell || clustering->mesh->topology == TOPOLOGY_POINTS)
+        return a->cell == b->cell;
+    float height = 0;
+    for (int i = 0; i < 3; i++)
+        height += (a->position[i] - b->position[i]) * b->normal[i];
+    return ((fabsf(height) <= 0.5f * likeness->normal * likeness->cell) &
+            (squared_distance(a->normal, b->normal, 3) <= likeness->normal * likeness->normal)) &&
+           (!colors || squared_distance(colors + (size_t)4 * a->vertex, colors + (size_t)4 * b->vertex, 4) <=
+                           likeness->color * likeness->color);
+}
+
+/* Most files list neighbours together, so the last one found is tried first. */
+static uint32_t find_alike(const struct clustering *clustering, const struct kept *vertex, uint32_t last) {
+    if (last != UNUSED && are_alike(clustering, vertex, kept_at(clustering, last)))
+        return last;
+    uint32_t link = *bucket_of(clustering, vertex->cell);
+    for (int tries = 0; link && tries < MAX_COMPARED; tries++, link = kept_at(clustering, link - 1)->earlier)
+        if (are_alike(clustering, vertex, kept_at(clustering, link - 1)))
+            return link - 1;
+    return UNUSED;
+}
+
+static bool merge_vertices(struct clustering *clustering) {
+    const struct mesh *mesh = clustering->mesh;
+    for (uint32_t vertex = 0, last = UNUSED; vertex < mesh->vertex_count; vertex++) {
+        uint32_t *number = &clustering->numbers[vertex];
+        if (*number == UNUSED)
+            continue;
+        struct kept own = {.cell = cell_of(clustering, vertex), .vertex = vertex};
+        memcpy(own.position, mesh->positions + (size_t)3 * vertex, sizeof own.position);
+        if (mesh->normals)
+            memcpy(own.normal, mesh->normals + (size_t)3 * vertex, sizeof own.normal);
+        bool inner = *number == INNER;
+        if (inner && (*number = last = find_alike(clustering, &own, last)) != UNUSED)
+            continue;
+        *number = (uint32_t)kept_count(clustering);
+        if (inner) {
+            own.earlier = *bucket_of(clustering, own.cell);
+            *bucket_of(clustering, own.cell) = (last = *number) + 1;
+        }
+        struct kept *kept = buffer_push(&clustering->kept, sizeof *kept);
+        if (!kept)
+            return false;
+        *kept = own;
+    }
+    return true;
+}
+
+static bool copy_kept(float **values, size_t width, const struct clustering *clustering,
+                      struct arena *arena) {
+    const float *all = *values;
+    if (!all)
+        return true;
+    *values = arena_alloc(arena, kept_count(clustering), width * sizeof *all);
+    for (size_t i = 0; *values && i < kept_count(clustering); i++)
+        memcpy(*values + width * i, all + width * kept_at(clustering, i)->vertex, width * sizeof *all);
+    return *values != NULL;
+}
+
+static bool faces_along(const float *const corners[3], const float normal[3]) {
+    double edges[2][3], across[3], along[3];
+    for (int i = 0; i < 6; i++)
+        edges[i / 3][i % 3] = corners[1 + i / 3][i % 3] - corners[0][i % 3];
+    vec3_cross(across, edges[0], edges[1]);
+    vec3_from_floats(along, normal);
+    return vec3_dot(across, along) >= 0;
+}
+
+/* What a fold covers, the faces around it cover too, and from the right side. */
+static bool is_folded(const struct clustering *clustering, const uint32_t merged[3], const uint32_t own[3]) {
+    const float *before[3], *after[3], *normal = kept_at(clustering, merged[0])->normal;
+    for (int i = 0; i < 3; i++) {
+        before[i] = clustering->mesh->positions + (size_t)3 * own[i];
+        after[i] = kept_at(clustering, merged[i])->position;
+    }
+    return faces_along(after, normal) != faces_along(before, normal);
+}
+
+static bool merge_primitives(struct mesh *simpler, const struct clustering *clustering, struct arena *arena) {
+    const struct mesh *mesh = clustering->mesh;
+    struct buffer indices = {0};
+    for (uint32_t i = 0; mesh->topology == TOPOLOGY_POINTS && i < simpler->vertex_count; i++)
+        buffer_append(&indices, &i, sizeof i);
+    for (const uint32_t *at = mesh->indices;
+         mesh->topology == TOPOLOGY_TRIANGLES && at != mesh->indices + mesh->index_count; at += 3) {
+        const uint32_t merged[3] = {clustering->numbers[at[0]], clustering->numbers[at[1]],
+                                    clustering->numbers[at[2]]};
+        if (((merged[0] != merged[1]) & (merged[1] != merged[2]) & (merged[2] != merged[0])) &&
+            !is_folded(clustering, merged, at))
+            buffer_append(&indices, merged, sizeof merged);
+    }
+    simpler->index_count = (uint32_t)(indices.size / sizeof(uint32_t));
+    simpler->indices = indices.failed ? NULL : ARENA_NEW(arena, uint32_t, simpler->index_count);
+    if (simpler->indices && indices.size)
+        memcpy(simpler->indices, indices.data, indices.size);
+    buffer_destroy(&indices);
+    return simpler->indices != NULL;
+}
+
+static bool write_mesh(struct mesh *simpler, const struct clustering *clustering, struct arena *arena) {
+    *simpler = *clustering->mesh;
+    simpler->vertex_count = (uint32_t)kept_count(clustering);
+    simpler->influences = simpler->target_count = 0;
+    for (int set = 0; set < MESH_UV_SETS; set++)
+        if (!copy_kept(&simpler->uvs[set], 2, clustering, arena))
+            return false;
+    return copy_kept(&simpler->positions, 3, clustering, arena) &&
+           copy_kept(&simpler->normals, 3, clustering, arena) &&
+           copy_kept(&simpler->tangents, 4, clustering, arena) &&
+           copy_kept(&simpler->colors, 4, clustering, arena) && merge_primitives(simpler, clustering, arena);
+}
+
+bool simplify_mesh(struct mesh *simpler, const struct mesh *mesh, struct likeness likeness,
+                   struct arena *arena) {
+    struct clustering clustering = {mesh, likeness, malloc(mesh->vertex_count * sizeof(uint32_t)),
+                                    .bucket_bits = (int)log2(mesh->vertex_count / 8.0 + 16)};
+    clustering.buckets = calloc((size_t)1 << clustering.bucket_bits, sizeof *clustering.buckets);
+    bool done = clustering.numbers && clustering.buckets;
+    if (done)
+        find_borders(clustering.numbers, mesh);
+    done = done && merge_vertices(&clustering) && write_mesh(simpler, &clustering, arena);
+    free(clustering.numbers);
+    free(clustering.buckets);
+    buffer_destroy(&clustering.kept);
+    return done;
+}

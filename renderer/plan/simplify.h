@@ -1,0 +1,19 @@
+/* Vertex clustering (Rossignac and Borrel, 1993): merges the vertices in each cell of a grid that look alike,
+ * and drops the triangles that collapse. It is one pass over each array, and so costs less than drawing the
+ * mesh once. */
+#pragma once
+
+#include "renderer/import/mesh.h"
+
+/* How alike two vertices of a cell must be. A cloud's need only share it. */
+struct likeness {
+    float cell;   /* in the mesh's units */
+    float normal; /* in radians; also how far one may be from the other's tangent plane, as a share of the
+                     cell */
+    float color;
+};
+
+/* For points, or triangles with normals. Vertices on a border or a seam stay, so no crack opens. Sets all of
+ * `simpler` but its key, with arrays in the arena. False if memory runs out. */
+bool simplify_mesh(struct mesh *simpler, const struct mesh *mesh, struct likeness likeness,
+                   struct arena *arena);
