@@ -23,6 +23,15 @@ static const char *join(struct import *import, const char *a, const char *b, con
     return text ? text : "";
 }
 
+/* False once the import has failed. */
+static bool visit(struct usd_composer *composer) {
+    struct import *import = composer->assets->import;
+    if (++composer->visits > LIMIT_USD_VISITS)
+        import_fail(import, "its references and variants take more than the limit of %d steps to follow",
+                    LIMIT_USD_VISITS);
+    return !import->failed;
+}
+
 static struct usd_site *new_site(struct usd_composer *composer, const struct usd_arc *arc, size_t room) {
     struct import *import = composer->assets->import;
     if (++composer->sites_made > LIMIT_USD_SITES)
@@ -81,16 +90,15 @@ static void attach(struct usd_site *site, struct usd_site *inner, enum usd_arc_k
     *link = inner;
 }
 
-static const struct usd_arc *new_arc(struct usd_composer *composer, const struct usd_site *site,
-                                     const struct usd_stack *stack, const char *path,
-                                     struct usd_timing timing) {
+static struct usd_arc *new_arc(struct usd_composer *composer, const struct usd_site *site,
+                               const struct usd_stack *stack, const char *path, struct usd_timing timing) {
     struct import *import = composer->assets->import;
     if (site->arc->depth == LIMIT_USD_ARC_DEPTH)
         import_fail(import, "the references of %.200s form a cycle, or nest deeper than the limit of %d",
                     site->path, LIMIT_USD_ARC_DEPTH);
     struct usd_arc *arc = import->failed ? NULL : IMPORT_BORROW(import, struct usd_arc, 1);
     if (arc)
-        *arc = (struct usd_arc){site->arc, stack, path, site->path, timing, site->arc->depth + 1};
+        *arc = (struct usd_arc){site->arc, stack, path, site->path, timing, site->arc->depth + 1, false};
     return arc;
 }
 
@@ -115,8 +123,14 @@ static const char *default_path(struct import *import, const struct usd_stack *s
     return *name == '/' ? name : join(import, "/", name, "");
 }
 
+static bool leads_to_class(enum usd_arc_kind kind) {
+    return kind == USD_ARC_INHERIT || kind == USD_ARC_SPECIALIZE;
+}
+
 static bool graft(struct usd_composer *composer, struct usd_site *site, enum usd_arc_kind kind,
-                  const struct usd_arc *arc) {
+                  struct usd_arc *arc) {
+    if (arc)
+        arc->to_class = leads_to_class(kind);
     struct usd_site *inner = find_source(composer, arc);
     if (inner)
         attach(site, inner, kind);
@@ -138,7 +152,7 @@ static void follow(struct usd_composer *composer, struct usd_site *site, enum us
                                   written->timing.scale * here->timing.scale}};
     struct usd_timing timing = usd_timing_through(&outer, item, stack->layers[0].layer);
     const char *path = *item->path ? item->path : default_path(import, stack);
-    bool is_class = kind == USD_ARC_INHERIT || kind == USD_ARC_SPECIALIZE;
+    bool is_class = leads_to_class(kind);
     /* Whoever references an asset may override its classes. */
     if (is_class && stack != composer->root)
         graft(composer, site, kind, new_arc(composer, site, composer->root, path, (struct usd_timing){0, 1}));
@@ -157,12 +171,14 @@ static void follow_arcs(struct usd_composer *composer, struct usd_site *site) {
             follow(composer, site, arc_fields[i].kind, list[k]);
     }
     site->arcs_followed = true;
-    for (struct usd_site *inner = site->first; inner; inner = inner->next)
+    for (struct usd_site *inner = site->first; inner && visit(composer); inner = inner->next)
         follow_arcs(composer, inner);
 }
 
-/* The strongest selection for the set that a variant belongs to. `set` ends at its "=". */
-static const char *selection_in(const struct usd_site *site, const char *set, size_t length) {
+/* A variant's name is "set=variant", and `length` is that of its set. */
+
+static const char *strongest_selection(struct usd_composer *composer, const struct usd_site *site,
+                                       const char *set, size_t length) {
     for (size_t i = 0; i < site->opinion_count; i++) {
         const struct usd_value *chosen = usd_spec_get(site->opinions[i].spec, USD_VARIANT_SELECTION);
         for (size_t k = 0; chosen && chosen->type == USD_ITEMS && k < chosen->count; k++)
@@ -170,24 +186,36 @@ static const char *selection_in(const struct usd_site *site, const char *set, si
                 return chosen->items[k].path;
     }
     const char *selection = NULL;
-    for (const struct usd_site *inner = site->first; inner && !selection; inner = inner->next)
-        selection = selection_in(inner, set, length);
+    for (const struct usd_site *inner = site->first; inner && !selection && visit(composer);
+         inner = inner->next)
+        selection = strongest_selection(composer, inner, set, length);
     return selection;
 }
 
-static bool has_variant_of(const struct usd_site *site, const char *set, size_t length) {
-    for (const struct usd_site *inner = site->first; inner; inner = inner->next)
+/* The variant of the set that this site already has; or, with `deep`, that any below it has. */
+static const char *variant_in_use(struct usd_composer *composer, const struct usd_site *site, const char *set,
+                                  size_t length, bool deep) {
+    const char *found = NULL;
+    for (const struct usd_site *inner = site->first; inner && !found && visit(composer);
+         inner = inner->next) {
         if (inner->kind == USD_ARC_VARIANT && !inner->ancestral &&
             strncmp(inner->opinions[0].spec->name, set, length + 1) == 0)
-            return true;
-    return false;
+            found = inner->opinions[0].spec->name + length + 1;
+        else if (deep)
+            found = variant_in_use(composer, inner, set, length, true);
+    }
+    return found;
 }
 
+/* A prim has one selection for a set, even if the variant that is chosen asks for another. */
 static bool add_if_selected(struct usd_composer *composer, const struct usd_site *tree, struct usd_site *site,
                             const char *variant) {
     size_t length = strcspn(variant, "=");
-    const char *selection = variant[length] ? selection_in(tree, variant, length) : NULL;
-    if (!selection || strcmp(selection, variant + length + 1) != 0 || has_variant_of(site, variant, length))
+    if (!variant[length] || variant_in_use(composer, site, variant, length, false))
+        return false;
+    const char *selection = variant_in_use(composer, tree, variant, length, true);
+    selection = selection ? selection : strongest_selection(composer, tree, variant, length);
+    if (!selection || strcmp(selection, variant + length + 1) != 0)
         return false;
     const struct usd_arc *arc = new_arc(composer, site, site->arc->stack, site->path, site->arc->timing);
     struct usd_site *inner = arc ? new_site(composer, arc, site->opinion_count) : NULL;
@@ -206,7 +234,7 @@ static bool add_variant(struct usd_composer *composer, const struct usd_site *tr
              spec = spec->next)
             if (add_if_selected(composer, tree, site, spec->name))
                 return true;
-    for (struct usd_site *inner = site->first; inner; inner = inner->next)
+    for (struct usd_site *inner = site->first; inner && visit(composer); inner = inner->next)
         if (add_variant(composer, tree, inner))
             return true;
     return false;
@@ -221,7 +249,7 @@ static void expand(struct usd_composer *composer, struct usd_site *tree) {
 struct usd_site *usd_compose_root(struct usd_composer *composer) {
     struct usd_arc *arc = IMPORT_BORROW(composer->assets->import, struct usd_arc, 1);
     if (arc)
-        *arc = (struct usd_arc){NULL, composer->root, "", "", {0, 1}, 0};
+        *arc = (struct usd_arc){NULL, composer->root, "", "", {0, 1}, 0, false};
     return top_of(composer, arc);
 }
 

@@ -19,6 +19,7 @@ struct usd_arc {
     const char *source, *target; /* paths, in this stack and in the outer one */
     struct usd_timing timing;    /* to the root layer */
     unsigned depth;
+    bool to_class; /* an inherit or a specialize */
 };
 
 /* One prim in one layer. */
@@ -43,7 +44,7 @@ struct usd_site {
 struct usd_composer {
     struct usd_assets *assets;
     const struct usd_stack *root;
-    size_t sites_made;
+    size_t sites_made, visits;
 };
 
 /* These return NULL if there are no opinions, or the import has failed. */

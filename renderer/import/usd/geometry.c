@@ -33,12 +33,24 @@ static bool read_starts(struct usd_geometry *geometry, const char *name, size_t 
                                              total, corner_count, corners);
 }
 
-/* A subdivision surface is drawn as its cage. It is USD's default, which many exporters leave unsaid without
- * meaning it, so only one that is asked for is smoothed all over. */
-static enum usd_smoothing read_smoothing(const struct usd_prim *prim) {
+static bool resembles_cage(const struct usd_geometry *geometry) {
+    enum { FEWEST_FACES = 100, LEAST_PERCENT_OF_QUADS = 80 };
+    size_t quads = 0;
+    for (size_t i = 0; i < geometry->face_count; i++)
+        quads += geometry->starts[i + 1] - geometry->starts[i] == 4;
+    return geometry->face_count >= FEWEST_FACES &&
+           100 * quads >= LEAST_PERCENT_OF_QUADS * geometry->face_count;
+}
+
+/* A subdivision surface is drawn as its cage, smooth all over. It is USD's default, which Apple's artists
+ * mean, but which many exporters leave unsaid for boxes and triangles that should keep their edges. */
+static enum usd_smoothing read_smoothing(const struct usd_geometry *geometry) {
+    const struct usd_prim *prim = geometry->prim;
     const char *scheme = usd_string(usd_get(prim, "subdivisionScheme"), 0, NULL);
-    if (!scheme || strcmp(scheme, "none") == 0 || strcmp(scheme, "bilinear") == 0)
-        return scheme ? USD_FLAT : USD_CREASED;
+    if (!scheme)
+        return resembles_cage(geometry) ? USD_SMOOTH : USD_CREASED;
+    if (strcmp(scheme, "none") == 0 || strcmp(scheme, "bilinear") == 0)
+        return USD_FLAT;
     warnings_add(&prim->stage->import->model->warnings,
                  "subdivision surfaces are drawn as their control meshes, without subdividing them");
     return USD_SMOOTH;
@@ -57,7 +69,7 @@ static bool read_faces(struct usd_geometry *geometry) {
             return usd_fail(prim, "has the index %d, out of range for its %zu points",
                             (int32_t)geometry->corners[i], geometry->point_count);
     geometry->left_handed = usd_token_is(prim, "orientation", "leftHanded");
-    geometry->smoothing = read_smoothing(prim);
+    geometry->smoothing = read_smoothing(geometry);
     return true;
 }
 

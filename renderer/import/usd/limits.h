@@ -15,6 +15,9 @@
 #define LIMIT_USD_PRIMS 1000000
 #define LIMIT_USD_SITES 4000000
 
+/* All of a prim's sites are searched again after each variant that is added. */
+#define LIMIT_USD_VISITS 50000000
+
 /* Every prim is looked for in each sublayer. */
 #define LIMIT_USD_SUBLAYERS 1024
 

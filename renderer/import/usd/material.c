@@ -227,6 +227,17 @@ static const struct usd_prim *surface_of(struct usd_prim *material) {
     return shader;
 }
 
+/* Apple's usdzconvert binds this empty surface to what had no material in glTF. */
+static bool stands_for_none(const struct usd_prim *material, const struct usd_prim *shader) {
+    return strcmp(material->name, "defaultMaterial") == 0 &&
+           !usd_next_property(&(struct usd_properties){.prim = shader, .prefix = "inputs:"});
+}
+
+static void gltf_default(struct usd_look *look) {
+    material_init(&look->material);
+    look->material.uncolored = true;
+}
+
 /* Each instance has its own prim for a material, and they can be one only if their names are. */
 static const char *shared_name(struct usd_reader *reader, const char *name) {
     const void **made = usd_made(reader, &reader->names, name, strlen(name));
@@ -254,7 +265,10 @@ static const struct usd_look *look_of(struct usd_reader *reader, struct usd_prim
             strncmp(id, "ND_", 3) == 0 || usd_connected_shader(material, "outputs:mtlx:surface") ? "MaterialX"
             : usd_connected_shader(material, "outputs:mdl:surface")                              ? "MDL"
                                                                                                  : "custom");
-    read_surface(&converter);
+    if (stands_for_none(material, converter.shader))
+        gltf_default(converter.look);
+    else
+        read_surface(&converter);
     converter.look->material.name = shared_name(reader, material->name);
     return preview || converter.look->has_color ? material->look = converter.look : NULL;
 }
@@ -278,6 +292,14 @@ static void plain_look(struct usd_look *look, const struct usd_prim *prim) {
     look->material.alpha_mode = ALPHA_AUTO;
 }
 
+/* three.js and SceneKit write vertex colours as display colours, under a white material that does not read
+ * them. */
+static bool shows_display_colors(const struct usd_look *look, const struct usd_prim *prim) {
+    const float *color = look->material.color;
+    return !look->primvars[USD_COLORS] && !look->material.maps[MAP_COLOR].image && color[0] == 1 &&
+           color[1] == 1 && color[2] == 1 && usd_primvar(prim, "displayColor").interpolation >= USD_VERTEX;
+}
+
 bool usd_dress(struct usd_reader *reader, struct usd_part *part, const struct usd_prim *prim,
                struct usd_prim *material) {
     const struct usd_look *bound = material ? look_of(reader, material) : NULL;
@@ -286,6 +308,8 @@ bool usd_dress(struct usd_reader *reader, struct usd_part *part, const struct us
         memcpy(&look, bound, sizeof look);
     else
         plain_look(&look, prim);
+    if (shows_display_colors(&look, prim))
+        look.primvars[USD_COLORS] = "displayColor";
     for (size_t set = 0; set == 0 || set < look.uv_set_count; set++)
         part->primvars[set] = usd_texture_coordinates(prim, look.primvars[set]);
     for (size_t i = USD_COLORS; i <= USD_OPACITIES; i++)

@@ -136,8 +136,9 @@ static void read_texture(struct usd_reader *reader, struct usd_input *input, con
     input->map.wrap_v = wrap_of(texture, "inputs:wrapT");
     enum usd_color_space space = space_named(text_of(texture, "inputs:sourceColorSpace"));
     input->space = space == USD_SPACE_AUTO ? input->space : space;
-    float fallback[4] = {0, 0, 0, 1};
-    if (input->map.image || !read_floats(fallback, trace(texture, "inputs:fallback").value))
+    float fallback[4] = {0, 0, 0, 1}; /* Apple's first converter called it "default" */
+    if (input->map.image || !(read_floats(fallback, trace(texture, "inputs:fallback").value) ||
+                              read_floats(fallback, trace(texture, "inputs:default").value)))
         return;
     input->stated = true;
     for (int i = 0; i < 4; i++)

@@ -178,7 +178,8 @@ static bool build(struct builder *builder, const uint32_t *faces, size_t face_co
         return true;
     if (!gather_points(builder, arena) || !gather_streams(builder, arena))
         return false;
-    mesh_normalize_weights(mesh);
+    if (mesh->influences)
+        mesh_normalize_weights(mesh);
     return (computes ? mesh_compute_normals(mesh, model) : mesh_mend_normals(mesh, model)) &&
            import_finish_mesh(builder->import, mesh);
 }

@@ -24,7 +24,7 @@ bool usd_stage_open(struct usd_stage *stage, struct import *import) {
     *stage = (struct usd_stage){import, .prims = TABLE_OF(&import->scratch, struct usd_prim, key),
                                 .root = IMPORT_BORROW(import, struct usd_prim, 1)};
     usd_assets_init(&stage->assets, import);
-    stage->composer = (struct usd_composer){&stage->assets, usd_root_stack(&stage->assets), 0};
+    stage->composer = (struct usd_composer){.assets = &stage->assets, .root = usd_root_stack(&stage->assets)};
     if (!stage->root || !stage->composer.root)
         return false;
     *stage->root = (struct usd_prim){.stage = stage, .name = ""};
@@ -64,10 +64,11 @@ static struct usd_prim *child_named(struct usd_prim *parent, const char *name, s
     return prim->site && usd_number(usd_metadata(prim, NULL, USD_ACTIVE), 0, 1) != 0 ? prim : NULL;
 }
 
+/* A prim that inherits from a class does not become one. */
 static bool is_defined(const struct usd_prim *prim) {
     for (size_t i = 0; i < prim->opinion_count; i++) {
         double specifier = usd_number(usd_spec_get(prim->opinions[i].spec, USD_SPECIFIER), 0, USD_OVER);
-        if (specifier != USD_OVER)
+        if (specifier == USD_DEF || (specifier == USD_CLASS && !prim->opinions[i].arc->to_class))
             return specifier == USD_DEF;
     }
     return false;

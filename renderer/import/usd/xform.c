@@ -34,7 +34,8 @@ static bool parse_op(struct usd_xform_op *op, const char *name) {
 bool usd_xform_read(struct usd_xform *xform, const struct usd_prim *prim) {
     struct import *import = prim->stage->import;
     const struct usd_value *order = usd_get(prim, "xformOpOrder");
-    size_t count = usd_string_count(order);
+    size_t count =
+        *prim->type && !usd_is(prim, "Scope") ? usd_string_count(order) : 0; /* these do not move */
     if (count > LIMIT_USD_OPERATIONS)
         return usd_fail(prim, "has more than the limit of %d transform operations", LIMIT_USD_OPERATIONS);
     *xform = (struct usd_xform){prim, IMPORT_BORROW(import, struct usd_xform_op, count),
