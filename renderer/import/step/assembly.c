@@ -8,8 +8,6 @@
 #include "protocol/util/matrix.h"
 #include "renderer/import/step/limits.h"
 
-enum { LONGEST_STYLE_PATH = 64 };
-
 /* Where the walk is. */
 struct place {
     struct step_assembly *assembly;
@@ -54,8 +52,8 @@ static const char *product_name(const struct place *place, const struct step_ent
 }
 
 static bool is_within(const struct place *place, const struct step_entity *styled) {
-    const struct step_entity *path[LONGEST_STYLE_PATH];
-    for (size_t i = step_style_path(place->file, styled, path, LONGEST_STYLE_PATH); i--;) {
+    const struct step_entity *path[LIMIT_STEP_STYLE_PATH];
+    for (size_t i = step_style_path(place->file, styled, path, COUNT_OF(path)); i--;) {
         const struct place *above = place;
         while (above && above->via != path[i])
             above = above->outer;

@@ -41,6 +41,13 @@ enum step_body_kind step_body_kind(const struct step_file *file, const struct st
 
 /* `unit` is the model's, in metres. `largest` is the greatest size among its bodies. */
 
+/* extract.c: appends the body as a file for the kernel, and counts its faces. */
+bool step_extract(struct step_body *body, struct buffer *text);
+
+/* poles.c: whether a face's sphere needs other axes, which it then gives. */
+bool step_turn_sphere(const struct step_exchange *exchange, const struct step_entity *face, double z[3],
+                      double x[3]);
+
 /* brep.c */
 bool step_brep_read(struct step_body *body, const struct step_kernel *kernel);
 bool step_brep_tessellate(struct step_body *body, const struct step_kernel *kernel, double largest,

@@ -39,7 +39,9 @@ static struct step_file *open_first(struct step_assembly *assembly, const struct
     struct step_file *found = NULL;
     const struct step_link *link = step_links(file, STEP_DOCUMENTS, subject);
     for (; link && !found && step_visit(assembly); link = link->next) {
-        const char *name = name_of(file, link->to);
+        const struct step_entity *managed =
+            step_linked(file, STEP_DOCUMENTS, step_linked(file, STEP_VERSIONS, link->to));
+        const char *name = name_of(file, managed ? managed : link->to);
         *named |= name != NULL;
         found = name ? open_named(assembly, file, name) : NULL;
     }

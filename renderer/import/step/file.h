@@ -20,7 +20,8 @@ enum step_relation {
     STEP_PLACEMENTS,       /* an occurrence: the relationship that places it */
     STEP_PLACED,           /* such a relationship: its occurrence */
     STEP_MAPS,             /* a representation: the mapped items that repeat it */
-    STEP_DOCUMENTS,        /* a product or a representation: the files that hold its shape */
+    STEP_DOCUMENTS,        /* a product, a version or a representation: the files that hold its shape */
+    STEP_VERSIONS,         /* a managed document: its version */
     STEP_DOCUMENT_NAMES,   /* such a file: the assignments that name it */
     STEP_STYLES,           /* an item: the styled items for it */
     STEP_SOMETIMES_STYLED, /* an item: those that apply to only some of its instances */
@@ -54,6 +55,7 @@ const struct step_entity *step_linked(const struct step_file *file, enum step_re
                                       const struct step_entity *from);
 /* Whether the search that `last_mark` counts meets this entity for the first time. */
 bool step_mark(struct step_file *file, const struct step_entity *entity);
+bool step_is_marked(const struct step_file *file, const struct step_entity *entity);
 
 bool step_is_product(const struct step_entity *entity);
 /* The product that a representation is the shape of, or NULL. */

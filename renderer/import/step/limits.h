@@ -9,3 +9,10 @@
 
 /* Instances multiply: this bounds the representations, items and styles that are visited over all of them. */
 #define LIMIT_STEP_VISITS 50000000
+
+/* OpenCASCADE recurses on the entities of a body, which real files nest about 15 deep, and never in a cycle.
+ */
+#define LIMIT_STEP_GEOMETRY_DEPTH 256
+
+/* A style for one instance lists the occurrences that lead to it. Any more than these are not compared. */
+#define LIMIT_STEP_STYLE_PATH 64

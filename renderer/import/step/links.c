@@ -39,10 +39,13 @@ const struct step_entity *step_linked(const struct step_file *file, enum step_re
     return link ? link->to : NULL;
 }
 
+bool step_is_marked(const struct step_file *file, const struct step_entity *entity) {
+    return file->marks[entity - file->exchange.entities] == file->last_mark;
+}
+
 bool step_mark(struct step_file *file, const struct step_entity *entity) {
-    uint32_t *mark = &file->marks[entity - file->exchange.entities];
-    bool first = *mark != file->last_mark;
-    *mark = file->last_mark;
+    bool first = !step_is_marked(file, entity);
+    file->marks[entity - file->exchange.entities] = file->last_mark;
     return first;
 }
 
@@ -129,9 +132,11 @@ static void link_maps(struct step_file *file, const struct step_entity *shape) {
 }
 
 static void link_root(struct step_file *file, const struct step_entity *entity) {
+    /* Documents and raw materials are products too, with no shape. */
+    bool has_shape = step_linked(file, STEP_SHAPES, entity) || step_linked(file, STEP_OCCURRENCES, entity);
     if (!step_is_product(entity) && !step_linked(file, STEP_MAPS, entity))
         step_link(file, STEP_ALL_SHAPES, file->exchange.entities, entity);
-    else if (step_is_product(entity) && !step_linked(file, STEP_USES, entity) &&
+    else if (step_is_product(entity) && has_shape && !step_linked(file, STEP_USES, entity) &&
              !step_is_mapped(file, entity))
         step_link(file, STEP_ROOTS, file->exchange.entities, entity);
 }
@@ -139,13 +144,21 @@ static void link_root(struct step_file *file, const struct step_entity *entity) 
 static void link_document(struct step_file *file, const struct step_entity *entity) {
     const struct step_exchange *exchange = &file->exchange;
     for (const char *value = step_first(step_field(entity, -1)); value; value = step_next(value)) {
-        if (step_is_product(entity))
-            step_link(file, STEP_DOCUMENTS, entity, step_entity(exchange, value));
-        else if (step_is(entity, "APPLIED_DOCUMENT_REFERENCE"))
-            step_link(file, STEP_DOCUMENTS, step_entity(exchange, value), step_follow(exchange, entity, 0));
-        else
-            step_link(file, STEP_DOCUMENT_NAMES, step_entity(exchange, value), entity);
+        const struct step_entity *listed = step_entity(exchange, value);
+        if (step_is_product(entity)) {
+            step_link(file, STEP_DOCUMENTS, entity, listed);
+            step_link(file, STEP_DOCUMENTS, step_follow(exchange, entity, 2), listed);
+        } else if (step_is(entity, "APPLIED_DOCUMENT_REFERENCE")) {
+            step_link(file, STEP_DOCUMENTS, listed, step_follow(exchange, entity, 0));
+        } else {
+            step_link(file, STEP_DOCUMENT_NAMES, listed, entity);
+        }
     }
+}
+
+static void link_version(struct step_file *file, const struct step_entity *entity) {
+    step_link(file, STEP_VERSIONS, step_follow(&file->exchange, entity, 2),
+              step_follow(&file->exchange, entity, 3));
 }
 
 struct linker {
@@ -161,6 +174,7 @@ static const struct linker structure[] = {
     {"APPLIED_DOCUMENT_REFERENCE APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT "
      "PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS",
      link_document},
+    {"DOCUMENT_PRODUCT_EQUIVALENCE", link_version},
     {0},
 };
 

@@ -4,8 +4,7 @@
 #include <strings.h>
 
 #include "renderer/import/step/file.h"
-
-enum { LONGEST_PATH = 64 };
+#include "renderer/import/step/limits.h"
 
 static const char *styles_of(const struct step_entity *styled) {
     return step_own_field(styled, "STYLED_ITEM", 1, 0);
@@ -77,8 +76,8 @@ struct step_color step_style_color(const struct step_file *file, const struct st
 }
 
 /* Exporters name an occurrence by any of the entities that lead to it. */
-static const struct step_entity *occurrence_of(const struct step_file *file,
-                                               const struct step_entity *context) {
+static size_t add_occurrences(const struct step_file *file, const struct step_entity *context,
+                              const struct step_entity **path, size_t room) {
     if (step_is(context, "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION"))
         context = step_follow(&file->exchange, context, 0);
     if (step_is(context, "PRODUCT_DEFINITION_SHAPE"))
@@ -87,7 +86,13 @@ static const struct step_entity *occurrence_of(const struct step_file *file,
         context = step_linked(file, STEP_PLACED, context);
     else if (step_linked(file, STEP_OWNERS, context))
         context = step_linked(file, STEP_OWNERS, context);
-    return step_is(context, "NEXT_ASSEMBLY_USAGE_OCCURRENCE MAPPED_ITEM") ? context : NULL;
+    size_t count = 0;
+    for (; count < room && step_is(context, "SPECIFIED_HIGHER_USAGE_OCCURRENCE");
+         context = step_follow(&file->exchange, context, 6))
+        path[count++] = step_follow(&file->exchange, context, 7);
+    if (count < room && step_is(context, "NEXT_ASSEMBLY_USAGE_OCCURRENCE MAPPED_ITEM"))
+        path[count++] = context;
+    return count;
 }
 
 size_t step_style_path(const struct step_file *file, const struct step_entity *styled,
@@ -96,18 +101,17 @@ size_t step_style_path(const struct step_file *file, const struct step_entity *s
     const char *contexts = step_own_field(styled, "CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM", 4, 0);
     size_t count = 0;
     for (const char *value = step_first(contexts); value && count < room; value = step_next(value))
-        count += (path[count] = occurrence_of(file, step_entity(exchange, value))) != NULL;
+        count += add_occurrences(file, step_entity(exchange, value), path + count, room - count);
     for (const char *value = step_first(styles_of(styled)); value && !count; value = step_next(value))
-        count +=
-            (path[0] = occurrence_of(file, step_follow(exchange, step_entity(exchange, value), 1))) != NULL;
+        count = add_occurrences(file, step_follow(exchange, step_entity(exchange, value), 1), path, room);
     if (!count && step_is(step_styled_item(file, styled), "MAPPED_ITEM"))
         path[count++] = step_styled_item(file, styled);
     return count;
 }
 
 void step_link_style(struct step_file *file, const struct step_entity *styled) {
-    const struct step_entity *path[LONGEST_PATH];
-    size_t count = step_style_path(file, styled, path, LONGEST_PATH);
+    const struct step_entity *path[LIMIT_STEP_STYLE_PATH];
+    size_t count = step_style_path(file, styled, path, COUNT_OF(path));
     for (size_t i = 0; i < count; i++)
         step_link(file, STEP_INSTANCE_STYLES, path[i], styled);
     step_link(file, count ? STEP_SOMETIMES_STYLED : STEP_STYLES, step_styled_item(file, styled), styled);

@@ -171,6 +171,12 @@ void give_curve(const TopoDS_Edge &edge, const step_sink &sink) {
 
 void tessellate_brep(step_brep *brep, double deflection, double angle, const step_sink *sink) {
     guarded([&] { BRepMesh_IncrementalMesh(brep->shape, deflection, false, angle, true); });
+    // The coarse outline of a narrow face can cross itself, where a finer one does not.
+    for (TopExp_Explorer face(brep->shape, TopAbs_FACE); face.More(); face.Next()) {
+        TopLoc_Location location;
+        if (BRep_Tool::Triangulation(TopoDS::Face(face.Current()), location).IsNull())
+            guarded([&] { BRepMesh_IncrementalMesh(face.Current(), deflection / 20, false, angle / 4); });
+    }
     guarded([&] {
         TopTools_MapOfShape given;
         for (TopExp_Explorer face(brep->shape, TopAbs_FACE); face.More(); face.Next())
