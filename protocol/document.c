@@ -298,8 +298,9 @@ bool scene_patch_in_place(cJSON *scene, const cJSON *patch, struct problem *prob
 
 cJSON *scene_patch(const cJSON *scene, const cJSON *patch, struct problem *problem) {
     cJSON *result = cJSON_Duplicate(scene, true);
-    if ((result || problem_out_of_memory(problem)) && scene_patch_in_place(result, patch, problem) &&
-        scene_check(result, problem))
+    if (!result)
+        problem_out_of_memory(problem);
+    else if (scene_patch_in_place(result, patch, problem) && scene_check(result, problem))
         return result;
     cJSON_Delete(result);
     return NULL;

@@ -14,11 +14,20 @@ static bool is_group(const struct field *field) {
     return field->type == &type_camera || field->type == &type_output;
 }
 
+/* A camera that has a whole lens, its own or a model's, keeps it. */
+static bool is_displaced_by(const struct type *type, const struct field *field, const struct field *other) {
+    static const char *const lens_keys[] = {"projection", "fov", "height", NULL};
+    static const char *const whole_lenses[] = {"intrinsics", "frustum", "from", NULL};
+    return fields_conflict(type, other, field) ||
+           (type == &type_camera && words_have(lens_keys, field->key) &&
+            words_have(whole_lenses, other->key));
+}
+
 static bool gives_way(const struct type *type, const struct field *field, stated_keys stated,
                       bool overriding) {
     for (const struct field *other = type->fields; other->type; other++)
         if ((stated & field_bit(type, other)) &&
-            (other == field ? !overriding : fields_conflict(type, other, field)))
+            (other == field ? !overriding : is_displaced_by(type, field, other)))
             return true;
     return false;
 }
@@ -90,7 +99,7 @@ bool preset_apply(struct reader *reader, struct scene *scene, const cJSON *prese
 static bool has_other_form(const struct type *type, const cJSON *object, const struct field *field) {
     for (const cJSON *member = object->child; member; member = member->next) {
         const struct field *other = field_of(type, member);
-        if (other && fields_conflict(type, other, field))
+        if (other && is_displaced_by(type, field, other))
             return true;
     }
     return false;

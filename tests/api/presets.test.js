@@ -32,6 +32,12 @@ describe('presets', () => {
     );
   });
 
+  it('leave a camera its intrinsics', async () => {
+    const camera = { position: [1, 2, 3], intrinsics: { fx: 30, fy: 30, cx: 16, cy: 12 } };
+    const expected = await draw({ ...keysOf('cad'), camera });
+    assert.deepEqual([await draw({ preset: 'cad', camera }), await draw({ camera }, { preset: 'cad' })], [expected, expected]);
+  });
+
   it("as an option, replace the scene's keys and its preset, and give way to other options in any order", async () => {
     const expected = await draw({ ...keysOf('product'), ground: false });
     const scene = { preset: 'cad', background: 'black', camera: { fov: 80 } };
