@@ -41,7 +41,7 @@ static bool read_cloud(struct import *import, const struct drc_geometry *geometr
     struct mesh mesh = {0};
     return points_allocate(import, &mesh, drc_vertex_count(geometry), drc_has(geometry, DRC_COLOR),
                            drc_has(geometry, DRC_NORMAL)) &&
-           read_vertices(import, geometry, &mesh) && points_finish(import, &mesh, false);
+           read_vertices(import, geometry, &mesh) && points_finish(import, &mesh);
 }
 
 bool drc_read(struct import *import) {

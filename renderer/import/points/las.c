@@ -40,6 +40,7 @@ struct las {
     const uint8_t *records;
     size_t step; /* in bytes, from one point that is read to the next */
     uint64_t count;
+    unsigned color_shift; /* to a byte */
     double scales[3], offsets[3];
     struct mesh mesh;
     _Atomic bool any_withheld;
@@ -63,7 +64,8 @@ static void read_points(void *context, size_t block) {
         for (size_t axis = 0; axis < 3; axis++)
             mesh.positions[3 * i + axis] = (float)(coordinate_of(las, record, axis) - mesh.origin[axis]);
         for (size_t c = 0; las->layout.color && c < 3; c++)
-            mesh.colors[4 * i + c] = (float)short_at(record + las->layout.color + 2 * c);
+            mesh.colors[4 * i + c] =
+                (float)(short_at(record + las->layout.color + 2 * c) >> las->color_shift);
         mesh.colors[4 * i + 3] = (float)short_at(record + INTENSITY);
         if (record[FLAGS] & las->layout.withheld) {
             mesh.positions[3 * i] = NAN;
@@ -72,7 +74,8 @@ static void read_points(void *context, size_t block) {
     }
 }
 
-/* Some programs use that flag's bit for a class of their own, on most of the points. */
+/* Colours should have 16 bits, but often have 8. Some programs use the bit of withheld points for a class of
+ * their own, on most of the points. */
 static void survey(struct las *las) {
     double sample[3][POINTS_SAMPLED];
     size_t count = las->count < POINTS_SAMPLED ? las->count : POINTS_SAMPLED, withheld = 0;
@@ -80,6 +83,8 @@ static void survey(struct las *las) {
         const uint8_t *record = las->records + i * las->count / count * las->step;
         for (size_t axis = 0; axis < 3; axis++)
             sample[axis][i] = coordinate_of(las, record, axis);
+        for (size_t c = 0; las->layout.color && c < 3; c++)
+            las->color_shift |= record[las->layout.color + 2 * c + 1] ? 8 : 0;
         withheld += (record[FLAGS] & las->layout.withheld) != 0;
     }
     if (withheld > count / 2)
@@ -156,6 +161,5 @@ bool las_read(struct import *import) {
     parallel_for(las.count / READ_AT_ONCE + 1, read_points, &las);
     if (las.any_withheld)
         warnings_add(&import->model->warnings, "the points that the file marks as withheld are left out");
-    import->model->up = UP_Z;
-    return points_finish(import, &las.mesh, true);
+    return points_finish_survey(import, &las.mesh);
 }

@@ -267,7 +267,7 @@ bool pcd_read(struct import *import) {
     bool plain = pcd.text.size > 1 && pcd.text.data[0] < 0x80 && pcd.text.data[0] &&
                  pcd.text.data[1]; /* and so perhaps binary */
     bool read = (plain || import_text(import, pcd.text, &storage, &pcd.text)) && read_header(&pcd) &&
-                read_points(&pcd) && points_finish(import, &pcd.mesh, false);
+                read_points(&pcd) && points_finish(import, &pcd.mesh);
     if (read)
         place(&pcd, import->model->nodes);
     buffer_destroy(&storage);

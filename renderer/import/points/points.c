@@ -103,14 +103,12 @@ static void narrow_colors(struct mesh *mesh) {
     while (color < end && !(color[0] > 256 || color[1] > 256 || color[2] > 256))
         color += 4;
     for (size_t i = 0; color < end && i < 4 * (size_t)mesh->vertex_count; i++)
-        mesh->colors[i] = truncf(mesh->colors[i] / 256);
+        mesh->colors[i] = i % 4 < 3 ? truncf(mesh->colors[i] / 256) : mesh->colors[i];
 }
 
 static void choose_colors(struct mesh *mesh, bool by_height) {
-    if (!tidy_colors_are_blank(mesh))
-        narrow_colors(mesh);
-    else if (!paint(mesh, mesh->colors + 3, 4, greys) &&
-             !(by_height && paint(mesh, mesh->positions + 2, 3, heights)))
+    if (mesh->colors && tidy_colors_are_blank(mesh) && !paint(mesh, mesh->colors + 3, 4, greys) &&
+        !(by_height && paint(mesh, mesh->positions + 2, 3, heights)))
         mesh->colors = NULL;
 }
 
@@ -143,10 +141,21 @@ static void notice_map(struct import *import, struct mesh *mesh) {
         import->model->up = UP_Z;
 }
 
-bool points_finish(struct import *import, struct mesh *mesh, bool by_height) {
-    if (mesh->colors)
-        choose_colors(mesh, by_height);
+static bool finish(struct import *import, struct mesh *mesh) {
     notice_map(import, mesh);
     return tidy_cloud(import, mesh) && (mesh->index_count || import_fail(import, "it has no points")) &&
            soup_make_model(import, mesh);
+}
+
+bool points_finish(struct import *import, struct mesh *mesh) {
+    if (mesh->colors)
+        narrow_colors(mesh);
+    choose_colors(mesh, false);
+    return finish(import, mesh);
+}
+
+bool points_finish_survey(struct import *import, struct mesh *mesh) {
+    import->model->up = UP_Z;
+    choose_colors(mesh, true);
+    return finish(import, mesh);
 }

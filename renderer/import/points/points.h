@@ -39,5 +39,9 @@ static inline void points_set(struct mesh *mesh, size_t index, const double valu
         mesh->normals[3 * index + axis] = (float)values[ROLE_NX + axis];
 }
 
-/* Shows the colours, or else the intensities, or else, if `by_height`, the heights; and makes the model. */
-bool points_finish(struct import *import, struct mesh *mesh, bool by_height);
+/* Shows the colours, or else the intensities, and makes the model. */
+bool points_finish(struct import *import, struct mesh *mesh);
+
+/* The same for a cloud with Z up and colours to 255 at most. If it has nothing else, its heights are shown.
+ */
+bool points_finish_survey(struct import *import, struct mesh *mesh);

@@ -248,7 +248,7 @@ bool xyz_read(struct import *import) {
     read = read && find_columns(&table, sample);
     if (read)
         choose_origin(&table, sample);
-    read = read && read_rows(&table) && points_finish(import, &table.mesh, false);
+    read = read && read_rows(&table) && points_finish(import, &table.mesh);
     buffer_destroy(&storage);
     return read;
 }
