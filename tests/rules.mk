@@ -27,6 +27,11 @@ test-sanitized: test-packages ## the same under ASan and UBSan
 test-api: test-packages programs node-tools ## tests of the real programs, over HTTP and the command line
 	$(NODE_TEST) --test-concurrency=$(JOBS) tests/api/*.test.js
 
+PICTURE_TESTS := agreement backgrounds cameras drake effects geometry gltf gltf-materials layers lights materials passes \
+	shadows shortcuts
+test-gl: test-packages programs node-tools ## the tests of pictures again through GL, and its agreement with the CPU
+	THOROUGH=1 PORTHOLE_DEVICE=gl GALLIVM_PERF=nopt $(NODE_TEST) --test-concurrency=$(JOBS) $(PICTURE_TESTS:%=tests/api/%.test.js)
+
 test-browser: test-packages programs node-tools ## tests of the web client in Chromium
 	$(NODE_TEST) --test-concurrency=1 tests/browser/*.test.js
 
@@ -65,5 +70,5 @@ format: ## put the C code in the project's format
 	@$(NEED) clang-format
 	$(call show,STYLE,'*.[ch]')clang-format -i $(C_SOURCES) $(C_HEADERS)
 
-.PHONY: test test-unit test-sanitized test-api test-browser test-packages run-unit-tests $(UNIT_RUNS) \
+.PHONY: test test-unit test-sanitized test-api test-gl test-browser test-packages run-unit-tests $(UNIT_RUNS) \
 	lint lint-format lint-js lint-c format

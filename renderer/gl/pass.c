@@ -124,6 +124,8 @@ static bool add_maps(struct setup *setup, const struct render_pass *pass, const 
             return false;
         variant->lookup_units[i] = add_unit(setup, binding);
         variant->lookup_uv_sets[i] = (uint8_t)lookup->map->uv_set;
+        uniforms->lookup_transforms[i][0][3] =
+            lookup->sampler.mipmaps == MIPMAPS_ANISOTROPIC ? ANISOTROPIC_BIAS : 0;
         for (int term = 0; term < 6; term++)
             uniforms->lookup_transforms[i][term % 2][term / 2] = lookup->map->transform[term];
     }

@@ -56,8 +56,9 @@ static void write_maps(struct buffer *text, const struct variant *variant, bool 
         int lookup = vertex ? -1 : variant->lookup_of[slot] - 1;
         buffer_printf(text, "#define MAP_%s ", map_names[slot]);
         if (lookup >= 0)
-            buffer_printf(text, "Map(true, read_map(u_texture%d, LOOKUP_UV_%d))\n",
-                          variant->lookup_units[lookup] - 1, lookup);
+            buffer_printf(text,
+                          "Map(true, read_map(u_texture%d, LOOKUP_UV_%d, u_lookup_transforms[%d][0].w))\n",
+                          variant->lookup_units[lookup] - 1, lookup, lookup);
         else
             buffer_printf(text, "Map(false, vec4(1.0))\n");
     }

@@ -19,7 +19,8 @@ struct pass_block {
 
 struct material_uniforms {
     struct material_block block;
-    alignas(16) float lookup_transforms[MAP_SLOT_COUNT][2][4];
+    alignas(
+        16) float lookup_transforms[MAP_SLOT_COUNT][2][4]; /* the first row ends with the bias of the level */
 };
 
 struct lighting_uniforms {

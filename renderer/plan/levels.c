@@ -13,7 +13,7 @@
 #define FIRST_CELL_EDGES 5
 
 /* A level that keeps more than this share of the one before is the end of the ladder. */
-#define USELESS_SHARE 0.7
+#define USELESS_SHARE 0.55
 
 /* Nothing checks how evenly a map lies within a cell, so there the cells are small. */
 #define MAPPED_PIXELS 2.0

@@ -13,11 +13,10 @@ static bool is_lit(const struct material *material) {
 static bool needs_gloss(const struct material *material) {
     const float rough = (float)ATLAS_FIRST_ROUGH_LEVEL / (ATLAS_LEVELS - 1);
     const struct map *maps = material->maps;
-    bool sheen = material->sheen_color[0] + material->sheen_color[1] + material->sheen_color[2] > 0;
     if (material->type != MATERIAL_PBR)
         return material->reflectivity > 0;
-    return material->roughness < rough || material->clearcoat > 0 || sheen ||
-           maps[MAP_METALLIC_ROUGHNESS].image || maps[MAP_METALLIC_ROUGHNESS].camera;
+    return material->roughness < rough || material->clearcoat > 0 || maps[MAP_METALLIC_ROUGHNESS].image ||
+           maps[MAP_METALLIC_ROUGHNESS].camera;
 }
 
 static bool any_material(const struct world *world, bool (*test)(const struct material *material)) {

@@ -33,13 +33,14 @@ bool maps_can_cut(const struct material *material, enum map_slot slot) {
 }
 
 /* Drops the mipmaps that filtering would not reach. `pixel` is in the mesh's units. */
-static int halvings_for(const struct map *map, const struct mesh_measures *measures, double pixel) {
+static int halvings_for(const struct map *map, const struct mesh_measures *measures, double pixel,
+                        double bias) {
     if (!map->mipmaps || map->minify != FILTER_LINEAR || map->uv_set >= MESH_UV_SETS)
         return 0;
     const float *t = map->transform;
     int side = map->image->width < map->image->height ? map->image->width : map->image->height;
     double repeats = fminf(hypotf(t[0], t[2]), hypotf(t[1], t[3]));
-    double texels_in_pixel = side * repeats * pixel / measures->stretch[map->uv_set];
+    double texels_in_pixel = side * repeats * pixel / measures->stretch[map->uv_set] * exp2(bias);
     int halvings = 0;
     while (halvings < MAX_HALVINGS && texels_in_pixel >= 2 << halvings && side >> halvings > MIN_HALVED_SIDE)
         halvings++;
@@ -77,7 +78,7 @@ static bool add_item(const struct frame *frame, struct table *maps, const struct
                 pixel = finest_pixel(frame, item);
                 measured = true;
             }
-            halvings = halvings_for(map, &measures, pixel);
+            halvings = halvings_for(map, &measures, pixel, maps_hold_text(slot) ? ANISOTROPIC_BIAS : 0);
         }
         if (added || halvings < loaded->halvings)
             loaded->halvings = halvings;

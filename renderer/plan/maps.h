@@ -17,5 +17,10 @@ bool maps_supply(const struct frame *frame, struct table *maps, const struct map
 const struct texture *maps_find(const struct table *maps, const struct material *material,
                                 enum map_slot slot);
 
+/* Whether a map of this kind must stay sharp, at a slant too. */
+static inline bool maps_hold_text(enum map_slot slot) {
+    return slot == MAP_COLOR || slot == MAP_EMISSIVE || slot == MAP_OPACITY;
+}
+
 /* Whether a map can change which fragments are kept. */
 bool maps_can_cut(const struct material *material, enum map_slot slot);

@@ -37,7 +37,11 @@ bool plan_build(struct plan *plan, const struct frame *frame, const struct light
  * for OUTPUT_SRGB. */
 bool plan_draw(const struct frame *request, void *pixels);
 
-/* Whether a backdrop shows back faces of this surface. A volume is entered only once. */
+/* The faces of a surface that a backdrop shows. A volume is entered only once, and a thin ball or bottle is
+ * tinted once, as its author saw it. */
 static inline enum side plan_glass_side(const struct surface *surface) {
-    return surface->side == SIDE_BOTH && surface->block.thickness > 0 ? SIDE_FRONT : surface->side;
+    return surface->side == SIDE_BOTH && (surface->features & FEATURE(TRANSMISSION)) &&
+                   (surface->block.thickness > 0 || surface->block.curved > 0)
+               ? SIDE_FRONT
+               : surface->side;
 }

@@ -65,11 +65,11 @@ bool surface_is_drawn(const struct frame *frame, const struct item *item) {
 }
 
 /* The step from one mipmap to the next can show in a colour or a normal, but hardly in a roughness or a
- * strength. Only a colour holds text, which blurs at a slant. */
+ * strength.  */
 static enum mipmaps mipmaps_for(const struct frame *frame, const struct map *map, enum map_slot slot) {
     if (!map->mipmaps)
         return MIPMAPS_NONE;
-    if (slot == MAP_COLOR || slot == MAP_EMISSIVE || slot == MAP_OPACITY)
+    if (maps_hold_text(slot))
         return map->minify == FILTER_LINEAR && map->magnify == FILTER_LINEAR ? MIPMAPS_ANISOTROPIC
                                                                              : MIPMAPS_BLENDED;
     bool subtle = slot != MAP_NORMAL && slot != MAP_CLEARCOAT_NORMAL;

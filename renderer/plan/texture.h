@@ -16,6 +16,10 @@ enum mipmaps { MIPMAPS_NONE, MIPMAPS_NEAREST, MIPMAPS_BLENDED, MIPMAPS_ANISOTROP
 /* The most taps of an anisotropic lookup. */
 #define MAX_ANISOTROPY 4
 
+/* Added to the level of such a lookup. Halving and then filtering blurs twice, which small text cannot
+ * afford. */
+#define ANISOTROPIC_BIAS (-0.25f)
+
 /* A texture and how to read it. Has no padding. */
 struct sampler {
     const struct texture *texture;

@@ -79,8 +79,9 @@ void add_environment(INOUT(Lobes) sum, Layers layers, vec3 view, float occlusion
     vec3 mirrored = reflected(view, reflecting_normal(layers, view), layers.roughness);
     sum.specular += (mirrored * once + diffuse * more) * specular_occlusion(occlusion, layers.n_v, layers.roughness);
     sum.diffuse += diffuse * (occlusion * (1.0 - dot(layers.dielectric, albedo)));
+    // Fibres scatter forwards, and more widely than facets of the same roughness.
     if (has(SHEEN))
-        sum.sheen += environment_specular(reflect(-view, layers.normal), layers.sheen_roughness) *
+        sum.sheen += environment_specular(reflect(-view, layers.normal), 0.35 + 0.5 * layers.sheen_roughness) *
                      (occlusion * lobe_albedo(layers.n_v, layers.sheen_roughness).z);
     if (has(CLEARCOAT)) {
         float n_v = clamp(dot(layers.coat_normal, view), 1e-4, 1.0);

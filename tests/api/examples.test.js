@@ -1,4 +1,4 @@
-// The examples draw on both of Mesa's software drivers, and docs/scene.md keeps up with the language.
+// The examples draw, and docs/scene.md keeps up with the language.
 import assert from 'node:assert/strict';
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';

@@ -43,13 +43,14 @@ INLINE void filter_byte(floats *sum, const struct footprint *footprint, int chan
     *sum += bytes * (1 / 255.0f);
 }
 
-/* A cubic stands for the power: every byte comes back as itself. */
+/* A quartic stands for the power, to within 0.06 of a level. */
 INLINE void filter_srgb(floats sum[3], const struct footprint *footprint) {
+    const float unit = 1 / 255.0f,
+                terms[] = {0.00107876f, 0.02764050f * unit, 0.56525589f * unit * unit,
+                           0.51609746f * unit * unit * unit, -0.11007261f * unit * unit * unit * unit};
     UNROLLED for (int i = 0; i < 12; i++) {
         floats x = texel_byte(footprint->texels[i % 4], i / 4);
-        floats curve =
-            0.00168686f +
-            x * (0.01148147f / 255 + x * (0.66793388f / (255 * 255) + x * (0.31889779f / (255 * 255 * 255))));
+        floats curve = terms[0] + x * (terms[1] + x * (terms[2] + x * (terms[3] + x * terms[4])));
         sum[i / 4] += choose(x < 10.5f, x * (1 / (255 * 12.92f)), curve) * footprint->weights[i % 4];
     }
 }

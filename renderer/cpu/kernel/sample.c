@@ -144,7 +144,8 @@ void sample_texture(const struct sampler *sampler, const struct uv *uv, floats o
         .ahead = {uv->at[0] + ROWS_AHEAD * uv->steps[1][0], uv->at[1] + ROWS_AHEAD * uv->steps[1][1]}};
     floats squared = sampler->mipmaps == MIPMAPS_ANISOTROPIC ? spread_taps(&taps, uv, squares)
                                                              : floats_max(squares[0], squares[1]);
-    taps.level = 0.5f * floats_log2(squared);
+    taps.level =
+        0.5f * floats_log2(squared) + (sampler->mipmaps == MIPMAPS_ANISOTROPIC ? ANISOTROPIC_BIAS : 0);
     taps.nearest = choose_ints(squared > 1, splat_int(-(sampler->minify == FILTER_NEAREST)),
                                splat_int(-(sampler->magnify == FILTER_NEAREST)));
     add_taps(sampler, &taps, out);

@@ -10,7 +10,7 @@ VARYING vec3 v_position;
 centroid VARYING vec3 v_normal;
 VARYING vec4 v_tangent;
 #if VERTEX_COLORS
-VARYING vec4 v_color;
+centroid VARYING vec4 v_color;
 #else
 flat VARYING vec4 v_color;
 #endif
@@ -52,8 +52,8 @@ vec2 at_sample(vec2 uv) {
 }
 
 #if FRAGMENT_STAGE
-vec4 read_map(sampler2D map, vec2 uv) {
-    return texture(map, at_sample(uv), sample_offset == vec2(0.0) ? 0.0 : -1.0);
+vec4 read_map(sampler2D map, vec2 uv, float bias) {
+    return texture(map, at_sample(uv), sample_offset == vec2(0.0) ? bias : bias - 1.0);
 }
 #endif
 
