@@ -118,8 +118,9 @@ export async function unusedId(name) {
   }
 }
 
-/** A view-only link's token. @param {string} id @param {number} seconds @returns {Promise<string>} */
-export async function createLink(id, seconds) {
-  const body = JSON.stringify({ expiresIn: seconds });
+/** A view-only link's token. @param {string} id @param {{expiresIn: number, budget?: number}} terms
+ * @returns {Promise<string>} */
+export async function createLink(id, terms) {
+  const body = JSON.stringify(terms);
   return (await (await request(`${scenePath(id)}/links`, { method: 'POST', body })).json()).token;
 }

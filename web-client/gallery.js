@@ -61,7 +61,7 @@ function fillCaption({ heading, note }, { extras }) {
 function requestThumbnail(id, scene) {
   // Intrinsics are in pixels, so they frame the scene only at its own size.
   const size = scene.camera?.intrinsics ? '' : THUMBNAIL;
-  return request(`${scenePath(id)}/image.png?${STILL}&${size}`);
+  return request(`${scenePath(id)}/image.png?${STILL}&trace=false&${size}`);
 }
 
 /** The picture is fetched, and not left to an <img>, which could not send the token. @param {Card} card */

@@ -46,7 +46,7 @@ export async function copyEmbedCode(id, unsaved) {
   const script = create('script', { src: new URL('porthole-view.js', BASE).href });
   const view = document.createElement('porthole-view');
   view.setAttribute('scene', id);
-  view.setAttribute('token', await createLink(id, EMBED_DAYS * 24 * 3600));
+  view.setAttribute('token', await createLink(id, { expiresIn: EMBED_DAYS * 24 * 3600 }));
   await copy(`${script.outerHTML}\n${view.outerHTML}`);
   toast(
     `Copied the embed code. Its link lets anyone view this scene for ${EMBED_DAYS} days.${unsaved ? UNSAVED_NOTE : ''}`,

@@ -19,7 +19,8 @@ function formatBitRate(bits) {
 
 /** @param {PortholeFrame} frame */
 function draw(frame) {
-  byId('frame').textContent = `${CODECS[frame.codec]} ${frame.width}×${frame.height}`;
+  byId('frame').textContent =
+    `${CODECS[frame.codec]} ${frame.width}×${frame.height}${frame.samples ? `, ${frame.samples} samples` : ''}`;
   const latencies = recent.flatMap(({ latency }) => latency ?? []).sort((a, b) => a - b);
   if (latencies.length) byId('latency').textContent = `${Math.round(latencies[latencies.length >> 1])} ms`;
   if (recent.length < 2) return;
@@ -34,7 +35,7 @@ function draw(frame) {
 export function recordFrame(frame) {
   const time = performance.now();
   // The first frame tells how long the scene took to load, which is another matter.
-  if (!frame.final && frame.frame > 1) {
+  if (frame.codec !== 'png' && frame.frame > 1) {
     const kept = recent.filter((each, index) => time - each.time < SPAN_MS || index === recent.length - 1);
     recent = [...kept, { ...frame, time }];
   }

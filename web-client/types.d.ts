@@ -60,6 +60,8 @@ export interface PortholeFrame {
   camera: PortholeCamera;
   /** Goes up whenever the stored scene changes. */
   revision: number;
+  /** For each pixel, if the frame is path-traced. */
+  samples?: number;
   /** These two come only with an animated scene. */
   seconds?: number;
   playing?: boolean;
@@ -136,7 +138,7 @@ export interface PortholeDescription {
   /** Seconds in the longest clip or track of keyframes; 0 if there is none. */
   duration: number;
   /** Whether each is on, by the scene's own key or by its preset. */
-  look: { ground: boolean; ambientOcclusion: boolean; edges: boolean };
+  look: { ground: boolean; ambientOcclusion: boolean; edges: boolean; trace: boolean };
   warnings: string[];
   models: PortholeModel[];
 }

@@ -11,7 +11,8 @@ import { connectToolbar, setDuration } from './toolbar.js';
 
 /** @import {PortholeFrame, PortholeView, Vector3} from './types.js' */
 
-const LINK_SECONDS = 12 * 3600;
+/** The budget, in megapixels, is enough to path-trace a large screen. */
+const LINK_TERMS = { expiresIn: 12 * 3600, budget: 10_000 };
 
 const view = /** @type {PortholeView} */ (byId('view'));
 const inspector = new Inspector(view, ({ duration }) => setDuration(duration));
@@ -25,7 +26,7 @@ let shown;
 
 /** A WebSocket cannot carry the token, so the view is given a link. @param {string} id */
 async function connectView(id) {
-  const token = needsToken() ? await createLink(id, LINK_SECONDS) : null;
+  const token = needsToken() ? await createLink(id, LINK_TERMS) : null;
   if (id === sceneId) Object.assign(view, { token, scene: id, alt: id });
 }
 

@@ -47,6 +47,10 @@ bool run_frame(struct work *work) {
         .moving = !frame->antialias || frame->height < work->scene.output.height,
         .matte = frame->transparent ? NULL : frame->background,
     };
+    if (frame->samples) {
+        request.trace = work->scene.output.trace;
+        request.trace.samples = frame->samples;
+    }
     struct picture picture;
     return work_paint(work, &request, &picture) &&
            (frame->codec == CODEC_H264 ? write_video(work, &picture) : write_still(work, &picture));

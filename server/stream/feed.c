@@ -5,6 +5,7 @@
 
 #include "protocol/json/json.h"
 #include "protocol/util/clock.h"
+#include "server/stream/refinement.h"
 #include "server/stream/scene_change.h"
 
 #define REST_SECONDS 0.15
@@ -26,18 +27,26 @@
 
 static const char *const codec_names[] = {[CODEC_PNG] = "png", [CODEC_JPEG] = "jpeg", [CODEC_H264] = "h264"};
 
-static bool is_final(const struct pending_frame *pending) {
-    return pending->frame.codec == CODEC_PNG;
+static double pixels_of(const struct screen *screen) {
+    return (double)screen->width * screen->height;
+}
+
+static int samples_wanted(const struct feed *feed) {
+    if (feed->cannot_trace)
+        return 0;
+    return refinement_goal(&feed->scene->scene, &feed->watch->parsed->scene, feed->link,
+                           pixels_of(&feed->screen));
 }
 
 void feed_changed(struct feed *feed, enum change change, double seq) {
-    bool lone = feed->state == FEED_AT_REST || (feed->state == FEED_CHANGED && feed->sharp);
+    bool lone = feed->state == FEED_AT_REST || feed->samples || (feed->state == FEED_CHANGED && feed->sharp);
     feed->sharp = lone && change == CHANGE_OTHER;
     feed->state = FEED_CHANGED;
+    feed->samples = 0;
     feed->seq = fmax(feed->seq, seq);
     feed->changed_at = clock_seconds();
     /* It would be out of date on arrival, and is large enough to hold up the frames behind it. */
-    if (feed->pending.job && is_final(&feed->pending)) {
+    if (feed->pending.job && feed->pending.frame.codec == CODEC_PNG) {
         hub_abandon(feed->pending.job);
         feed->pending.job = NULL;
     }
@@ -50,6 +59,7 @@ bool feed_show(struct feed *feed, struct parsed_scene *scene, struct problem *pr
     struct scene_change change =
         before ? scene_change_between(before, scene) : (struct scene_change){true, true};
     feed->scene = parsed_retain(scene);
+    feed->cannot_trace = false;
     feed->affinity = scenes_affinity_of(&scene->scene, feed->watch->id);
     feed->camera.under_preset = scene->scene.preset != NULL;
     parsed_release(before);
@@ -107,7 +117,7 @@ static cJSON *describe_frame(const struct feed *feed, uint64_t number, const str
         json_add(header, "key", cJSON_CreateBool(pending->frame.codec != CODEC_H264 || result->key)) &&
         json_add(header, "width", cJSON_CreateNumber(pending->frame.width)) &&
         json_add(header, "height", cJSON_CreateNumber(pending->frame.height)) &&
-        json_add(header, "final", cJSON_CreateBool(is_final(pending))) &&
+        json_add(header, "final", cJSON_CreateBool(pending->final)) &&
         json_add(header, "viewProjection", cJSON_CreateDoubleArray(result->view_projection, 16)) &&
         json_add(header, "camera", camera_describe(&feed->camera, &result->pose)) &&
         json_add(header, "revision", cJSON_CreateNumber((double)pending->revision));
@@ -115,6 +125,8 @@ static cJSON *describe_frame(const struct feed *feed, uint64_t number, const str
     if (built && result->animated)
         built = json_add(header, "seconds", cJSON_CreateNumber(pending->seconds)) &&
                 json_add(header, "playing", cJSON_CreateBool(playing));
+    if (built && pending->frame.samples)
+        built = json_add(header, "samples", cJSON_CreateNumber(pending->frame.samples));
     if (built)
         return header;
     cJSON_Delete(header);
@@ -129,6 +141,7 @@ static void send_frame(struct feed *feed, const struct pool_outcome *outcome, do
         .work_seconds = (result->draw_ms + result->encode_ms) / 1000,
         .queue_seconds = outcome->queue_ms / 1000,
         .interval = pending->interval,
+        .traced = pending->frame.samples > 0,
         .bytes = outcome->body->bytes.size,
         .typical_size =
             pending->frame.codec == CODEC_JPEG || (pending->frame.codec == CODEC_H264 && !result->key),
@@ -138,8 +151,10 @@ static void send_frame(struct feed *feed, const struct pool_outcome *outcome, do
     playback_set_end(&feed->playback, result->animated ? result->animation_end : PLAYBACK_STILL, now);
     feed->failures = 0;
     feed->sent_at = now;
-    if (is_final(pending))
+    if (pending->final)
         feed->state = FEED_AT_REST;
+    else if (pending->frame.codec == CODEC_PNG)
+        feed->samples = refinement_next(pending->frame.samples, samples_wanted(feed));
 }
 
 /* Whether there is any point in drawing the same state again. */
@@ -157,7 +172,22 @@ static bool plan_retry(struct feed *feed, const struct problem *problem, double 
     return feed->pending.camera_generation == feed->camera.generation && camera_revert(&feed->camera);
 }
 
+/* Unless the pool is only busy. The rasterised picture then comes again, as the final one. */
+static void give_up_tracing(struct feed *feed, const struct problem *problem, double now) {
+    if (problem->status == 503) {
+        feed->retry_at = now + BUSY_RETRY_SECONDS;
+        return;
+    }
+    connection_send_error(feed->connection, feed->pending.seq, problem);
+    feed->cannot_trace = true;
+    feed->samples = 0;
+}
+
 static void fail(struct feed *feed, const struct problem *problem, double now) {
+    if (feed->pending.frame.samples) {
+        give_up_tracing(feed, problem, now);
+        return;
+    }
     feed_restart_video(feed);
     if (plan_retry(feed, problem, now) || feed->state == FEED_CHANGED) {
         feed->state = FEED_CHANGED;
@@ -207,6 +237,8 @@ static struct pending_frame plan_frame(struct feed *feed, double now) {
     pending.frame = is_moving(feed) ? screen_moving_frame(&feed->screen, pending.level)
                                     : screen_final_frame(&feed->screen);
     pending.frame.viewer = feed->viewer_id;
+    pending.frame.samples = is_moving(feed) ? 0 : feed->samples;
+    pending.final = !is_moving(feed) && feed->samples >= samples_wanted(feed);
     /* A key frame's colours are truer, and this one stays on the screen until the final one replaces it. */
     if (feed->sharp)
         feed_restart_video(feed);

@@ -2,7 +2,7 @@
  *
  * One frame is drawn at a time, always of the newest state. While that state changes, frames are lossy and
  * as small as the pacer asks. Once it has rested, one exact frame follows, and then nothing: a feed at rest
- * has no job and no timer. */
+ * has no job and no timer. For a path-traced scene, the exact frame is first followed by ever finer ones. */
 #pragma once
 
 #include "server/stream/camera.h"
@@ -24,6 +24,7 @@ struct pending_frame {
     struct frame_quality level;
     double seq, seconds, started_at, interval;
     uint64_t camera_generation, revision;
+    bool final;
 };
 
 struct feed {
@@ -34,7 +35,8 @@ struct feed {
     uint64_t affinity;
     uint64_t revision; /* counts the stored scenes that have been shown */
     struct connection *connection;
-    struct timer wake; /* also called when a frame has come back; it must lead to feed_advance */
+    const struct link *link; /* or NULL */
+    struct timer wake;       /* also called when a frame has come back; it must lead to feed_advance */
     struct screen screen;
     struct camera camera;
     struct playback playback;
@@ -42,7 +44,9 @@ struct feed {
 
     enum feed_state state;
     double seq, changed_at, sent_at;
-    bool sharp; /* the next frame is a lone change, and worth drawing at full size */
+    bool sharp;        /* the next frame is a lone change, and worth drawing at full size */
+    int samples;       /* of the next frame at rest; 0 until the rasterised one has been sent */
+    bool cannot_trace; /* it has failed for this scene */
     struct pending_frame pending;
     struct pacer pacer;
     uint64_t video_sequence;

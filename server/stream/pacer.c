@@ -161,8 +161,10 @@ double pacer_next_start(const struct pacer *pacer) {
 uint64_t pacer_send(struct pacer *pacer, const struct frame_cost *cost, double now) {
     /* Waiting for a busy renderer is a reason to ask less of it, but not to go below half size. */
     double seconds = cost->work_seconds + fmin(cost->queue_seconds, cost->interval);
-    ladder_observe(&pacer->renderer, &renderer_plan, cost->level, seconds, cost->interval, now);
-    samples_add(&pacer->draw_seconds, cost->work_seconds);
+    if (!cost->traced) {
+        ladder_observe(&pacer->renderer, &renderer_plan, cost->level, seconds, cost->interval, now);
+        samples_add(&pacer->draw_seconds, cost->work_seconds);
+    }
     if (cost->typical_size)
         ladder_observe(&pacer->link, &link_plan, cost->level, cost->bytes * pacer->seconds_per_byte,
                        LINK_BUDGET, now);

@@ -59,6 +59,7 @@ struct frame_cost {
     double work_seconds, queue_seconds;
     double interval; /* the time between frames to aim for */
     size_t bytes;
+    bool traced;       /* so its time says nothing about frames in motion */
     bool typical_size; /* not a PNG, nor a key frame among video */
 };
 

@@ -346,7 +346,7 @@ bool viewer_open(struct hub *hub, struct lws_vhost *vhost, const struct stream_h
     };
     if (handover->link) {
         viewer->link_copy = *handover->link;
-        viewer->link = viewer->override.link = &viewer->link_copy;
+        viewer->link = viewer->feed.link = viewer->override.link = &viewer->link_copy;
         viewer->feed.screen.max_pixels = (double)viewer->link->budget;
     }
     viewer->feed.watch = watch_subscribe(hub, handover->scene_id, &viewer->subscriber);

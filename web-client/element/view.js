@@ -220,7 +220,7 @@ export class PortholeView extends MirroredElement {
 
   #showPoster() {
     const { variant, clip, poster, background } = this;
-    const still = { ...this.#presence.size, pass: 'color', frames: 1, views: 'null', variant, clip };
+    const still = { ...this.#presence.size, pass: 'color', frames: 1, views: 'null', trace: 'false', variant, clip };
     if (poster || this.#channel) this.#surface.showPoster(poster || this.#url('image.png', still).href, background);
   }
 

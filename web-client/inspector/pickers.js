@@ -111,7 +111,7 @@ export class Pickers {
     this.#changes = changes;
     changes.addEventListener('change', () => this.#update());
     for (const input of byId('look-switches').querySelectorAll('input'))
-      input.addEventListener('change', () => changes.choose([input.name], input.checked));
+      input.addEventListener('change', () => this.#switch(input.name.split('.'), input.checked));
     const [exposure, color] = [find('exposure', HTMLInputElement), find('background-color', HTMLInputElement)];
     exposure.oninput = () => changes.choose(['output', 'exposure'], Number((2 ** exposure.valueAsNumber).toFixed(3)));
     color.oninput = () => changes.choose(['background'], color.value);
@@ -129,7 +129,7 @@ export class Pickers {
       byId('model-section').hidden = !models.length;
     }
     for (const input of byId('look-switches').querySelectorAll('input'))
-      input.checked = Boolean(valueAt(description?.look, [input.name]));
+      input.checked = Boolean(valueAt(description?.look, input.name.split('.').slice(-1)));
     this.#update();
   }
 
@@ -197,6 +197,13 @@ export class Pickers {
       ),
     );
     find('exposure', HTMLInputElement).valueAsNumber = Math.log2(scene.output?.exposure ?? 1);
+  }
+
+  /** Switching back on restores the scene's own settings. Only a view at rest is traced.
+   * @param {string[]} path @param {boolean} on */
+  #switch(path, on) {
+    if (on && path.includes('trace')) this.#view.pause();
+    this.#changes.choose(path, on && (valueAt(this.#changes.stored, path) || true));
   }
 
   /** @param {unknown} value */

@@ -47,7 +47,8 @@ static bool add_warnings(cJSON *list, const struct warnings *warnings) {
 static bool add_look(cJSON *look, const struct scene *scene) {
     return cJSON_AddBoolToObject(look, "ground", scene->ground) &&
            cJSON_AddBoolToObject(look, "ambientOcclusion", scene->ambient_occlusion) &&
-           cJSON_AddBoolToObject(look, "edges", scene->edges.on);
+           cJSON_AddBoolToObject(look, "edges", scene->edges.on) &&
+           cJSON_AddBoolToObject(look, "trace", scene->output.trace.on);
 }
 
 static double count_vertices(const struct world *world) {
