@@ -11,9 +11,9 @@
 enum { SAMPLED_TRIANGLES = 256, SAMPLES = 8192, ALWAYS_DECODED_PIXELS = 1 << 20 };
 
 /* Leaves and fences are cut from a few triangles, each of which shows something. Nobody models many triangles
- * only to cut nearly all of them away whole. */
+ * only to cut most of them away whole. */
 enum { FEWEST_MODELLED = 200 };
-#define LEAST_SHOWN_SHARE 0.25
+#define LEAST_SHOWN_SHARE 0.4
 
 struct cutout {
     struct model_primitive *primitive;
@@ -113,7 +113,8 @@ static size_t list_cutouts(const struct model *model, struct cutout *list) {
         for (size_t i = 0; node->mesh && i < node->mesh->primitive_count; i++) {
             struct model_primitive *primitive = &node->mesh->primitives[i];
             const struct material *material = primitive->material;
-            if (material->alpha_mode != ALPHA_MASK || primitive->mesh.topology != TOPOLOGY_TRIANGLES)
+            if (material->alpha_mode != ALPHA_OPAQUE || material->alpha_cutoff == 0 ||
+                primitive->mesh.topology != TOPOLOGY_TRIANGLES)
                 continue;
             if (list)
                 list[count] = (struct cutout){primitive, material->maps[MAP_COLOR].image, material, 0, 0};
@@ -123,15 +124,15 @@ static size_t list_cutouts(const struct model *model, struct cutout *list) {
     return count;
 }
 
-static bool make_opaque(struct import *import, const struct cutout *first, const struct cutout *end) {
-    struct material *opaque = IMPORT_KEEP(import, struct material, 1);
-    if (!opaque)
+static bool settle(struct import *import, const struct cutout *first, const struct cutout *end, bool cuts) {
+    struct material *material = IMPORT_KEEP(import, struct material, 1);
+    if (!material)
         return false;
-    *opaque = *first->material;
-    opaque->alpha_mode = ALPHA_OPAQUE;
-    opaque->alpha_cutoff = 0;
+    *material = *first->material;
+    material->alpha_mode = cuts ? ALPHA_MASK : ALPHA_OPAQUE;
+    material->alpha_cutoff = cuts ? material->alpha_cutoff : 0;
     for (; first < end; first++)
-        first->primitive->material = opaque;
+        first->primitive->material = material;
     return true;
 }
 
@@ -154,7 +155,7 @@ bool surfaces_keep_visible(struct import *import) {
         }
         bool vanishes =
             triangles < FEWEST_MODELLED ? area > 0 && shown_area == 0 : shown_area < LEAST_SHOWN_SHARE * area;
-        if (vanishes && !make_opaque(import, first, end))
+        if (!settle(import, first, end, !vanishes))
             return false;
     }
     return true;

@@ -120,7 +120,7 @@ static void convert_opacity(const struct phong *phong, struct material *material
     if (material->color[3] < 1 || material->maps[MAP_OPACITY].image) {
         material->alpha_mode = ALPHA_BLEND;
     } else if (color && color->has_alpha) {
-        material->alpha_mode = ALPHA_MASK;
+        material->alpha_mode = phong->maps[PHONG_OPACITY].named ? ALPHA_MASK : ALPHA_OPAQUE;
         material->alpha_cutoff = 0.5F;
     }
 }

@@ -7,5 +7,7 @@
 /* Where two faces of the mesh lie back to back, each gets a material that shows its front only. */
 bool surfaces_part_sides(struct import *import, struct model_mesh *mesh);
 
-/* Makes a material of the finished model opaque if its cut-out would leave next to nothing of it. */
+/* A material that is opaque and yet has an alpha cutoff is one whose file declared no transparency. Makes
+ * each such material of the finished model a mask, or drops its cutoff if that would leave next to nothing.
+ */
 bool surfaces_keep_visible(struct import *import);

@@ -90,15 +90,25 @@ static const struct aiScene *run_assimp(struct import *import, const struct assi
     return NULL;
 }
 
+bool assimp_source_prepare(struct assimp_source *source, struct import *import) {
+    *source = (struct assimp_source){.model = import->file->bytes,
+                                     .hidden = TABLE_OF(&import->scratch, struct source_entry, key),
+                                     .morphs = TABLE_OF(&import->scratch, struct source_morph, key),
+                                     .weights = TABLE_OF(&import->scratch, struct source_entry, key)};
+    return (import->model->format == KIND_FBX ? source_prepare_fbx : source_prepare_collada)(source, import);
+}
+
+void assimp_source_destroy(struct assimp_source *source) {
+    buffer_destroy(&source->decoded);
+    buffer_destroy(&source->rewritten);
+}
+
 bool assimp_read(struct import *import) {
-    struct assimp_source source = {.model = import->file->bytes,
-                                   .hidden = TABLE_OF(&import->scratch, struct source_entry, key),
-                                   .weights = TABLE_OF(&import->scratch, struct source_entry, key)};
+    struct assimp_source source;
     struct conversion conversion = {.import = import, .source = &source};
-    if ((import->model->format == KIND_FBX ? source_prepare_fbx : source_prepare_collada)(&source, import))
+    if (assimp_source_prepare(&source, import))
         conversion.scene = run_assimp(import, &source);
-    buffer_destroy(&source.decoded);
-    buffer_destroy(&source.rewritten);
+    assimp_source_destroy(&source);
     bool ok = conversion.scene && convert_nodes(&conversion) && convert_begin_materials(&conversion) &&
               convert_begin_skin(&conversion) && convert_meshes(&conversion) &&
               convert_cameras_and_lights(&conversion) && convert_clips(&conversion);

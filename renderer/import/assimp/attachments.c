@@ -1,14 +1,12 @@
-/* The cameras and lights of FBX and COLLADA files. */
+/* The cameras and lights of FBX and COLLADA files.
+ *
+ * These give a light's strength in no unit, and exporters differ a thousandfold. So the lights are scaled to
+ * make, all together, a white surface at the model's centre at most white. */
 #include <math.h>
 #include <string.h>
 
 #include "protocol/util/matrix.h"
 #include "renderer/import/assimp/convert.h"
-
-/* These files give a light's strength in no unit, and exporters differ a thousandfold. Together the lights
- * make a white surface at the model's centre at most this bright, so that beside the studio they burn nothing
- * out. */
-#define MOST_LIGHT 0.5F
 
 /* Ours look along -Z. One that looks another way gets a node of its own, below the file's. */
 static struct model_node *node_facing(struct conversion *conversion, const struct aiString *name,
@@ -98,6 +96,7 @@ static void convert_light(struct conversion *conversion, const struct aiLight *f
                                         : from->mType == aiLightSource_DIRECTIONAL ? LIGHT_DIRECTIONAL
                                         : from->mType == aiLightSource_SPOT        ? LIGHT_SPOT
                                                                                    : LIGHT_POINT};
+    light.yields_to_sky = true;
     light.intensity = share * strength_of(from, light.color);
     struct model_node *node =
         light.intensity > 0 ? node_facing(conversion, &from->mName, from->mDirection, from->mUp) : NULL;
@@ -128,6 +127,6 @@ bool convert_cameras_and_lights(struct conversion *conversion) {
     for (unsigned i = 0; i < scene->mNumLights; i++)
         total += strength_of(scene->mLights[i], color);
     for (unsigned i = 0; !import->failed && i < scene->mNumLights; i++)
-        convert_light(conversion, scene->mLights[i], &bounds, MOST_LIGHT / fmaxf(total, 1));
+        convert_light(conversion, scene->mLights[i], &bounds, 1 / fmaxf(total, 1));
     return !import->failed;
 }

@@ -2,11 +2,11 @@
  * copy has no white space beside its tags, since Assimp fails on a number that a pretty-printer has indented.
  */
 #include <math.h>
+#include <stdio.h>
 
 #include "protocol/limits.h"
 #include "protocol/util/matrix.h"
-#include "renderer/import/assimp/source.h"
-#include "renderer/import/assimp/tags.h"
+#include "renderer/import/assimp/collada_morphs.h"
 #include "renderer/import/scanner.h"
 
 /* What <instance_node> finds under a name: a library's own node, or else the first in a scene. From 1. */
@@ -34,11 +34,12 @@ struct copier {
     struct table
         bindings;     /* source_entry: the UV set that each name of a texture's coordinates is bound to */
     double first_set; /* exporters count from 0 or from 1 */
+    struct collada_morphs morphs;
     struct buffer links, instances;
     struct open_node open[LIMIT_MODEL_DEPTH + 1];
     uint32_t open_count, node_count;
     size_t depth;
-    bool in_scene, in_morph, in_optics, image_is_empty;
+    bool in_scene, in_optics, image_is_empty;
     struct span image_id;
     size_t image_start; /* in the copy */
     double lens[LENS_COUNT];
@@ -168,24 +169,18 @@ static bool copy_optics(struct copier *copier, const struct tag *tag) {
     return copier->in_optics;
 }
 
-/* Assimp turns a morph target's weight of 0 into 1. */
-static bool copy_weights(struct copier *copier, const struct tag *tag) {
-    struct buffer *out = &copier->source->rewritten;
-    if (tag_is(tag, "morph"))
-        copier->in_morph = !tag->closes;
-    if (!copier->in_morph || !tag->opens || !tag_is(tag, "float_array"))
+/* Assimp does not read a camera that has no name. */
+static bool copy_camera(struct copier *copier, const struct tag *tag) {
+    if (!tag->opens || !tag_is(tag, "camera") || tag_attribute(tag, "name").size)
         return false;
-    buffer_append(out, tag->whole.data, tag->whole.size);
-    double weight;
-    const char *space = "";
-    for (struct span text = tag->text; scan_number(&text, &weight); space = " ")
-        buffer_printf(out, "%s%g", space, weight == 0 ? 1e-20 : weight);
+    tag_copy_with(&copier->source->rewritten, tag, tag->name, span_of("camera name=\"camera\""));
     return true;
 }
 
-static void find_bindings(struct copier *copier, struct span text) {
+static void look_ahead(struct copier *copier, struct span text) {
     copier->first_set = INFINITY;
     for (struct tag tag; !copier->import->failed && tag_scan(&text, &tag);) {
+        collada_morphs_note(&copier->morphs, &tag);
         bool binds = tag_is(&tag, "bind_vertex_input");
         if (!binds && !(tag_is(&tag, "input") && word_is(tag_attribute(&tag, "semantic"), "TEXCOORD")))
             continue;
@@ -212,11 +207,9 @@ static bool copy_texture(struct copier *copier, const struct tag *tag) {
     if (!name.size)
         return false;
     const struct source_entry *binding = table_find(&copier->bindings, &(uint64_t){span_hash(name)});
-    struct buffer *out = &copier->source->rewritten;
-    buffer_append(out, tag->whole.data, (size_t)(name.data - tag->whole.data));
-    buffer_printf(out, "set %.0f", binding ? fmax(binding->value - copier->first_set, 0) : 0);
-    buffer_append(out, name.data + name.size,
-                  (size_t)(tag->whole.data + tag->whole.size - name.data) - name.size);
+    char set[24];
+    snprintf(set, sizeof set, "set %.0f", binding ? fmax(binding->value - copier->first_set, 0) : 0);
+    tag_copy_with(&copier->source->rewritten, tag, name, span_of(set));
     return true;
 }
 
@@ -243,11 +236,14 @@ bool source_prepare_collada(struct assimp_source *source, struct import *import)
     copier->source = source;
     copier->targets = TABLE_OF(&import->scratch, struct target, key);
     copier->bindings = TABLE_OF(&import->scratch, struct source_entry, key);
-    find_bindings(copier, text);
+    collada_morphs_init(&copier->morphs, import, source);
+    look_ahead(copier, text);
+    copier->morphs.inside = false;
     for (struct tag tag; !import->failed && tag_scan(&text, &tag);) {
         note_tag(copier, &tag);
         follow_nodes(copier, &tag);
-        if (copy_image(copier, &tag) || copy_optics(copier, &tag) || copy_weights(copier, &tag) ||
+        if (copy_image(copier, &tag) || copy_optics(copier, &tag) ||
+            collada_morphs_copy(&copier->morphs, &tag) || copy_camera(copier, &tag) ||
             copy_texture(copier, &tag))
             continue;
         buffer_append(&source->rewritten, tag.whole.data, tag.whole.size);
@@ -255,6 +251,7 @@ bool source_prepare_collada(struct assimp_source *source, struct import *import)
     }
     bool ok =
         !import->failed && check_nodes(copier) && (!source->rewritten.failed || import_out_of_memory(import));
+    buffer_destroy(&copier->morphs.nodes);
     buffer_destroy(&copier->links);
     buffer_destroy(&copier->instances);
     source->model = (struct span){source->rewritten.data, source->rewritten.size};

@@ -24,8 +24,9 @@ struct conversion {
     const struct aiScene *scene;
     const struct aiNode **sources; /* of the model's first nodes; cameras and lights may add more */
     size_t source_count;
-    struct named_node *names; /* sorted */
-    struct model_skin *skin;  /* the bones of every mesh, one mesh after another */
+    const struct aiNode *targets; /* SOURCE_TARGETS, or NULL */
+    struct named_node *names;     /* sorted */
+    struct model_skin *skin;      /* the bones of every mesh, one mesh after another */
 
     struct converted_material *materials; /* one for each of Assimp's, and a plain one */
     struct phong_survey survey;
@@ -44,9 +45,9 @@ bool convert_bones(struct conversion *conversion, const struct aiMesh *from, str
                    struct arena *arena);
 bool convert_clips(struct conversion *conversion);
 
-/* morphs.c */
-bool convert_targets(struct conversion *conversion, const struct aiMesh *from, struct mesh *mesh,
-                     struct arena *arena);
+/* morphs.c. `place` is that of a mesh among its owner's. */
+bool convert_targets(struct conversion *conversion, const struct aiNode *owner, unsigned place,
+                     struct mesh *mesh, struct arena *arena);
 bool convert_weights(struct conversion *conversion, const struct aiNode *source, struct model_node *node);
 void convert_morph_channel(struct conversion *conversion, const struct aiMeshMorphAnim *from,
                            double ticks_a_second, struct model_clip *clip);

@@ -9,9 +9,10 @@
 struct object {
     int64_t id;
     enum { OTHER, MODEL, SHAPE, CHANNEL } kind;
-    uint32_t number; /* of a model, from 1; the root is 0 */
-    uint64_t name;   /* the hash of a shape's name; for a channel, that of its last shape's */
-    float weight;    /* of a channel */
+    uint32_t number;     /* of a model, from 1; the root is 0 */
+    uint64_t name;       /* as a hash */
+    uint64_t last_shape; /* of a channel: that shape's name */
+    float weight;        /* of a channel */
 };
 
 struct survey {
@@ -47,7 +48,7 @@ static void begin_object(struct survey *survey, const struct fbx_record *record)
     else if (is_geometry && word_is(class, "Shape"))
         found = (struct object){found.id, SHAPE, .name = span_hash(bare_name(record->values[1].text))};
     else if (word_is(class, "BlendShapeChannel"))
-        found.kind = CHANNEL;
+        found = (struct object){found.id, CHANNEL, .name = span_hash(bare_name(record->values[1].text))};
     survey->object = found.kind == OTHER ? NULL : table_get(&survey->objects, &found.id, NULL);
     if (survey->object)
         *survey->object = found;
@@ -89,7 +90,7 @@ static void connect(struct survey *survey, const struct fbx_record *record) {
         buffer_append(&survey->links, &(struct source_link){parent ? parent->number : 0, child->number},
                       sizeof(struct source_link));
     if (child->kind == SHAPE && parent && parent->kind == CHANNEL)
-        parent->name = child->name;
+        parent->last_shape = child->name;
 }
 
 static void visit(void *context, const struct fbx_record *record) {
@@ -106,15 +107,17 @@ static void visit(void *context, const struct fbx_record *record) {
     }
 }
 
+/* Assimp names a shape after its channel, or after itself in a mesh with several materials. */
 static bool list_weights(struct survey *survey) {
     for (size_t i = 0; i < survey->objects.count; i++) {
         const struct object *channel = survey->objects.records[i];
         if (channel->kind != CHANNEL || channel->weight == 0)
             continue;
-        struct source_entry *entry = table_get(&survey->source->weights, &channel->name, NULL);
-        if (!entry)
+        struct source_entry *by_channel = table_get(&survey->source->weights, &channel->name, NULL);
+        struct source_entry *by_shape = table_get(&survey->source->weights, &channel->last_shape, NULL);
+        if (!by_channel || !by_shape)
             return import_out_of_memory(survey->import);
-        entry->value = channel->weight;
+        by_channel->value = by_shape->value = channel->weight;
     }
     return true;
 }

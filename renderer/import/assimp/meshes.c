@@ -9,6 +9,7 @@
 struct converted {
     struct model_primitive primitives[TOPOLOGY_TRIANGLES];
     size_t count;
+    bool is_done;
     const struct aiNode *first_user; /* of the nodes whose first mesh it is */
     const struct model_node *first_node;
 };
@@ -37,7 +38,7 @@ static bool read_vertices(struct conversion *conversion, const struct aiMesh *fr
     for (const struct map *map = material->maps; map < material->maps + MAP_SLOT_COUNT; map++)
         if (!mesh->uvs[map->uv_set]) /* a set that the mesh lacks is a mistake for its first */
             mesh->uvs[map->uv_set] = mesh->uvs[0];
-    return convert_bones(conversion, from, mesh, arena) && convert_targets(conversion, from, mesh, arena);
+    return convert_bones(conversion, from, mesh, arena);
 }
 
 static bool read_faces(struct import *import, const struct aiMesh *from, struct mesh *mesh,
@@ -67,12 +68,15 @@ static bool read_faces(struct import *import, const struct aiMesh *from, struct 
     return true;
 }
 
-static bool convert_mesh(struct conversion *conversion, const struct aiMesh *from,
+static bool convert_mesh(struct conversion *conversion, const struct aiNode *owner, unsigned place,
                          struct converted *converted) {
     struct import *import = conversion->import;
+    const struct aiMesh *from = conversion->scene->mMeshes[owner->mMeshes[place]];
+    converted->is_done = true;
     struct arena arena = {0};
     struct mesh vertices = {0};
-    bool ok = from->mVertices && read_vertices(conversion, from, &vertices, &arena);
+    bool ok = from->mVertices && read_vertices(conversion, from, &vertices, &arena) &&
+              convert_targets(conversion, owner, place, &vertices, &arena);
     for (enum topology topology = TOPOLOGY_TRIANGLES; ok && topology >= TOPOLOGY_POINTS; topology--) {
         struct mesh mesh = vertices;
         mesh.topology = topology;
@@ -100,7 +104,9 @@ static bool attach_meshes(struct conversion *conversion, struct converted *conve
     for (unsigned i = 0; i < source->mNumMeshes; i++) {
         if (source->mMeshes[i] >= conversion->scene->mNumMeshes)
             return import_fail(import, "the node \"%.80s\" names a mesh that it does not have", node->name);
-        const struct converted *part = &converted[source->mMeshes[i]];
+        struct converted *part = &converted[source->mMeshes[i]];
+        if (!part->is_done && !convert_mesh(conversion, source, i, part))
+            return false;
         count += part->count;
         if (part->count && part->primitives[0].mesh.influences)
             node->skin = conversion->skin;
@@ -133,9 +139,6 @@ bool convert_meshes(struct conversion *conversion) {
     struct converted *converted = IMPORT_BORROW(import, struct converted, conversion->scene->mNumMeshes);
     if (!converted)
         return false;
-    for (unsigned i = 0; i < conversion->scene->mNumMeshes; i++)
-        if (!convert_mesh(conversion, conversion->scene->mMeshes[i], &converted[i]))
-            return false;
     bool any = false;
     for (size_t i = 0; i < conversion->source_count; i++) {
         if (!attach_meshes(conversion, converted, i))

@@ -17,51 +17,96 @@ static float *displacements(struct import *import, const struct aiVector3D *to, 
     return values;
 }
 
-bool convert_targets(struct conversion *conversion, const struct aiMesh *from, struct mesh *mesh,
-                     struct arena *arena) {
+/* Of a COLLADA mesh; NULL if it has none. */
+static const struct source_morph *morph_of(const struct conversion *conversion, const struct aiMesh *mesh) {
+    const struct source_morph *morph =
+        table_find(&conversion->source->morphs, &(uint64_t){span_hash(span_of(mesh->mName.data))});
+    return morph && conversion->targets && morph->first + morph->count <= conversion->targets->mNumChildren
+               ? morph
+               : NULL;
+}
+
+static unsigned count_shapes(const struct conversion *conversion, const struct aiMesh *mesh) {
+    const struct source_morph *morph = morph_of(conversion, mesh);
+    return morph ? morph->count : mesh->mNumAnimMeshes;
+}
+
+struct shape {
+    unsigned count;
+    const struct aiVector3D *positions, *normals;
+};
+
+/* Assimp splits a COLLADA target by material as it does its base, so the pieces match in their order. */
+static struct shape shape_of(const struct conversion *conversion, const struct aiNode *owner, unsigned place,
+                             unsigned index) {
+    struct aiMesh *const *meshes = conversion->scene->mMeshes;
+    const struct aiMesh *base = meshes[owner->mMeshes[place]];
+    const struct source_morph *morph = morph_of(conversion, base);
+    if (!morph) {
+        const struct aiAnimMesh *shape = base->mAnimMeshes[index];
+        return (struct shape){shape->mNumVertices, shape->mVertices, shape->mNormals};
+    }
+    unsigned piece = 0;
+    for (unsigned i = 0; i < place; i++)
+        piece += strcmp(meshes[owner->mMeshes[i]]->mName.data, base->mName.data) == 0;
+    const struct aiNode *holder = conversion->targets->mChildren[morph->first + index];
+    const struct aiMesh *target = piece < holder->mNumMeshes ? meshes[holder->mMeshes[piece]] : NULL;
+    return target ? (struct shape){target->mNumVertices, target->mVertices, target->mNormals}
+                  : (struct shape){0};
+}
+
+bool convert_targets(struct conversion *conversion, const struct aiNode *owner, unsigned place,
+                     struct mesh *mesh, struct arena *arena) {
     struct import *import = conversion->import;
-    if (from->mNumAnimMeshes == 0)
-        return true;
-    mesh->targets = ARENA_NEW(arena, struct morph_target, from->mNumAnimMeshes);
-    if (!mesh->targets)
+    const struct aiMesh *from = conversion->scene->mMeshes[owner->mMeshes[place]];
+    const struct source_morph *morph = morph_of(conversion, from);
+    unsigned count = count_shapes(conversion, from);
+    mesh->targets = count ? ARENA_NEW(arena, struct morph_target, count) : NULL;
+    if (count && !mesh->targets)
         return import_out_of_memory(import);
-    mesh->target_count = from->mNumAnimMeshes;
-    bool relative = from->mMethod == aiMorphingMethod_MORPH_RELATIVE;
-    for (unsigned i = 0; i < mesh->target_count; i++) {
-        const struct aiAnimMesh *shape = from->mAnimMeshes[i];
-        if (shape->mNumVertices != from->mNumVertices) {
+    for (bool relative = morph && morph->relative; mesh->target_count < count; mesh->target_count++) {
+        struct shape shape = shape_of(conversion, owner, place, mesh->target_count);
+        if (shape.count == from->mNumVertices)
+            mesh->targets[mesh->target_count] = (struct morph_target){
+                .positions =
+                    displacements(import, shape.positions, from->mVertices, shape.count, relative, arena),
+                .normals =
+                    displacements(import, shape.normals, from->mNormals, shape.count, relative, arena)};
+        else
             warnings_add(&import->model->warnings, "a blend shape that does not fit its mesh is left out");
-            continue;
-        }
-        mesh->targets[i].positions =
-            displacements(import, shape->mVertices, from->mVertices, from->mNumVertices, relative, arena);
-        mesh->targets[i].normals =
-            displacements(import, shape->mNormals, from->mNormals, from->mNumVertices, relative, arena);
     }
     return !import->failed;
 }
 
 /* Assimp says 1 for each of an FBX file's, whatever the file says. */
-static float weight_of(const struct conversion *conversion, const struct aiAnimMesh *shape) {
-    if (conversion->import->model->format != KIND_FBX)
-        return isfinite(shape->mWeight) && fabsf(shape->mWeight) > 1e-10F ? shape->mWeight : 0;
+static float weight_of(const struct conversion *conversion, const struct aiMesh *mesh, size_t index) {
+    const struct source_morph *morph = morph_of(conversion, mesh);
+    if (morph)
+        return morph->weights[index];
+    const char *name = mesh->mAnimMeshes[index]->mName.data;
+    if (index + 1 < mesh->mNumAnimMeshes && strcmp(name, mesh->mAnimMeshes[index + 1]->mName.data) == 0)
+        return 0; /* a step on the way to its channel's last shape */
     const struct source_entry *entry =
-        table_find(&conversion->source->weights, &(uint64_t){span_hash(span_of(shape->mName.data))});
+        table_find(&conversion->source->weights, &(uint64_t){span_hash(span_of(name))});
     return entry ? entry->value : 0;
 }
 
 /* A node's meshes are one mesh that was split by material, and have the same shapes. */
 bool convert_weights(struct conversion *conversion, const struct aiNode *source, struct model_node *node) {
     const struct aiMesh *most = NULL;
+    unsigned count = 0;
     for (unsigned i = 0; i < source->mNumMeshes; i++) {
         const struct aiMesh *mesh = conversion->scene->mMeshes[source->mMeshes[i]];
-        most = mesh->mNumAnimMeshes > (most ? most->mNumAnimMeshes : 0) ? mesh : most;
+        if (count_shapes(conversion, mesh) > count) {
+            most = mesh;
+            count = count_shapes(conversion, mesh);
+        }
     }
     if (!most)
         return true;
-    node->weights = IMPORT_KEEP(conversion->import, float, most->mNumAnimMeshes);
-    for (; node->weights && node->weight_count < most->mNumAnimMeshes; node->weight_count++)
-        node->weights[node->weight_count] = weight_of(conversion, most->mAnimMeshes[node->weight_count]);
+    node->weights = IMPORT_KEEP(conversion->import, float, count);
+    for (; node->weights && node->weight_count < count; node->weight_count++)
+        node->weights[node->weight_count] = weight_of(conversion, most, node->weight_count);
     return node->weights;
 }
 

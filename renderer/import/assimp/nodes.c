@@ -61,11 +61,20 @@ static void root_matrix(struct conversion *conversion, double matrix[16]) {
     model->upright = matrix[9] > 0 && matrix[10] == 0;
 }
 
+static const struct aiNode *find_targets(const struct aiNode *root) {
+    const struct aiNode *last = root->mNumChildren ? root->mChildren[root->mNumChildren - 1] : NULL;
+    return last && strcmp(last->mName.data, SOURCE_TARGETS) == 0 ? last : NULL;
+}
+
+static unsigned count_children(const struct aiNode *node) {
+    return node->mNumChildren - (!node->mParent && find_targets(node));
+}
+
 static size_t count_nodes(const struct aiNode *node, size_t depth) {
     if (depth > LIMIT_MODEL_DEPTH)
         return SIZE_MAX;
     size_t count = 1;
-    for (unsigned i = 0; i < node->mNumChildren; i++)
+    for (unsigned i = 0; i < count_children(node); i++)
         if (__builtin_add_overflow(count, count_nodes(node->mChildren[i], depth + 1), &count))
             return SIZE_MAX;
     return count;
@@ -92,7 +101,7 @@ static bool convert_node(struct conversion *conversion, uint32_t index, uint32_t
     node->name = is_root ? "root" : import_name(import, source->mName.data);
     node->hidden = !is_root && is_hidden(conversion, source);
     conversion->names[index] = (struct named_node){source->mName.data, index};
-    for (unsigned i = 0; i < source->mNumChildren; i++, ++*queued) {
+    for (unsigned i = 0; i < count_children(source); i++, ++*queued) {
         conversion->sources[*queued] = source->mChildren[i];
         import->model->nodes[*queued].parent = (int32_t)index;
         node->children[node->child_count++] = *queued;
@@ -124,8 +133,9 @@ bool convert_nodes(struct conversion *conversion) {
     if (import->failed || !import_make_nodes(import, count + spare))
         return false;
     import->model->node_count = conversion->source_count = count;
+    conversion->targets = find_targets(root);
     describe_model(conversion);
-    uint32_t queued = keeps_root ? 1 : root->mNumChildren;
+    uint32_t queued = keeps_root ? 1 : count_children(root);
     for (uint32_t i = 0; i < queued; i++)
         conversion->sources[i] = keeps_root ? root : root->mChildren[i];
     for (uint32_t i = 0; i < queued; i++)

@@ -59,6 +59,13 @@ struct span tag_attribute(const struct tag *tag, const char *name) {
     return (struct span){tag->whole.data, 0};
 }
 
+void tag_copy_with(struct buffer *out, const struct tag *tag, struct span part, struct span replacement) {
+    size_t before = (size_t)(part.data - tag->whole.data);
+    buffer_append(out, tag->whole.data, before);
+    buffer_append(out, replacement.data, replacement.size);
+    buffer_append(out, part.data + part.size, tag->whole.size - before - part.size);
+}
+
 bool tag_is(const struct tag *tag, const char *name) {
     return tag->name.size == strlen(name) && memcmp(tag->name.data, name, tag->name.size) == 0;
 }

@@ -16,4 +16,7 @@ bool tag_scan(struct span *rest, struct tag *tag);
 /* Empty if the tag has no such attribute. */
 struct span tag_attribute(const struct tag *tag, const char *name);
 
+/* Appends the tag, with `replacement` in place of `part`, which lies within it. */
+void tag_copy_with(struct buffer *out, const struct tag *tag, struct span part, struct span replacement);
+
 bool tag_is(const struct tag *tag, const char *name);
