@@ -24,19 +24,20 @@ struct cell {
 struct grid {
     struct buffer cells;
     uint32_t *slots; /* a cell's number plus one, by its key's hash */
+    unsigned slot_bits;
 };
 
 struct fitter {
     struct mesh *mesh;
     float cells_per_unit;
     size_t stride;
-    unsigned slot_bits;
     struct grid grids[GRIDS];
 };
 
 /* Also gives the point's place within the cell. */
 static inline uint32_t key_of(const struct fitter *fitter, size_t point, size_t grid, float within[3]) {
     uint32_t key = 0;
+#pragma GCC unroll 3
     for (size_t axis = 0; axis < 3; axis++) {
         float at =
             (fitter->mesh->positions[3 * point + axis] - fitter->mesh->min[axis]) * fitter->cells_per_unit;
@@ -47,17 +48,30 @@ static inline uint32_t key_of(const struct fitter *fitter, size_t point, size_t 
     return key;
 }
 
-static inline size_t home_of(const struct fitter *fitter, uint32_t key) {
-    return key * 0x9E3779B97F4A7C15U >> (64 - fitter->slot_bits);
+static inline size_t home_of(const struct grid *grid, uint32_t key) {
+    return key * 0x9E3779B97F4A7C15U >> (64 - grid->slot_bits);
 }
 
 /* The slot that holds the cell, or the empty one where it would go. */
-static inline uint32_t *find_slot(const struct fitter *fitter, const struct grid *grid, uint32_t key) {
+static inline uint32_t *find_slot(const struct grid *grid, uint32_t key) {
     const struct cell *cells = (const struct cell *)grid->cells.data;
-    size_t slot = home_of(fitter, key);
+    size_t slot = home_of(grid, key);
     while (cells && grid->slots[slot] && cells[grid->slots[slot] - 1].key != key)
-        slot = (slot + 1) & (((size_t)1 << fitter->slot_bits) - 1);
+        slot = (slot + 1) & (((size_t)1 << grid->slot_bits) - 1);
     return &grid->slots[slot];
+}
+
+/* Keeps the slots at most a quarter full, and no more than that needs: a surface has few cells. */
+static bool make_room(struct grid *grid) {
+    size_t count = grid->cells.size / sizeof(struct cell);
+    if (grid->slots && 4 * count < (size_t)1 << grid->slot_bits)
+        return true;
+    free(grid->slots);
+    grid->slot_bits = grid->slot_bits ? grid->slot_bits + 1 : 10;
+    grid->slots = calloc((size_t)1 << grid->slot_bits, sizeof *grid->slots);
+    for (size_t i = 0; grid->slots && i < count; i++)
+        *find_slot(grid, ((const struct cell *)grid->cells.data)[i].key) = (uint32_t)i + 1;
+    return grid->slots;
 }
 
 static void add_point(struct cell *cell, const float at[3]) {
@@ -73,11 +87,12 @@ static void add_point(struct cell *cell, const float at[3]) {
 static void fill_grid(void *context, size_t index) {
     struct fitter *fitter = context;
     struct grid grid = fitter->grids[index];
-    for (size_t first = 0; first + fitter->stride <= fitter->mesh->vertex_count; first += fitter->stride) {
+    for (size_t first = 0; make_room(&grid) && first + fitter->stride <= fitter->mesh->vertex_count;
+         first += fitter->stride) {
         float at[3];
         uint32_t key =
             key_of(fitter, first + (first * 0x9E3779B97F4A7C15U >> 40) % fitter->stride, index, at);
-        uint32_t *slot = find_slot(fitter, &grid, key);
+        uint32_t *slot = find_slot(&grid, key);
         if (!*slot && !buffer_append(&grid.cells, &(struct cell){.key = key}, sizeof(struct cell)))
             break;
         *slot = *slot ? *slot : (uint32_t)(grid.cells.size / sizeof(struct cell));
@@ -124,14 +139,17 @@ static void add_spreads(const struct fitter *fitter, size_t index, size_t first,
     uint32_t keys[BATCH];
     for (size_t i = 0; i < count; i++) {
         keys[i] = key_of(fitter, first + i, index, (float[3]){0});
-        __builtin_prefetch(&grid->slots[home_of(fitter, keys[i])]);
+        __builtin_prefetch(&grid->slots[home_of(grid, keys[i])]);
     }
     for (size_t i = 0; i < count; i++)
-        if (grid->slots[home_of(fitter, keys[i])])
-            __builtin_prefetch(&cells[grid->slots[home_of(fitter, keys[i])] - 1]);
+        if (grid->slots[home_of(grid, keys[i])])
+            __builtin_prefetch(&cells[grid->slots[home_of(grid, keys[i])] - 1]);
     for (size_t i = 0; cells && i < count; i++) {
-        uint32_t number = *find_slot(fitter, grid, keys[i]);
-        for (int k = 0; number && k < 6; k++)
+        uint32_t number = *find_slot(grid, keys[i]);
+        if (!number)
+            continue;
+#pragma GCC unroll 6
+        for (int k = 0; k < 6; k++)
             spreads[i][k] += cells[number - 1].spread[k];
     }
 }
@@ -151,22 +169,16 @@ static void fit_block(void *context, size_t block) {
 }
 
 bool cloud_estimate_normals(struct mesh *mesh, struct arena *arena) {
-    struct fitter fitter = {.mesh = mesh, .stride = mesh->vertex_count / MOST_FITTED + 1, .slot_bits = 4};
+    struct fitter fitter = {.mesh = mesh, .stride = mesh->vertex_count / MOST_FITTED + 1};
     size_t fitted = mesh->vertex_count / fitter.stride;
     fitter.cells_per_unit =
         mesh_size(mesh) > 1e-30 ? (float)(sqrt((double)fitted) / (CELL_SPACINGS * mesh_size(mesh))) : 1;
-    while (((size_t)1 << fitter.slot_bits) < 2 * fitted)
-        fitter.slot_bits++;
     mesh->normals = ARENA_NEW(arena, float, 3 * (size_t)mesh->vertex_count);
     bool ok = mesh->normals;
-    for (size_t i = 0; ok && i < GRIDS; i++) {
-        fitter.grids[i].slots = calloc((size_t)1 << fitter.slot_bits, sizeof(uint32_t));
-        ok = fitter.grids[i].slots;
-    }
     if (ok)
         parallel_for(GRIDS, fill_grid, &fitter);
     for (size_t i = 0; i < GRIDS; i++)
-        ok = ok && !fitter.grids[i].cells.failed;
+        ok = ok && fitter.grids[i].slots && !fitter.grids[i].cells.failed;
     if (ok)
         parallel_for(mesh->vertex_count / BLOCK_POINTS + 1, fit_block, &fitter);
     for (size_t i = 0; i < GRIDS; i++) {

@@ -72,7 +72,7 @@ bool mesh_set_indices(struct mesh *mesh, enum primitive_mode mode, const uint32_
 }
 
 bool mesh_weld(struct mesh *mesh, struct arena *arena) {
-    uint32_t *equals = calloc((size_t)mesh->vertex_count + 1, sizeof *equals);
+    uint32_t *equals = vertices_new_list(mesh->vertex_count, sizeof *equals);
     if (!equals)
         return false;
     for (uint32_t i = 0; i < mesh->vertex_count; i++)

@@ -10,6 +10,9 @@
 /* A float keeps 16 bits of a model that lies this many of its own sizes from zero. */
 #define FAR_SIZES 256
 
+/* The processor reads ahead by itself only within a page. */
+enum { READ_AHEAD = 2048 };
+
 /* Text that was copied from a web page has no-break spaces. */
 static inline bool is_no_break_space(const uint8_t *at, size_t left) {
     return at[0] == 0xC2 && left > 1 && at[1] == 0xA0;
@@ -65,11 +68,15 @@ static inline size_t line_length(struct span text) {
 bool scan_line(struct span *rest, struct span *line) {
     if (rest->size == 0)
         return false;
-    size_t size = line_length(*rest);
-    if (size + 1 < rest->size && rest->data[size] == '\r' && rest->data[size + 1] == '\n')
-        size++;
-    *line = scan_trim((struct span){rest->data, size});
-    take(rest, size < rest->size ? size + 1 : size);
+    __builtin_prefetch(rest->data + (rest->size > READ_AHEAD ? READ_AHEAD : 0));
+    const uint8_t *start = rest->data, *end = start + rest->size;
+    const uint8_t *stop = start + line_length((struct span){start, rest->size}), *next = stop + (stop < end);
+    next += next < end && *stop == '\r' && *next == '\n';
+    rest->data = next;
+    rest->size = (size_t)(end - next);
+    *line = (struct span){start, (size_t)(stop - start)};
+    if (start < stop && ((int8_t)*start <= ' ' || (int8_t)stop[-1] <= ' '))
+        *line = scan_trim(*line);
     return true;
 }
 

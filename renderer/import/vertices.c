@@ -26,33 +26,35 @@ static bool make_slots(struct slots *slots, size_t count) {
     unsigned bits = 4;
     while (((size_t)1 << bits) < count + count / 2)
         bits++;
-    *slots = (struct slots){calloc((size_t)1 << bits, sizeof(uint32_t)), 64 - bits, ((size_t)1 << bits) - 1};
+    *slots = (struct slots){vertices_new_list((size_t)1 << bits, sizeof(uint32_t)), 64 - bits,
+                            ((size_t)1 << bits) - 1};
     return slots->list;
 }
 
 struct cell {
-    uint32_t at[3];
+    uint32_t x, y, z;
 };
 
 /* `steps` is the number of cells in a unit of length, or 0 to take the position as it is. */
 static inline struct cell cell_of(const struct mesh *mesh, double steps, size_t vertex) {
     const float *position = &mesh->positions[3 * vertex];
-    struct cell cell;
-    memcpy(&cell, position, sizeof cell);
-    for (int axis = 0; steps > 0 && axis < 3; axis++) {
-        double at = ((double)position[axis] - mesh->min[axis]) * steps;
-        if (!(at >= 0 && at < 2 * WELD_STEPS)) /* an unused vertex, which must stand for no other */
-            return (struct cell){{NONE, NONE, (uint32_t)vertex}};
-        cell.at[axis] = (uint32_t)(at + 0.5);
+    if (steps == 0) {
+        uint32_t bits[3];
+        memcpy(bits, position, sizeof bits);
+        return (struct cell){bits[0], bits[1], bits[2]};
     }
-    return cell;
+    double x = ((double)position[0] - mesh->min[0]) * steps, y = ((double)position[1] - mesh->min[1]) * steps;
+    double z = ((double)position[2] - mesh->min[2]) * steps;
+    if (!(x >= 0 && y >= 0 && z >= 0 && x + y + z < 4 * WELD_STEPS)) /* unused, and must stand for no other */
+        return (struct cell){NONE, NONE, (uint32_t)vertex};
+    return (struct cell){(uint32_t)(x + 0.5), (uint32_t)(y + 0.5), (uint32_t)(z + 0.5)};
 }
 
 static inline uint32_t find_place(const struct mesh *mesh, double steps, const struct slots *slots,
                                   size_t slot, const struct cell *cell, uint32_t vertex) {
     for (; slots->list[slot]; slot = (slot + 1) & slots->mask) {
         struct cell other = cell_of(mesh, steps, slots->list[slot] - 1);
-        if (other.at[0] == cell->at[0] && other.at[1] == cell->at[1] && other.at[2] == cell->at[2])
+        if (other.x == cell->x && other.y == cell->y && other.z == cell->z)
             return slots->list[slot] - 1;
     }
     slots->list[slot] = vertex + 1;
@@ -69,9 +71,8 @@ bool vertices_find_places(const struct mesh *mesh, bool rounded, uint32_t *place
         struct cell cells[BATCH];
         size_t homes[BATCH];
         for (uint32_t i = 0; i < count; i++) {
-            cells[i] = cell_of(mesh, steps, first + i);
-            const uint32_t *at = cells[i].at;
-            homes[i] = vertices_hash(vertices_hash(vertices_hash(0, at[0]), at[1]), at[2]) >> slots.shift;
+            struct cell cell = cells[i] = cell_of(mesh, steps, first + i);
+            homes[i] = vertices_hash(vertices_hash(vertices_hash(0, cell.x), cell.y), cell.z) >> slots.shift;
             __builtin_prefetch(&slots.list[homes[i]], 1);
         }
         for (uint32_t i = 0; i < count; i++)
@@ -188,7 +189,7 @@ bool vertices_find_equals(const struct mesh *mesh, const uint32_t *places, uint3
 }
 
 uint32_t vertices_renumber(struct mesh *mesh, uint32_t *equals, uint32_t count) {
-    uint32_t *numbers = calloc((size_t)count + 1, sizeof *numbers); /* from 1 */
+    uint32_t *numbers = vertices_new_list(count, sizeof *numbers); /* from 1 */
     if (!numbers)
         return NONE;
     uint32_t used = 0;

@@ -2,6 +2,9 @@
  * fails only when memory runs out. */
 #pragma once
 
+#include <stdlib.h>
+
+#include "protocol/util/memory.h"
 #include "renderer/import/mesh.h"
 
 /* Gives each vertex the number of the first one at its place. With `rounded`, positions that differ by two
@@ -19,6 +22,13 @@ uint32_t vertices_renumber(struct mesh *mesh, uint32_t *equals, uint32_t count);
 
 /* Replaces the vertices by `count` new ones in the arena, of which number i is a copy of `sources[i]`. */
 bool vertices_gather(struct mesh *mesh, const uint32_t *sources, uint32_t count, struct arena *arena);
+
+/* As calloc, with a spare value at the end, for a list that may be as long as a mesh. */
+static inline void *vertices_new_list(size_t count, size_t size) {
+    void *list = calloc(count + 1, size);
+    memory_prefer_huge_pages(list, count * size);
+    return list;
+}
 
 /* Mixes a word into a hash, whose top bits are the good ones. */
 static inline uint64_t vertices_hash(uint64_t hash, uint32_t word) {

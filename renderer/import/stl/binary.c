@@ -6,7 +6,8 @@
 #include "renderer/import/stl/stl.h"
 #include "renderer/util/parallel.h"
 
-enum { TEXT_BYTES = 80, HEADER_BYTES = 84, FACET_BYTES = 50, SPARE_OFFSET = 48, CHUNK_FACETS = 1 << 18 };
+enum { TEXT_BYTES = 80, HEADER_BYTES = 84, FACET_BYTES = 50, SPARE_OFFSET = 48 };
+enum { CHUNK_FACETS = 1 << 18, BATCH_FACETS = 16, FACETS_AHEAD = 64 };
 
 /* Two conventions put a colour in the spare bytes. VisCAM and SolidView set the top bit, and put blue lowest.
  * Magics writes "COLOR=" in the header, puts red lowest and clears the top bit, which MeshLab sets. */
@@ -79,8 +80,10 @@ static enum coloring read_coloring(struct stl *stl, size_t count) {
         stl->color[channel] = (float)color[channel] / 255;
     stl->has_color = color && (color[0] != color[1] || color[1] != color[2]);
     enum coloring coloring = UNCOLORED;
-    unsigned usual = 0;
-    for (size_t i = 0; i < count; i++) {
+    unsigned usual = 0, bits = 0;
+    for (size_t i = 0; i < stl->chunk_count; i++)
+        bits |= stl->chunks[i].spare_bits;
+    for (size_t i = 0; bits >= (mark ? 1 : STL_NO_COLOR) && i < count; i++) {
         unsigned spare = spare_of(stl->bytes.data + HEADER_BYTES + FACET_BYTES * i);
         if (spare == 0)
             continue;
@@ -106,18 +109,35 @@ static inline uint32_t color_of(const uint8_t *facet, enum coloring coloring) {
                               : spare % STL_NO_COLOR;
 }
 
+/* A few facets at a time, so that the table's slots are fetched together. */
+static void read_facets(struct stl_chunk *chunk, size_t first, size_t count, enum coloring coloring) {
+    struct stl_vertex vertices[3 * BATCH_FACETS];
+    uint32_t hashes[3 * BATCH_FACETS];
+    for (size_t i = 0; i < 3 * count; i += 3) {
+        const uint8_t *facet = chunk->bytes.data + FACET_BYTES * (first + i / 3);
+        uint32_t color = color_of(facet, coloring);
+        chunk->spare_bits |= spare_of(facet);
+        if (FACET_BYTES * (first + count + FACETS_AHEAD) <= chunk->bytes.size)
+            __builtin_prefetch(facet + FACET_BYTES * FACETS_AHEAD);
+        for (size_t k = i; k < i + 3; k++) {
+            memcpy(vertices[k].position, facet + (1 + k - i) * sizeof(float[3]), sizeof(float[3]));
+            vertices[k].color = color;
+            hashes[k] = stl_hash(&vertices[k]);
+            __builtin_prefetch(stl_recent(chunk, hashes[k]));
+        }
+    }
+    for (size_t i = 0; i < 3 * count; i++)
+        chunk->indices[3 * first + i] = stl_add_vertex(chunk, &vertices[i], hashes[i]);
+}
+
 static void read_chunk(void *context, size_t index) {
     const struct binary *binary = context;
     struct stl_chunk chunk = binary->stl->chunks[index];
-    uint32_t *out = chunk.indices;
-    const uint8_t *end = stl_begin_chunk(&chunk) ? chunk.bytes.data + chunk.bytes.size : chunk.bytes.data;
-    for (const uint8_t *facet = chunk.bytes.data; facet < end; facet += FACET_BYTES) {
-        struct stl_vertex vertex = {.color = color_of(facet, binary->coloring)};
-        for (size_t corner = 1; corner <= 3; corner++) {
-            memcpy(vertex.position, facet + corner * sizeof vertex.position, sizeof vertex.position);
-            *out++ = stl_add_vertex(&chunk, &vertex);
-        }
-    }
+    chunk.vertices.size = 0;
+    size_t count = !chunk.vertices.failed && stl_begin_chunk(&chunk) ? chunk.bytes.size / FACET_BYTES : 0;
+    for (size_t first = 0; first < count; first += BATCH_FACETS)
+        read_facets(&chunk, first, count - first < BATCH_FACETS ? count - first : BATCH_FACETS,
+                    binary->coloring);
     stl_end_chunk(&chunk);
     binary->stl->chunks[index] = chunk;
 }
@@ -141,8 +161,12 @@ bool stl_read_binary(struct stl *stl) {
             .indices = stl->mesh.indices + 3 * first,
             .index_count = 3 * size};
     }
-    struct binary binary = {stl, read_coloring(stl, count)};
-    stl->has_facet_colors = binary.coloring != UNCOLORED;
+    /* Few files have colours, and those are read again. */
+    struct binary binary = {stl, UNCOLORED};
     parallel_for(stl->chunk_count, read_chunk, &binary);
+    binary.coloring = read_coloring(stl, count);
+    stl->has_facet_colors = binary.coloring != UNCOLORED;
+    if (stl->has_facet_colors)
+        parallel_for(stl->chunk_count, read_chunk, &binary);
     return true;
 }

@@ -43,7 +43,8 @@ static bool read_vertex(struct stl_chunk *chunk, struct span *text, const double
     }
     if (facet->corners >= 3)
         facet->triangle[1] = facet->triangle[2];
-    facet->triangle[facet->corners < 3 ? facet->corners : 2] = stl_add_vertex(chunk, &vertex);
+    facet->triangle[facet->corners < 3 ? facet->corners : 2] =
+        stl_add_vertex(chunk, &vertex, stl_hash(&vertex));
     return ++facet->corners < 3 ||
            buffer_append(&chunk->own_indices, facet->triangle, sizeof facet->triangle);
 }
