@@ -1,11 +1,9 @@
 // Every model under $CORPUS, and those of Debian's assimp-testmodels if that package is installed too.
-import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { describe, it } from 'node:test';
 
-import { modelForm, modelsUnder } from '../support/corpus.js';
-import { boundsOf, countPixels } from '../support/pixels.js';
+import { assertFramed, modelForm, modelsUnder } from '../support/corpus.js';
 import { expectProblem, useServer } from '../support/server.js';
 
 const CORPUS = process.env.CORPUS;
@@ -29,15 +27,7 @@ describe('the corpus', { skip: !CORPUS && 'CORPUS is not set' }, () => {
   const server = useServer({ args: ['--workers', '1', '--timeout', '300'] });
 
   async function assertDrawn(path) {
-    const picture = await server.picture(modelForm(path), { width: SIZE, height: SIZE });
-    const box = boundsOf(picture);
-    assert.ok(box, 'the picture is blank');
-    assert.ok(box.left > 0 && box.top > 0 && box.right < SIZE - 1 && box.bottom < SIZE - 1, 'it touches the border');
-    assert.ok(Math.max(box.width, box.height) > SIZE / 2, 'it is small');
-    assert.ok(
-      countPixels(picture, ([red, green, blue, alpha]) => alpha > 0 && red + green + blue > 60),
-      'it is black',
-    );
+    assertFramed(await server.picture(modelForm(path), { width: SIZE, height: SIZE }));
   }
 
   const assimp = ['OBJ', 'STL', 'PLY', 'FBX', 'Collada', '3MF', 'glTF2'].map((format) => join(ASSIMP, format));

@@ -66,6 +66,22 @@ Test(mesh, a_tube_is_round_with_sharp_rims_at_any_scale) {
     }
 }
 
+Test(mesh, a_large_dome_is_round_with_a_sharp_rim) {
+    enum { RINGS = 150, SIDES = 500 };
+    static double profile[RINGS + 1][2];
+    for (int i = 1; i <= RINGS; i++) { /* its floor, and then up from the rim to near the pole */
+        profile[i][0] = cos(1.5 * (i - 1) / RINGS);
+        profile[i][1] = sin(1.5 * (i - 1) / RINGS);
+    }
+    struct mesh mesh = lathe(profile, COUNT_OF(profile), SIDES, 1);
+    cr_assert_eq(mesh.vertex_count, 1 + SIDES + RINGS * SIDES, "only the rim is there twice");
+    for (size_t i = 6 * SIDES; i < mesh.index_count; i++) {
+        const float *at = &mesh.positions[3 * mesh.indices[i]], *normal = &mesh.normals[3 * mesh.indices[i]];
+        if (at[0] * normal[0] + at[1] * normal[1] + at[2] * normal[2] < 0.9999F)
+            cr_assert_fail("the normal of corner %zu is not its radius", i);
+    }
+}
+
 Test(mesh, a_hexagonal_nut_keeps_its_flats) {
     double side[][2] = {{1, 0}, {1, 1}};
     cr_assert_eq(lathe(side, COUNT_OF(side), 6, 1).vertex_count, 6 * 4);
