@@ -41,7 +41,9 @@ static void destroy(struct backend *backend) {
 static struct backend *open_backend(int choice, struct cache *cache, struct gl_device *device,
                                     struct warnings *warnings, struct problem *problem) {
     struct gl *gl = calloc(1, sizeof *gl);
-    if (!(gl || problem_out_of_memory(problem)) || !device_open(choice, device, warnings, problem)) {
+    if (!gl)
+        problem_out_of_memory(problem);
+    if (!gl || !device_open(choice, device, warnings, problem)) {
         free(gl);
         return NULL;
     }

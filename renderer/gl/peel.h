@@ -13,7 +13,7 @@ struct peeling {
 
 /* Where there is no such layer, the result holds the ceiling. `*found` says whether there is one anywhere.
  * NULL with the problem set. */
-const struct target *peel_layer(const struct render_pass *pass, const struct peeling *peeling, bool *found);
+const struct target *peel_layer(const struct render_pass *whole, const struct peeling *peeling, bool *found);
 
 /* Has the pass draw only what lies between two results, each of which may be NULL. */
 void peel_confine(struct render_pass *pass, const struct target *floor, const struct target *ceiling);

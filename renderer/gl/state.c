@@ -112,7 +112,9 @@ static GLuint get_kept(struct gl *gl, const struct gl_object *object, struct pro
     if (held)
         return held->name;
     held = malloc(sizeof *held);
-    size_t size = held ? make_object(held, object, problem) : problem_out_of_memory(problem);
+    if (!held)
+        return problem_out_of_memory(problem);
+    size_t size = make_object(held, object, problem);
     if (!size) {
         free(held);
         return 0;

@@ -178,6 +178,8 @@ static void write_instance(struct instance *instance, const struct frame *frame,
 
 static bool merge_entries(struct drawlist *list, const struct builder *builder) {
     const struct entry *entries = (const struct entry *)builder->entries.data;
+    if (!entries)
+        return true;
     size_t count = 0;
     for (size_t i = 0; i < builder->count; i++)
         count += i == 0 || entries[i].batch != entries[i - 1].batch;

@@ -135,7 +135,7 @@ static bool load_missing(struct context *context, struct texture_request *reques
 static bool report_faults(struct context *context, const struct texture_request *requests, size_t count) {
     for (size_t i = 0; i < count; i++) {
         const struct texture *texture = requests[i].texture;
-        if (texture->texels.data)
+        if (!texture || texture->texels.data)
             continue;
         if (requests[i].image->pointer)
             return problem_at(context->problem, 422, requests[i].image->pointer, "%s", texture->fault);

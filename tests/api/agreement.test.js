@@ -5,15 +5,17 @@ import { readFileSync, readdirSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { describe, it } from 'node:test';
 
-import { median } from '../fidelity/score.js';
+import { median, overWhite, score } from '../fidelity/score.js';
 import { gather } from '../load/files.js';
 import { modelForm, modelsUnder } from '../support/corpus.js';
-import { psnr } from '../support/pixels.js';
 import { decodePng } from '../support/png.js';
 import { bytesOf, form, root, useServer } from '../support/server.js';
 
 const { CORPUS, THOROUGH } = process.env;
 const SIZE = { width: 192, height: 144 };
+
+/** As they look on a page: a colour that is all but transparent counts for little. */
+const psnr = (a, b) => score(overWhite(a, 1), [overWhite(b, 1)]);
 
 const exampleNames = readdirSync(join(root, 'examples')).filter((name) => name.endsWith('.json'));
 const example = (name) => () => form(gather(join(root, 'examples', name)));
@@ -54,8 +56,8 @@ describe('every way of drawing', () => {
         const bytes = [await bytesOf(ours), await bytesOf(theirs)];
         if (ours.ok) scores.push([Math.min(psnr(...bytes.map(decodePng)), 99), name]);
       }
-      const worst = scores.sort(([a], [b]) => a - b).slice(0, 8).map(([score, name]) => `${name} ${score.toFixed(1)}`).join(', ');
-      const middle = median(scores.map(([score]) => score));
+      const worst = scores.sort(([a], [b]) => a - b).slice(0, 8).map(([decibels, name]) => `${name} ${decibels.toFixed(1)}`).join(', ');
+      const middle = median(scores.map(([decibels]) => decibels));
       test.diagnostic(`median ${middle.toFixed(1)} dB over ${scores.length}; worst: ${worst}`);
       assert.ok(middle >= 42 && scores[0][0] >= 28, worst);
     });

@@ -77,12 +77,15 @@ static void blend_samples(struct tile *tile, int pixel, const struct layer *cons
 }
 
 static void blend_pixel(struct tile *tile, int pixel) {
-    const struct layer *layers = (const struct layer *)tile->layers.data, *order[MAX_PIXEL_LAYERS];
+    const struct layer *layers = (const struct layer *)tile->layers.data, *slots[MAX_PIXEL_LAYERS];
     const struct layer *last = &layers[tile->first_layer[pixel] - 1];
-    const int count = last->count;
-    order[count - 1] = last;
-    for (int i = count - 2; i >= 0; i--)
-        order[i] = &layers[order[i + 1]->earlier - 1];
+    const struct layer **order = slots + MAX_PIXEL_LAYERS;
+    *--order = last;
+    while (order[0]->earlier) {
+        order[-1] = &layers[order[0]->earlier - 1];
+        order--;
+    }
+    const int count = (int)(slots + MAX_PIXEL_LAYERS - order);
     tile->first_layer[pixel] = 0;
     sort_layers(order, count, 0);
     if (tile->split[pixel] || !are_even(order, count)) {

@@ -66,7 +66,7 @@ static void raster_stage(struct tile *tile, enum stage stage, const struct tile_
     const struct binned *const *clusters = (const struct binned *const *)tile->clusters.data;
     tile->peeling = stage == STAGE_GLASS;
     tile->placed = NULL;
-    for (size_t i = 0, drawn = 0; i < tile->clusters.size / sizeof *clusters; i++) {
+    for (size_t i = 0, drawn = 0; i < tile->clusters.size / sizeof(void *); i++) {
         const struct placed *placed = bins_placed(tile->pass->bins, clusters[i]->placed);
         const struct surface *surface = placed->draw->surface;
         if (!is_in_stage(surface->features, stage, task) || cells_hide(tile, clusters[i]))
@@ -120,13 +120,13 @@ static uint64_t list_clusters(struct tile *tile, const struct tile_task *task) {
     const struct row_entry *entries = (const struct row_entry *)bins->entries.data;
     size_t first = bins->row_starts[task->row], end = bins->row_starts[task->row + 1], count = 0;
     tile->clusters.size = 0;
-    const struct binned **clusters = buffer_push(&tile->clusters, (end - first + 1) * sizeof *clusters);
+    const struct binned **clusters = buffer_push(&tile->clusters, (end - first + 1) * sizeof(void *));
     tile->failed = !clusters;
     for (size_t i = first; clusters && i < end; i++) {
         clusters[count] = (const struct binned *)bins->binned.data + entries[i].binned;
         count += entries[i].first_column <= task->column && task->column <= entries[i].last_column;
     }
-    tile->clusters.size = count * sizeof *clusters;
+    tile->clusters.size = count * sizeof(void *);
     uint64_t features = 0;
     for (size_t i = 0; i < count; i++)
         features |= bins_placed(bins, clusters[i]->placed)->draw->surface->features;

@@ -64,13 +64,14 @@ INLINE struct vectors transform_direction(const float rows[3][4], struct vectors
                             row_times_direction(rows[2], v)};
 }
 
-/* The indices of a row of primitives, `corners` to each. Past the last of `count`, lanes repeat that one. */
+/* The indices of a row of primitives, `corners` to each. Past the last of `count`, lanes repeat the first
+ * vertex. */
 INLINE const uint32_t *padded_indices(const uint32_t *indices, uint32_t count, int corners,
                                       uint32_t spare[3 * LANES]) {
     if (count >= LANES)
         return indices;
-    for (uint32_t i = 0; i < (uint32_t)corners * LANES; i++)
-        spare[i] = i < count * corners ? indices[i] : spare[i - corners];
+    for (uint32_t i = 0; i < 3 * LANES; i++)
+        spare[i] = indices[i < count * corners ? i : 0];
     return spare;
 }
 
