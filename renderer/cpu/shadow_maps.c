@@ -11,32 +11,40 @@
 _Static_assert(SHADOW_CELL > SHADOW_REACH, "a cell's neighbours must hold the widest filter");
 
 #define ROWS_IN_TASK 8
-#define MAX_COLUMNS (3 * LIMIT_SHADOW_SIDE)
 
-/* Each cell's range covers three cells each way. Down the columns first, which the compiler does in rows of
- * lanes. */
-static void find_ranges(const struct shadow_grid *grid, int row) {
-    const int width = grid->depths.width, top = MAX(row - 1, 0) * SHADOW_CELL;
-    float least[MAX_COLUMNS], greatest[MAX_COLUMNS],
-        *cell = (float *)grid->cells.texels + (size_t)2 * row * grid->cells.width;
-    const float *depths = (const float *)grid->depths.texels + (size_t)top * width;
-    memcpy(least, depths, (size_t)width * sizeof *depths);
-    memcpy(greatest, depths, (size_t)width * sizeof *depths);
-    for (int y = top + 1; y < MIN((row + 2) * SHADOW_CELL, grid->depths.height); y++) {
-        depths += width;
-        for (int x = 0; x < width; x++) {
-            least[x] = MIN(least[x], depths[x]);
-            greatest[x] = MAX(greatest[x], depths[x]);
-        }
+typedef float float4 __attribute__((vector_size(4 * SHADOW_CELL)));
+typedef int32_t int4 __attribute__((vector_size(4 * SHADOW_CELL)));
+
+static inline float4 lesser(float4 a, float4 b) {
+    return (float4)(((int4)a & (a < b)) | ((int4)b & ~(a < b)));
+}
+
+/* The least depth, and the greatest negated, of a column of three cells. One at the edge runs on into the
+ * next row, which can only widen its range. */
+static void range_of_column(const struct grid *depths, int column, int row, float range[2]) {
+    float4 least = {1, 1, 1, 1}, negated = {0};
+    for (int y = MAX(row - 1, 0) * SHADOW_CELL; y < MIN((row + 2) * SHADOW_CELL, depths->height); y++) {
+        float4 values;
+        size_t at = MIN((size_t)y * depths->width + (size_t)column * SHADOW_CELL,
+                        (size_t)depths->height * depths->width - SHADOW_CELL);
+        memcpy(&values, (const float *)depths->texels + at, sizeof values);
+        least = lesser(values, least);
+        negated = lesser(-values, negated);
     }
+    range[0] = MIN(MIN(least[0], least[1]), MIN(least[2], least[3]));
+    range[1] = MIN(MIN(negated[0], negated[1]), MIN(negated[2], negated[3]));
+}
+
+static void find_ranges(const struct shadow_grid *grid, int row) {
+    float *cell = (float *)grid->cells.texels + (size_t)2 * row * grid->cells.width, before[2] = {1, 0},
+          own[2], after[2];
+    range_of_column(&grid->depths, 0, row, own);
     for (int column = 0; column < grid->cells.width; column++, cell += 2) {
-        float low = 1, high = 0;
-        for (int x = MAX(column - 1, 0) * SHADOW_CELL; x < MIN((column + 2) * SHADOW_CELL, width); x++) {
-            low = MIN(low, least[x]);
-            high = MAX(high, greatest[x]);
-        }
-        cell[0] = low;
-        cell[1] = high;
+        range_of_column(&grid->depths, MIN(column + 1, grid->cells.width - 1), row, after);
+        cell[0] = MIN(MIN(before[0], own[0]), after[0]);
+        cell[1] = -MIN(MIN(before[1], own[1]), after[1]);
+        memcpy(before, own, sizeof own);
+        memcpy(own, after, sizeof own);
     }
 }
 

@@ -6,8 +6,8 @@
 
 #include "protocol/util/cores.h"
 
-/* Our loops are a millisecond or a few images long, and more threads would only wait for each other. */
-enum { MAX_WORKERS = 7 };
+/* A picture has about a hundred tiles, so more threads would only wait for each other. */
+enum { MAX_WORKERS = 63 };
 
 struct loop {
     void (*work)(void *context, size_t index);
@@ -23,6 +23,7 @@ static struct {
     struct loop *loop; /* the one that helpers may join, or NULL */
     atomic_flag taken;
     bool started;
+    size_t workers;
 } pool = {.lock = PTHREAD_MUTEX_INITIALIZER,
           .posted = PTHREAD_COND_INITIALIZER,
           .left = PTHREAD_COND_INITIALIZER,
@@ -54,8 +55,10 @@ static void start_workers(void) {
     pool.started = true;
     for (int i = 0; i < cores_available() - 1 && i < MAX_WORKERS; i++) {
         pthread_t thread;
-        if (pthread_create(&thread, NULL, help, NULL) == 0)
-            pthread_detach(thread);
+        if (pthread_create(&thread, NULL, help, NULL) != 0)
+            break;
+        pthread_detach(thread);
+        pool.workers++;
     }
 }
 
@@ -70,7 +73,9 @@ void parallel_for(size_t count, void (*work)(void *context, size_t index), void 
     pthread_mutex_lock(&pool.lock);
     pool.loop = &loop;
     pthread_mutex_unlock(&pool.lock);
-    pthread_cond_broadcast(&pool.posted);
+    /* On a large machine, a short loop wakes only the threads that it can use. */
+    for (size_t i = 1; i < count && i <= pool.workers; i++)
+        pthread_cond_signal(&pool.posted);
 
     run(&loop);
 

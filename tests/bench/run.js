@@ -6,8 +6,10 @@ import { parseArgs } from 'node:util';
 import { REVISION } from 'three';
 
 import { binary, root } from '../support/server.js';
+import { measureClouds } from './clouds.js';
 import { compareDevices } from './devices.js';
 import { compareFresh } from './fresh.js';
+import { measureLarge } from './large.js';
 import { table } from './measure.js';
 import { knot } from './models.js';
 import * as peers from './peers.js';
@@ -28,6 +30,8 @@ const SECTIONS = {
   devices: { run: compareDevices, title: 'Devices', help: 'our widest instructions, narrower ones, and GL' },
   quality: { run: measureQuality, title: 'Quality', help: 'stills against the same with every shortcut off' },
   scale: { run: measureScale, title: 'Scale', help: 'ten times the pixels, nodes, lights and triangles' },
+  large: { run: measureLarge, title: 'Large models', help: 'the first picture, against the last release, F3D and three.js' },
+  clouds: { run: measureClouds, title: 'Clouds', help: 'a large LAS file against the same points in PLY' },
   clients: { run: measureClients, title: 'Load', help: '1 to 64 clients, with a plot' },
   cost: { run: measureCost, title: 'Cost', help: "the server's share, and the cost of a picture and a frame" },
   stream: { run: measureStream, title: 'Live view', help: 'H.264 against JPEG, lag on a slow link, idle viewers' },
