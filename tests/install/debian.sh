@@ -52,7 +52,7 @@ check_out() {
 # The server ends with the namespace, when this shell does.
 try_run='
     exec 3< <(make run ARGS="--port 0 --data /tmp/data" 2>&1)
-    while read -r line <&3; do
+    while IFS= read -r line <&3; do
         echo "$line"
         [[ $line =~ listening\ on\ (http://[^ ]*) ]] || continue
         curl --fail --silent --show-error "${BASH_REMATCH[1]}/v1/scenes/spheres/image.png" -o /tmp/spheres.png
