@@ -2,10 +2,15 @@
  */
 #include <math.h>
 
+#include "protocol/limits.h"
 #include "server/pool/internal.h"
 
 /* A job that waited less than this found its renderer free. */
 #define NO_WAIT_SECONDS 0.002
+
+/* Viewers of a model of this size take turns on one renderer, unless a turn takes this long to come. */
+#define SHARED_MODEL_BYTES (1 * MIB)
+#define TURN_SECONDS 10.0
 
 struct warmth *warmth_find(struct worker *worker, uint64_t affinity) {
     for (size_t i = 0; i < COUNT_OF(worker->warmth); i++)
@@ -80,6 +85,18 @@ static double patience_for(const struct pool *pool, const struct warmth *warmth)
     return 2 * warmth->first_seconds - (is_large(pool, warmth) ? 0 : warmth->waited);
 }
 
+/* A check is how a viewer's override is tried. */
+static bool is_for_viewer(const struct pool_job *job) {
+    return job && !job->slow && (pool_job_is_live(job) || job->kind == JOB_CHECK);
+}
+
+/* A renderer uses every core, so a second copy of the model would draw their frames little sooner. */
+static bool takes_turns(const struct worker *worker, const struct warmth *warmth,
+                        const struct pool_job *job) {
+    return warmth->bytes >= SHARED_MODEL_BYTES && is_for_viewer(job) && is_for_viewer(worker->job) &&
+           worker->job->affinity == job->affinity;
+}
+
 double warmth_held_until(struct pool *pool, const struct pool_job *job) {
     double until = 0;
     bool warm = false, loading = false;
@@ -94,7 +111,9 @@ double warmth_held_until(struct pool *pool, const struct pool_job *job) {
             return 0;
         warm = true;
         double patience = patience_for(pool, warmth);
-        if (pool_job_is_live(job))
+        if (takes_turns(worker, warmth, job))
+            patience = fmax(patience, TURN_SECONDS);
+        else if (pool_job_is_live(job))
             patience = fmin(patience, LIVE_PATIENCE_SECONDS);
         until = fmax(until, fmax(job->submitted, warmth->loaded) + patience);
     }

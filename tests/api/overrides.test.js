@@ -33,14 +33,13 @@ describe('an override', () => {
   const { server, watch } = useViewers();
 
   it('gives four viewers four variants of one loaded model, and stores nothing', async () => {
-    const id = await storeCart(server);
+    const id = await storeCart(server, { camera: FRONT }, { bolts: 6000 });
     const stored = await server.json(`/v1/scenes/${id}`);
-    const viewers = await Promise.all(Object.keys(PAINTS).map(() => watch(id, {})));
-    await Promise.all(viewers.map((viewer) => viewer.settle()));
     const parsed = await server.metric('porthole_models_parsed_total');
     assert.ok(parsed > 0);
-    for (const [index, [variant, color]] of Object.entries(PAINTS).entries())
-      assert.deepEqual(await centre(viewers[index], choose({ variant })), color);
+    const viewers = await Promise.all(Object.keys(PAINTS).map(() => watch(id, {})));
+    const colors = Object.keys(PAINTS).map((variant, index) => centre(viewers[index], choose({ variant })));
+    assert.deepEqual(await Promise.all(colors), Object.values(PAINTS));
     assert.deepEqual(await centre(viewers[0], { type: 'zoom', factor: 1.1 }), PAINTS.red);
     assert.equal(await server.metric('porthole_models_parsed_total'), parsed);
     assert.deepEqual(await server.json(`/v1/scenes/${id}`), stored);
