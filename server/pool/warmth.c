@@ -12,6 +12,9 @@
 #define SHARED_MODEL_BYTES (1 * MIB)
 #define TURN_SECONDS 10.0
 
+/* With more than this ahead of a viewer, the parts of a frame that use one core are worth a second copy. */
+#define MAX_TURNS_AHEAD 8
+
 struct warmth *warmth_find(struct worker *worker, uint64_t affinity) {
     for (size_t i = 0; i < COUNT_OF(worker->warmth); i++)
         if (worker->warmth[i].used && worker->warmth[i].affinity == affinity)
@@ -90,6 +93,14 @@ static bool is_for_viewer(const struct pool_job *job) {
     return job && !job->slow && (pool_job_is_live(job) || job->kind == JOB_CHECK);
 }
 
+static bool is_far_back(struct pool *pool, const struct pool_job *job) {
+    int ahead = 0;
+    for (const struct pool_job *other = TAILQ_FIRST(&pool->queue.waiting);
+         other != job && ahead < MAX_TURNS_AHEAD; other = TAILQ_NEXT(other, link))
+        ahead += other->affinity == job->affinity && is_for_viewer(other);
+    return ahead == MAX_TURNS_AHEAD;
+}
+
 /* A renderer uses every core, so a second copy of the model would draw their frames little sooner. */
 static bool takes_turns(const struct worker *worker, const struct warmth *warmth,
                         const struct pool_job *job) {
@@ -111,7 +122,7 @@ double warmth_held_until(struct pool *pool, const struct pool_job *job) {
             return 0;
         warm = true;
         double patience = patience_for(pool, warmth);
-        if (takes_turns(worker, warmth, job))
+        if (takes_turns(worker, warmth, job) && !is_far_back(pool, job))
             patience = fmax(patience, TURN_SECONDS);
         else if (pool_job_is_live(job))
             patience = fmin(patience, LIVE_PATIENCE_SECONDS);
