@@ -8,7 +8,8 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 
 import { assertNear, colorsOf } from '../support/pixels.js';
-import { expectStatus, root, startServer, temporaryFolder } from '../support/server.js';
+import { expectProblem, expectStatus, root, startServer, temporaryFolder } from '../support/server.js';
+import { stepFile } from '../support/step.js';
 import { Viewer } from '../support/viewer.js';
 
 /** Without the variables by which the make that runs us would steer the one that we run. */
@@ -24,11 +25,13 @@ async function mirror() {
   return uris.split('\n')[0];
 }
 
-async function assertServes(options) {
+async function assertServes(options, { withStep = true } = {}) {
   const server = await startServer({ ...options, args: ['--examples'] });
   try {
     const red = { nodes: [{ geometry: 'box', material: { type: 'unlit', color: 'red' } }] };
     assertNear((await server.picture(red)).centre, [255, 0, 0, 255]);
+    const pin = stepFile((step) => step.product('Pin', [step.cylinder(1, 2).solid]));
+    await (withStep ? server.renderBytes(pin) : expectProblem(server.render(pin), 422, /package porthole-step/));
     for (const path of ['/', '/view/spheres', '/porthole-view.js']) await expectStatus(server.get(path), 200);
     const viewer = await Viewer.open(server.url, 'spheres', { width: 320, height: 240, codecs: ['h264'] });
     const first = await viewer.picture();
@@ -117,13 +120,12 @@ describe('installing', () => {
       readFileSync(join(system, 'usr/lib/systemd/system/porthole.service'), 'utf8'),
       /^ExecStart=\/usr\/bin\/porthole /m,
     );
-    await assertServes({
-      prefix: inside('--userspec=nobody:nogroup'),
-      program: '/usr/bin/porthole',
-      data: '/tmp/data',
-    });
+    const installed = { prefix: inside('--userspec=nobody:nogroup'), program: '/usr/bin/porthole', data: '/tmp/data' };
+    await assertServes(installed, { withStep: false });
+    await run(...inside(), 'apt-get', 'install', '--yes', '--no-install-recommends', '/porthole-step.deb');
+    await assertServes(installed);
 
-    await run(...inside(), 'dpkg', '--purge', 'porthole');
+    await run(...inside(), 'dpkg', '--purge', 'porthole-step', 'porthole');
     assert.ok(!existsSync(join(system, 'usr/bin/porthole')));
   });
 });
