@@ -11,7 +11,8 @@ import { boxScene, isGreen } from '../support/samples.js';
 import { expectProblem, expectStatus, form, startServer, useServer } from '../support/server.js';
 import { stepFile } from '../support/step.js';
 
-const cylinder = (radius, height, unit) => stepFile((step) => step.product('Pin', [step.cylinder(radius, height).solid], unit));
+const cylinder = (radius, height, unit) =>
+  stepFile((step) => step.product('Pin', [step.cylinder(radius, height).solid], unit));
 const hasOpenCascade = (pid) => readFileSync(`/proc/${pid}/maps`, 'utf8').includes('libTKernel');
 
 const needsXcaf = ['x86_64', 'aarch64'].some((machine) => existsSync(`/usr/lib/${machine}-linux-gnu/libTKDESTEP.so`));
@@ -19,7 +20,8 @@ const leftOut = needsXcaf && !process.env.STEP_WITH_GPL && 'the module is not bu
 
 describe('STEP', { skip: leftOut }, () => {
   const server = useServer({ args: ['--workers', '1'] });
-  const draw = (file, scene) => server.picture(form({ 'scene.json': { nodes: { part: { model: 'a.stp' } }, ...scene }, 'a.stp': file }));
+  const draw = (file, scene) =>
+    server.picture(form({ 'scene.json': { nodes: { part: { model: 'a.stp' } }, ...scene }, 'a.stp': file }));
   const fromAbove = (file, rest) => draw(file, overhead({ nodes: { part: { model: 'a.stp' } }, ...rest }));
 
   it('costs other jobs nothing, and links nothing under the GPL', async () => {
@@ -41,7 +43,9 @@ describe('STEP', { skip: leftOut }, () => {
   });
 
   it('has true normals', async () => {
-    const lying = stepFile((step) => step.place(step.product('Top'), step.product('Pin', [step.cylinder(3, 8).solid]), [0, -4, 0], [0, 1, 0]));
+    const lying = stepFile((step) =>
+      step.place(step.product('Top'), step.product('Pin', [step.cylinder(3, 8).solid]), [0, -4, 0], [0, 1, 0]),
+    );
     const picture = await fromAbove(lying, { output: { pass: 'normal' } });
     assertFloor(picture, ([x]) => (Math.abs(x) < 2.8 ? [127.5 + (127.5 * x) / 3] : null), 1.5);
   });
@@ -58,7 +62,10 @@ describe('STEP', { skip: leftOut }, () => {
     });
     const { bounds, parts } = await server.createAsset(mixed);
     assertNear([bounds.min, bounds.max].flat(), [-2.54, -2.54, 0, 10, 10, 3.54], 0.01);
-    assert.deepEqual(parts[0].children.map(({ name }) => name), ['Pin', 'Tile']);
+    assert.deepEqual(
+      parts[0].children.map(({ name }) => name),
+      ['Pin', 'Tile'],
+    );
   });
 
   it('takes a face the right way round a sphere, from pole to pole', async () => {
@@ -78,7 +85,10 @@ describe('STEP', { skip: leftOut }, () => {
     });
     const picture = await fromAbove(file, { lights: { all: { type: 'ambient' } } });
     const strongest = (pixel) => pixel.slice(0, 3).map((level) => (level > 128 ? 255 : 0));
-    assert.deepEqual([-3, 0, 3].map((x) => strongest(pixelOver(picture, x, 0))), [BLUE, RED, [0, 255, 0]]);
+    assert.deepEqual(
+      [-3, 0, 3].map((x) => strongest(pixelOver(picture, x, 0))),
+      [BLUE, RED, [0, 255, 0]],
+    );
   });
 
   it('finds the root of an assembly and its parts, wherever they are sent', async () => {
@@ -97,6 +107,8 @@ describe('STEP', { skip: leftOut }, () => {
     const whole = cylinder(1, 1);
     const response = await expectStatus(server.render(whole.replace('CYLINDRICAL_SURFACE', 'NO_SUCH_SURFACE')), 200);
     assert.match(response.headers.get('porthole-warning'), /1 of the 3 faces/);
+    const { warnings } = await server.createAsset(whole.replace(/PLANE\('',#\d+/, "PLANE('',$$"));
+    assert.match(warnings[0], /1 of the 3 faces/);
     await expectProblem(server.render(whole.replaceAll('AXIS2_PLACEMENT_3D', 'PERSON')), 422, /none of its faces/);
     await expectProblem(server.render(whole.slice(0, 900)), 422, /STEP.*cut short/);
   });
@@ -104,7 +116,10 @@ describe('STEP', { skip: leftOut }, () => {
   it('stops a file that would take minutes at the deadline, and goes on', async () => {
     const endless = stepFile((step) => {
       const { shell } = step.cylinder(1, 1);
-      step.product('Heap', Array.from({ length: 60000 }, () => step.add(`MANIFOLD_SOLID_BREP('',${shell})`)));
+      step.product(
+        'Heap',
+        Array.from({ length: 60000 }, () => step.add(`MANIFOLD_SOLID_BREP('',${shell})`)),
+      );
     });
     const hasty = await startServer({ args: ['--workers', '1', '--timeout', '3'] });
     try {
@@ -119,14 +134,19 @@ describe('STEP', { skip: leftOut }, () => {
 
 describe('the STEP files of the corpus', { skip: leftOut || (!process.env.CORPUS && 'CORPUS is not set') }, () => {
   const server = useServer({ args: ['--workers', '1', '--timeout', '300'] });
-  const paths = corpusFiles(/\.(stp|step)$/i).filter((path) => readFileSync(path, 'latin1').includes('END-ISO-10303-21'));
+  const paths = corpusFiles(/\.(stp|step)$/i).filter((path) =>
+    readFileSync(path, 'latin1').includes('END-ISO-10303-21'),
+  );
 
   for (const path of paths) {
     it(`draws ${basename(path)} whole`, async () => {
       const beside = paths.filter((other) => dirname(other) === dirname(path));
       const files = Object.fromEntries(beside.map((other) => [basename(other), readFileSync(other)]));
       const scene = { nodes: { part: { model: basename(path) } } };
-      const response = await expectStatus(server.render(form({ ...files, 'scene.json': scene }), { width: 96, height: 96 }), 200);
+      const response = await expectStatus(
+        server.render(form({ ...files, 'scene.json': scene }), { width: 96, height: 96 }),
+        200,
+      );
       assert.equal(response.headers.get('porthole-warning'), null);
     });
   }

@@ -63,16 +63,26 @@ describe('USD', () => {
   });
 
   it('finds the root of several layers, wherever they are sent', () => {
-    const files = { 'a part.usdz': usdz(GREEN), 'parts/b.usd': referring('../a part.usdz'), 'top.usda': referring('parts/b.usd') };
+    const files = {
+      'a part.usdz': usdz(GREEN),
+      'parts/b.usd': referring('../a part.usdz'),
+      'top.usda': referring('parts/b.usd'),
+    };
     return drawnEveryWay(server, files, 'top.usda', showsGreen);
   });
 
   it('finds the images that a binary layer names', () => {
     const files = { 'shaded.usdc': readFileSync('tests/fuzz/seeds/usdc/shaded.usdc'), 'a.png': solidPng([0, 255, 0]) };
-    const layer = '#usda 1.0\n(subLayers = [@shaded.usdc@])\nover "Thing" {\nover "Mesh" {\nbool doubleSided = 1\n}\n}\n';
+    const layer =
+      '#usda 1.0\n(subLayers = [@shaded.usdc@])\nover "Thing" {\nover "Mesh" {\nbool doubleSided = 1\n}\n}\n';
     // Its scale and bias take pure green to black. Without the image it would be grey.
     const isBlack = ([red, green, blue, alpha]) => alpha === 255 && red + green + blue < 120;
-    return drawnEveryWay(server, { ...files, 'top.usda': layer }, 'top.usda', (picture) => countPixels(picture, isBlack) > 50);
+    return drawnEveryWay(
+      server,
+      { ...files, 'top.usda': layer },
+      'top.usda',
+      (picture) => countPixels(picture, isBlack) > 50,
+    );
   });
 
   it('warns of a missing image, and refuses what is damaged or has lost its layers', async () => {
@@ -102,7 +112,8 @@ function withOneClip(path) {
   const json = JSON.parse(glb.subarray(20, end));
   const merged = { samplers: [], channels: [] };
   for (const { samplers, channels } of json.animations) {
-    for (const channel of channels) merged.channels.push({ ...channel, sampler: merged.samplers.push(samplers[channel.sampler]) - 1 });
+    for (const channel of channels)
+      merged.channels.push({ ...channel, sampler: merged.samplers.push(samplers[channel.sampler]) - 1 });
   }
   json.buffers[0].uri = 'a.bin';
   return form({ 'a.gltf': { ...json, animations: [merged] }, 'a.bin': glb.subarray(end + 8) });
@@ -134,17 +145,35 @@ describe('the USD files of the corpus', { skip: !process.env.CORPUS && 'CORPUS i
     const [converted] = corpusFiles(new RegExp(`/${name}\\.usdz$`));
     const [original] = corpusFiles(new RegExp(`/${name}/(glTF/)?${name}\\.gl(b|tf)$`));
     it(`draws ${name} as its original, at rest and in motion`, { skip: !(converted && original) }, async () => {
-      const [usd, gltf] = [await server.createAsset(readFileSync(converted)), await server.createAsset(withOneClip(original))];
+      const [usd, gltf] = [
+        await server.createAsset(readFileSync(converted)),
+        await server.createAsset(withOneClip(original)),
+      ];
       assertNear([usd.bounds.min, usd.bounds.max].flat(), [gltf.bounds.min, gltf.bounds.max].flat(), 1e-3);
       const { min, max } = gltf.bounds;
-      const camera = { target: min.map((low, i) => (low + max[i]) / 2), distance: 3 * Math.hypot(...min.map((low, i) => max[i] - low)) };
+      const camera = {
+        target: min.map((low, i) => (low + max[i]) / 2),
+        distance: 3 * Math.hypot(...min.map((low, i) => max[i] - low)),
+      };
       const draw = ({ id }, clip, time, position) =>
-        server.picture({ camera, nodes: { it: { model: { file: `asset:${id}`, clip }, position } } }, { width: 256, height: 256, time });
-      for (const [clip, share] of [[undefined, 0], [0, 0.13], [0, 0.41], [0, 0.62], [0, 0.9]]) {
+        server.picture(
+          { camera, nodes: { it: { model: { file: `asset:${id}`, clip }, position } } },
+          { width: 256, height: 256, time },
+        );
+      for (const [clip, share] of [
+        [undefined, 0],
+        [0, 0.13],
+        [0, 0.41],
+        [0, 0.62],
+        [0, 0.9],
+      ]) {
         const time = share * gltf.animations[0].seconds;
-        const { overlap, difference } = compare(await draw(usd, clip, time, clip === 0 ? drift : undefined), await draw(gltf, clip, time));
+        const { overlap, difference } = compare(
+          await draw(usd, clip, time, clip === 0 ? drift : undefined),
+          await draw(gltf, clip, time),
+        );
         assert.ok(overlap > overlapping, `at ${time} s the outlines overlap by ${overlap}`);
-        assert.ok( difference < 3, `at ${time} s the colours differ by ${difference}`);
+        assert.ok(difference < 3, `at ${time} s the colours differ by ${difference}`);
       }
     });
   }

@@ -17,7 +17,9 @@ export function prepare(base64, pictureSize) {
 function frame(model, azimuth) {
   const { center, radius } = new THREE.Box3().setFromObject(model).getBoundingSphere(new THREE.Sphere());
   const camera = new THREE.PerspectiveCamera(35, size.width / size.height, radius / 10, radius * 10);
-  camera.position.setFromSphericalCoords(3.3 * radius, THREE.MathUtils.degToRad(70), THREE.MathUtils.degToRad(azimuth)).add(center);
+  camera.position
+    .setFromSphericalCoords(3.3 * radius, THREE.MathUtils.degToRad(70), THREE.MathUtils.degToRad(azimuth))
+    .add(center);
   camera.lookAt(center);
   return camera;
 }

@@ -17,17 +17,23 @@ const HEADING = ['new file', 'Porthole, ms', 'peer, ms', 'peer over ours', 'targ
 
 let serial = 0;
 
-const fromCorpus = (pattern) => corpusFiles(pattern).map((path) => ({ name: basename(path), bytes: readFileSync(path) }));
+const fromCorpus = (pattern) =>
+  corpusFiles(pattern).map((path) => ({ name: basename(path), bytes: readFileSync(path) }));
 
 /** A textured torus of 32,768 triangles, in text, as three.js writes its packages. */
 function torusPackage(side = 128) {
-  const grid = Array.from({ length: (side + 1) ** 2 }, (_, i) => [(i % (side + 1)) / side, Math.floor(i / (side + 1)) / side]);
+  const grid = Array.from({ length: (side + 1) ** 2 }, (_, i) => [
+    (i % (side + 1)) / side,
+    Math.floor(i / (side + 1)) / side,
+  ]);
   const tuples = (at) => grid.map((uv) => `(${at(...uv).map((value) => value.toPrecision(7))})`).join(', ');
   const around = (u, v, radius, tube) => {
     const [out, up] = [radius + tube * Math.cos(2 * Math.PI * v), tube * Math.sin(2 * Math.PI * v)];
     return [out * Math.sin(2 * Math.PI * u), up, out * Math.cos(2 * Math.PI * u)];
   };
-  const corners = grid.flatMap(([u, v], i) => (u < 1 && v < 1 ? [i, i + 1, i + side + 1, i + 1, i + side + 2, i + side + 1] : []));
+  const corners = grid.flatMap(([u, v], i) =>
+    u < 1 && v < 1 ? [i, i + 1, i + side + 1, i + 1, i + side + 2, i + side + 1] : [],
+  );
   const layer = `#usda 1.0
 def Xform "Root"
 {
@@ -59,7 +65,10 @@ def Xform "Root"
 }
 `;
   const tiles = encodePng(1024, 1024, (x, y) => [((x ^ y) & 64 ? 200 : 60) + ((x * y) % 7), 120, 90]);
-  return { name: 'torus.usdz', bytes: zip({ 'torus.usda': layer, 'tiles.png': tiles }, { method: 0, compress: (bytes) => bytes }) };
+  return {
+    name: 'torus.usdz',
+    bytes: zip({ 'torus.usda': layer, 'tiles.png': tiles }, { method: 0, compress: (bytes) => bytes }),
+  };
 }
 
 /** A board of 200 pins, no two alike. */
@@ -67,7 +76,11 @@ function pinBoard() {
   const text = stepFile((step) => {
     const board = step.product('Board');
     for (let i = 0; i < 200; i++) {
-      step.place(board, step.product(`Pin ${i}`, [step.cylinder(1 + i / 200, 5).solid]), [5 * (i % 20), 5 * Math.floor(i / 20), 0]);
+      step.place(board, step.product(`Pin ${i}`, [step.cylinder(1 + i / 200, 5).solid]), [
+        5 * (i % 20),
+        5 * Math.floor(i / 20),
+        0,
+      ]);
     }
   });
   return { name: 'pins.stp', bytes: Buffer.from(text) };
@@ -93,10 +106,19 @@ async function compareUsdz(porthole, three, { name, bytes }, out) {
   writeFileSync(join(out, `${name}-three.png`), Buffer.from((await call('drawNew', 30)).url.split(',')[1], 'base64'));
   writeFileSync(join(out, `${name}-porthole.png`), (await drawNew(porthole, bytes, 30)).png);
   const [ours, theirs] = await inTurns(
-    [async (azimuth) => (await drawNew(porthole, bytes, azimuth)).ms, async (azimuth) => (await call('drawNew', azimuth)).ms],
+    [
+      async (azimuth) => (await drawNew(porthole, bytes, azimuth)).ms,
+      async (azimuth) => (await call('drawNew', azimuth)).ms,
+    ],
     1,
   );
-  return [`${name}, against three.js`, figure(ours), figure(theirs), figure(theirs / ours), verdict('3 or more', theirs >= 3 * ours)];
+  return [
+    `${name}, against three.js`,
+    figure(ours),
+    figure(theirs),
+    figure(theirs / ours),
+    verdict('3 or more', theirs >= 3 * ours),
+  ];
 }
 
 async function compareStep(porthole, { name, bytes }, out) {
@@ -105,7 +127,13 @@ async function compareStep(porthole, { name, bytes }, out) {
   await drawNew(porthole, bytes, 30);
   const alone = () => Number(execFileSync(join(dirname(binary), 'tests/bench/occt_peer'), [path]));
   const [ours, theirs] = await inTurns([(azimuth) => elapsed(() => drawNew(porthole, bytes, azimuth)), alone], 1);
-  return [`${name}, against OpenCASCADE`, figure(ours), figure(theirs), figure(theirs / ours), verdict('0.8 or more', theirs >= 0.8 * ours)];
+  return [
+    `${name}, against OpenCASCADE`,
+    figure(ours),
+    figure(theirs),
+    figure(theirs / ours),
+    verdict('0.8 or more', theirs >= 0.8 * ours),
+  ];
 }
 
 /**

@@ -16,7 +16,10 @@ function onCommandLine(files, input, root) {
     mkdirSync(dirname(join(cwd, 'in', name)), { recursive: true });
     writeFileSync(join(cwd, 'in', name), content);
   }
-  execFileSync(binary, ['render', input, '-j', '1', '-o', 'out/', '--width', '48', '--height', '48'], { cwd, stdio: 'pipe' });
+  execFileSync(binary, ['render', input, '-j', '1', '-o', 'out/', '--width', '48', '--height', '48'], {
+    cwd,
+    stdio: 'pipe',
+  });
   return decodePng(readFileSync(join(cwd, 'out', `${parse(root).name}.png`)));
 }
 

@@ -54,7 +54,9 @@ export class Step {
       return { edge: this.add(`EDGE_CURVE('',${vertex},${vertex},${circle},.T.)`), plane };
     });
     const wall = this.add(`CYLINDRICAL_SURFACE('',${this.frame([x, y, z])},${number(radius)})`);
-    const side = this.add(`ADVANCED_FACE('',(${this.#bound(low.edge, true)},${this.#bound(high.edge, false)}),${wall},.T.)`);
+    const side = this.add(
+      `ADVANCED_FACE('',(${this.#bound(low.edge, true)},${this.#bound(high.edge, false)}),${wall},.T.)`,
+    );
     const bottom = this.add(`ADVANCED_FACE('',(${this.#bound(low.edge, false)}),${low.plane},.F.)`);
     const top = this.add(`ADVANCED_FACE('',(${this.#bound(high.edge, true)}),${high.plane},.T.)`);
     const shell = this.add(`CLOSED_SHELL('',(${side},${bottom},${top}))`);
@@ -65,12 +67,17 @@ export class Step {
   lune(radius) {
     const [south, north] = [-radius, radius].map((z) => this.add(`VERTEX_POINT('',${this.point([0, 0, z])})`));
     const steps = Array.from({ length: 65 }, (_, i) => i);
-    const points = steps.map((i) => this.point([0, -radius * Math.sin((Math.PI * i) / 64), -radius * Math.cos((Math.PI * i) / 64)]));
+    const points = steps.map((i) =>
+      this.point([0, -radius * Math.sin((Math.PI * i) / 64), -radius * Math.cos((Math.PI * i) / 64)]),
+    );
     const knots = `${list(steps.map((i) => (i % 64 ? 1 : 2)))},${list(steps.map(number))}`;
-    const spline = this.add(`B_SPLINE_CURVE_WITH_KNOTS('',1,${list(points)},.UNSPECIFIED.,.F.,.F.,${knots},.UNSPECIFIED.)`);
+    const spline = this.add(
+      `B_SPLINE_CURVE_WITH_KNOTS('',1,${list(points)},.UNSPECIFIED.,.F.,.F.,${knots},.UNSPECIFIED.)`,
+    );
     const circle = this.add(`CIRCLE('',${this.frame([0, 0, 0], [0, -1, 0])},${number(radius)})`);
     const edges = [`${south},${north},${spline}`, `${north},${south},${circle}`].map((edge) =>
-      this.add(`ORIENTED_EDGE('',*,*,${this.add(`EDGE_CURVE('',${edge},.T.)`)},.T.)`));
+      this.add(`ORIENTED_EDGE('',*,*,${this.add(`EDGE_CURVE('',${edge},.T.)`)},.T.)`),
+    );
     const bound = this.add(`FACE_OUTER_BOUND('',${this.add(`EDGE_LOOP('',${list(edges)})`)},.T.)`);
     const sphere = this.add(`SPHERICAL_SURFACE('',${this.frame([0, 0, 0], [0, 0, 1], [-1, 0, 0])},${number(radius)})`);
     const shell = this.add(`OPEN_SHELL('',(${this.add(`ADVANCED_FACE('',(${bound}),${sphere},.T.)`)}))`);
@@ -79,7 +86,12 @@ export class Step {
 
   /** AP242: a square in the plane z = 0, as one strip. */
   square(side) {
-    const corners = [[0, 0], [side, 0], [0, side], [side, side]].map((xy) => list([...xy, 0].map(number)));
+    const corners = [
+      [0, 0],
+      [side, 0],
+      [0, side],
+      [side, side],
+    ].map((xy) => list([...xy, 0].map(number)));
     const points = this.add(`COORDINATES_LIST('',4,${list(corners)})`);
     const face = this.add(`COMPLEX_TRIANGULATED_FACE('',${points},4,((0.,0.,1.)),$,(),((1,2,3,4)),())`);
     return this.add(`TESSELLATED_SHELL('',(${face}),$)`);
@@ -90,7 +102,9 @@ export class Step {
     const colour = this.add(`FILL_AREA_STYLE_COLOUR('',${this.add(`COLOUR_RGB('',${rgb.map(number)})`)})`);
     const fill = this.add(`SURFACE_STYLE_FILL_AREA(${this.add(`FILL_AREA_STYLE('',(${colour}))`)})`);
     const usage = this.add(`SURFACE_STYLE_USAGE(.BOTH.,${this.add(`SURFACE_SIDE_STYLE('',(${fill}))`)})`);
-    const assignment = context ? `PRESENTATION_STYLE_BY_CONTEXT((${usage}),${context})` : `PRESENTATION_STYLE_ASSIGNMENT((${usage}))`;
+    const assignment = context
+      ? `PRESENTATION_STYLE_BY_CONTEXT((${usage}),${context})`
+      : `PRESENTATION_STYLE_ASSIGNMENT((${usage}))`;
     return `(${this.add(assignment)})`;
   }
 
@@ -130,9 +144,15 @@ export class Step {
   }
 
   toString() {
-    const header = ["FILE_DESCRIPTION((''),'2;1')", "FILE_NAME('','',(''),(''),'','','')", "FILE_SCHEMA(('AUTOMOTIVE_DESIGN'))"];
+    const header = [
+      "FILE_DESCRIPTION((''),'2;1')",
+      "FILE_NAME('','',(''),(''),'','','')",
+      "FILE_SCHEMA(('AUTOMOTIVE_DESIGN'))",
+    ];
     const data = this.#entities.map((text, i) => `#${i + 1}=${text}`);
-    return ['ISO-10303-21', 'HEADER', ...header, 'ENDSEC', 'DATA', ...data, 'ENDSEC', 'END-ISO-10303-21', ''].join(';\n');
+    return ['ISO-10303-21', 'HEADER', ...header, 'ENDSEC', 'DATA', ...data, 'ENDSEC', 'END-ISO-10303-21', ''].join(
+      ';\n',
+    );
   }
 }
 

@@ -206,14 +206,15 @@ static struct model *seed(const char *format, const char *name) {
     return accepted(NULL, bytes.data, bytes.size);
 }
 
-/* OpenUSD's usdcat wrote the binary seeds from the text ones. */
+/* OpenUSD wrote each binary seed from the same layer as the text one. */
 Test(usd, binary_layers_read_as_their_text_does) {
-    static const char *const names[] = {"composed", "shaded", "moving"};
+    static const char *const names[] = {"composed", "shaded", "moving", "packed"};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         struct model *text = seed("usda", names[i]), *binary = seed("usdc", names[i]);
         cr_assert(text->node_count == binary->node_count && text->clip_count == binary->clip_count);
         for (size_t k = 0; k < text->node_count; k++) {
             cr_assert_str_eq(text->nodes[k].name, binary->nodes[k].name);
+            cr_assert_eq(text->nodes[k].instance_count, binary->nodes[k].instance_count);
             if (text->nodes[k].mesh)
                 assert_same_mesh(text->nodes[k].mesh, binary->nodes[k].mesh);
         }

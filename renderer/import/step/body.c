@@ -105,9 +105,9 @@ bool step_body_finish(struct step_body *body) {
 }
 
 void step_body_destroy(struct step_body *body, const struct step_kernel *kernel) {
-    if (body->brep)
-        kernel->destroy(body->brep);
-    body->brep = NULL;
+    for (size_t i = 0; i < body->breps.size / sizeof(void *); i++)
+        kernel->destroy(((struct step_brep **)body->breps.data)[i]);
+    buffer_destroy(&body->breps);
     for (size_t i = 0; i < body->groups.count; i++) {
         struct step_group *group = body->groups.records[i];
         buffer_destroy(&group->positions);

@@ -26,9 +26,9 @@ struct step_body {
     const struct step_entity *representation;
     enum step_body_kind kind;
 
-    struct step_brep *brep;
-    double size;      /* the diagonal of its bounds, in millimetres */
-    double origin[3]; /* in the model's units; positions are relative to it */
+    struct buffer breps; /* of pointers: one, or if that could not be read one for each face that could */
+    double size;         /* the diagonal of its bounds, in millimetres */
+    double origin[3];    /* in the model's units; positions are relative to it */
     size_t face_count, faces_drawn;
 
     struct table groups;
@@ -41,8 +41,10 @@ enum step_body_kind step_body_kind(const struct step_file *file, const struct st
 
 /* `unit` is the model's, in metres. `largest` is the greatest size among its bodies. */
 
-/* extract.c: appends the body as a file for the kernel, and counts its faces. */
-bool step_extract(struct step_body *body, struct buffer *text);
+/* extract.c: appends a file for the kernel that holds `item`, which is the body's own or one of its faces.
+ * Appends its faces' entities to `faces`, if that is not NULL. */
+bool step_extract(const struct step_body *body, const struct step_entity *item, struct buffer *text,
+                  struct buffer *faces);
 
 /* poles.c: whether a face's sphere needs other axes, which it then gives. */
 bool step_turn_sphere(const struct step_exchange *exchange, const struct step_entity *face, double z[3],

@@ -24,17 +24,37 @@ struct receiver {
     struct table shell_colors;
 };
 
-bool step_brep_read(struct step_body *body, const struct step_kernel *kernel) {
+static bool read_item(struct step_body *body, const struct step_kernel *kernel,
+                      const struct step_entity *item, struct buffer *faces, struct bounds *bounds) {
     struct buffer text = {0};
-    double bounds[6] = {0};
-    bool ok = step_extract(body, &text);
-    if (ok)
-        body->brep = kernel->read((const char *)text.data, text.size, bounds);
+    double box[6];
+    bool ok = step_extract(body, item, &text, faces);
+    struct step_brep *brep = ok ? kernel->read((const char *)text.data, text.size, box) : NULL;
     buffer_destroy(&text);
-    body->size = vec3_distance(bounds, bounds + 3);
+    if (!brep)
+        return ok;
+    if (!buffer_append(&body->breps, &brep, sizeof(void *))) {
+        kernel->destroy(brep);
+        return import_out_of_memory(body->file->exchange.import);
+    }
     /* An unbounded surface has endless bounds, even where its face has not. */
-    if (!(body->size < LONGEST_BELIEVED))
-        body->size = 0;
+    if (vec3_distance(box, box + 3) < LONGEST_BELIEVED) {
+        bounds_add_point(bounds, box);
+        bounds_add_point(bounds, box + 3);
+    }
+    return true;
+}
+
+/* One bad face can make OpenCASCADE give up on a solid. Its faces are then read one by one. */
+bool step_brep_read(struct step_body *body, const struct step_kernel *kernel) {
+    struct buffer faces = {0};
+    struct bounds bounds = bounds_empty();
+    bool ok = read_item(body, kernel, body->item, &faces, &bounds), whole = body->breps.size;
+    body->face_count = faces.size / sizeof(void *);
+    for (size_t i = 0; ok && !whole && i < body->face_count; i++)
+        ok = read_item(body, kernel, ((const struct step_entity **)faces.data)[i], NULL, &bounds);
+    buffer_destroy(&faces);
+    body->size = 2 * bounds_radius(&bounds);
     return ok;
 }
 
@@ -93,8 +113,8 @@ bool step_brep_tessellate(struct step_body *body, const struct step_kernel *kern
                   : largest > 0  ? largest
                                  : 1 / DEFLECTION;
     body->file->last_mark++;
-    if (body->brep)
-        kernel->tessellate(body->brep, fmax(DEFLECTION * size, FINEST), ANGLE,
+    for (size_t i = 0; i < body->breps.size / sizeof(void *); i++)
+        kernel->tessellate(((struct step_brep **)body->breps.data)[i], fmax(DEFLECTION * size, FINEST), ANGLE,
                            &(struct step_sink){&receiver, add_patch, add_edge});
     return !exchange->import->failed;
 }

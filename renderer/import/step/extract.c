@@ -12,9 +12,8 @@ static const char HEADER[] = "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION((''),'2;1
 
 struct extract {
     struct step_file *file;
-    struct buffer *text;
+    struct buffer *text, *faces;
     size_t last_number;
-    size_t face_count;
 };
 
 static size_t reference_length(const char *hash) {
@@ -57,7 +56,8 @@ static void write_entity(struct extract *extract, const struct step_entity *enti
     bool is_face = step_is(entity, "ADVANCED_FACE FACE_SURFACE FACE");
     size_t sphere = is_face ? write_turned_sphere(extract, entity) : 0;
     const char *replaced = sphere ? step_field(entity, 2) : NULL;
-    extract->face_count += is_face;
+    if (is_face && extract->faces)
+        buffer_append(extract->faces, &entity, sizeof(void *));
     write_number(extract, number_of(extract, entity));
     buffer_append(extract->text, "=", 1);
     for (const char *at = entity->text; *at;) {
@@ -105,18 +105,19 @@ static bool write_tree(struct extract *extract, const struct step_entity *entity
     return true;
 }
 
-bool step_extract(struct step_body *body, struct buffer *text) {
-    struct extract extract = {body->file, text, .last_number = body->file->exchange.count};
+bool step_extract(const struct step_body *body, const struct step_entity *item, struct buffer *text,
+                  struct buffer *faces) {
+    struct extract extract = {body->file, text, faces, body->file->exchange.count};
     const struct step_entity *context = step_context(body->file, body->representation);
     body->file->last_mark++;
     buffer_append(text, HEADER, strlen(HEADER));
-    if (!write_tree(&extract, body->item, 0) || (context && !write_tree(&extract, context, 0)))
+    if (!write_tree(&extract, item, 0) || (context && !write_tree(&extract, context, 0)))
         return false;
     size_t spare = extract.last_number + 1;
     buffer_printf(text, "#%zu=REPRESENTATION_CONTEXT('','');\n#%zu=SHAPE_REPRESENTATION('',(#%zu),#%zu);\n",
-                  spare, spare + 1, number_of(&extract, body->item),
+                  spare, spare + 1, number_of(&extract, item),
                   context ? number_of(&extract, context) : spare);
     buffer_printf(text, "ENDSEC;\nEND-ISO-10303-21;\n");
-    body->face_count = extract.face_count;
-    return !text->failed || import_out_of_memory(body->file->exchange.import);
+
+    return !(text->failed || (faces && faces->failed)) || import_out_of_memory(body->file->exchange.import);
 }
