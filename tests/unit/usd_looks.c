@@ -7,9 +7,9 @@
 #define TEXTURE(name, inputs)                                                                                \
     "def Shader \"" name "\" { token info:id = \"UsdUVTexture\"\nasset inputs:file = @a.png@\n" inputs "\n}" \
     "\n"
-#define DRESSED(inputs, shaders)                                                                             \
+#define DRESSED(inputs, ...)                                                                                 \
     FILES({"a.usda", HEAD "def Mesh \"M\" {" TWO_TRIANGLES                                                   \
-                          "rel material:binding = </L> }" SURFACE("L", inputs) shaders})
+                          "rel material:binding = </L> }" SURFACE("L", inputs) __VA_ARGS__})
 
 static void assert_second_texel(const struct map *map, const int expected[4]) {
     struct image image;
