@@ -2,6 +2,7 @@
 #include "renderer/encode/animation.h"
 #include "renderer/encode/mp4.h"
 #include "renderer/encode/npy_pass.h"
+#include "renderer/encode/overlap.h"
 #include "renderer/encode/zip_writer.h"
 #include "renderer/jobs/blank.h"
 #include "renderer/jobs/frame_json.h"
@@ -94,34 +95,46 @@ static enum media media_of(enum picture_format format) {
     return format == FORMAT_MP4 ? MEDIA_MP4 : encode_media(format);
 }
 
-static bool write_animation(struct shoot *shoot, enum pass pass, enum picture_format format) {
+/* Draws each frame while the one before it is encoded. */
+static bool draw_frames(struct shoot *shoot, enum pass pass, struct overlap *overlap) {
     struct work *work = shoot->work;
+    bool drawn = true;
+    for (int frame = 0; drawn && frame < shoot->output->frames; frame++) {
+        struct picture picture;
+        drawn = draw_frame(shoot, pass, frame, &picture) && overlap_add(overlap, &picture);
+        work_lap(work, &work->result->encode_ms);
+    }
+    bool encoded = overlap_finish(overlap, work->problem);
+    work_lap(work, &work->result->encode_ms);
+    return drawn && encoded;
+}
+
+static bool add_to_animation(void *animation, struct picture *picture, struct problem *problem) {
+    return animation_add(animation, picture) || problem_out_of_memory(problem);
+}
+
+static bool write_animation(struct shoot *shoot, enum pass pass, enum picture_format format) {
     const struct scene_output *output = shoot->output;
-    struct animation animation = {.out = &work->body,
+    struct animation animation = {.out = &shoot->work->body,
                                   .encoding = encoding_for(output, pass, format),
                                   .frames = output->frames,
                                   .fps = output->fps};
-    bool written = true;
-    for (int frame = 0; written && frame < output->frames; frame++) {
-        struct picture picture;
-        written = draw_frame(shoot, pass, frame, &picture) &&
-                  (animation_add(&animation, &picture) || problem_out_of_memory(work->problem));
-        work_lap(work, &work->result->encode_ms);
-    }
+    bool written =
+        draw_frames(shoot, pass, &(struct overlap){.encode = add_to_animation, .encoder = &animation});
     animation_destroy(&animation);
     return written;
+}
+
+static bool add_to_video(void *mp4, struct picture *picture, struct problem *problem) {
+    return mp4_add(mp4, picture, problem);
 }
 
 static bool write_video(struct shoot *shoot) {
     struct work *work = shoot->work;
     struct mp4 mp4 = {.fps = shoot->output->fps, .quality = shoot->output->quality};
-    bool written = true;
-    for (int frame = 0; written && frame < shoot->output->frames; frame++) {
-        struct picture picture;
-        written = draw_frame(shoot, PASS_COLOR, frame, &picture) && mp4_add(&mp4, &picture, work->problem);
-        work_lap(work, &work->result->encode_ms);
-    }
-    written = written && (mp4_finish(&mp4, &work->body) || problem_out_of_memory(work->problem));
+    bool written =
+        draw_frames(shoot, PASS_COLOR, &(struct overlap){.encode = add_to_video, .encoder = &mp4}) &&
+        (mp4_finish(&mp4, &work->body) || problem_out_of_memory(work->problem));
     mp4_destroy(&mp4);
     return written;
 }
