@@ -5,72 +5,110 @@
 #include "renderer/scene/kept.h"
 #include "renderer/scene/shapes.h"
 
-/* A larger mesh has its vertices sorted into a grid, so that whole cells can be passed over. */
-enum { SMALL_MESH_INDICES = 256, VERTICES_PER_CELL = 32, GRID_SIDE_MAX = 16 };
+/* A larger mesh has its vertices sorted into a grid, so that whole cells can be passed over, and whole blocks
+ * of 4x4x4 cells. A cell's number must fit 16 bits. */
+enum { SMALL_MESH_INDICES = 256, VERTICES_PER_CELL = 32, GRID_SIDE_MAX = 40, BLOCK_CELLS = 64 };
 
-struct cell {
-    struct bounds bounds;
-    uint32_t first, count; /* in the grid's vertices */
+/* A cell, which is a run of the grid's vertices, or a block, which is a run of its cells. */
+struct run {
+    float min[3], max[3];
+    uint32_t first, count;
 };
 
 struct grid {
-    struct cell *cells; /* none is empty */
-    size_t cell_count;
+    struct run *blocks, *cells; /* none is empty */
+    uint32_t block_count, cell_count;
     uint32_t *vertices;
 };
 
 static const double ZERO[3];
 
-static uint16_t cell_of(const struct mesh *mesh, size_t vertex, int side) {
-    int cell = 0;
+static size_t blocks_across(int side) {
+    return (size_t)(side + 3) / 4;
+}
+
+/* The cells of a block have neighbouring numbers. */
+static uint16_t cell_of(const struct mesh *mesh, size_t vertex, int side, const float scale[3]) {
+    size_t block = 0, within = 0;
     for (size_t i = 0; i < 3; i++) {
-        float share = (mesh->positions[3 * vertex + i] - mesh->min[i]) / (mesh->max[i] - mesh->min[i]);
-        cell = cell * side + (share > 0 ? share < 1 ? (int)(share * (float)side) % side : side - 1 : 0);
+        float place = (mesh->positions[3 * vertex + i] - mesh->min[i]) * scale[i];
+        size_t step = place > 0 ? (size_t)(place < (float)side ? (int)place : side - 1) : 0;
+        block = block * blocks_across(side) + step / 4;
+        within = within * 4 + step % 4;
     }
-    return (uint16_t)cell;
+    return (uint16_t)(block * BLOCK_CELLS + within);
+}
+
+static struct run empty_run(uint32_t first) {
+    return (struct run){{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}, first, 0};
+}
+
+static void extend(struct run *run, const float min[3], const float max[3]) {
+    for (int i = 0; i < 3; i++) {
+        run->min[i] = min[i] < run->min[i] ? min[i] : run->min[i];
+        run->max[i] = max[i] > run->max[i] ? max[i] : run->max[i];
+    }
+    run->count++;
 }
 
 /* A counting sort. `homes` gets each vertex's cell plus one, and stays 0 for one that nothing uses. */
-static void sort_vertices(struct grid *grid, const struct mesh *mesh, int side, struct cell *cells,
+static void sort_vertices(struct grid *grid, const struct mesh *mesh, int side, size_t cell_count,
                           uint16_t *homes) {
-    size_t cell_count = (size_t)side * side * side;
+    float scale[3];
+    for (int i = 0; i < 3; i++)
+        scale[i] = (float)side / (mesh->max[i] - mesh->min[i]);
     for (size_t i = 0; i < mesh->index_count; i++)
         homes[mesh->indices[i]] = 1;
     for (size_t i = 0; i < mesh->vertex_count; i++) {
         if (!homes[i])
             continue;
-        homes[i] += cell_of(mesh, i, side);
-        cells[homes[i] - 1].count++;
+        homes[i] += cell_of(mesh, i, side, scale);
+        grid->cells[homes[i] - 1].count++;
     }
     uint32_t first = 0;
     for (size_t i = 0; i < cell_count; i++) {
-        uint32_t count = cells[i].count;
-        cells[i] = (struct cell){.bounds = bounds_empty(), .first = first};
+        uint32_t count = grid->cells[i].count;
+        grid->cells[i] = empty_run(first);
         first += count;
     }
     for (uint32_t i = 0; i < mesh->vertex_count; i++) {
         if (!homes[i])
             continue;
-        struct cell *cell = &cells[homes[i] - 1];
-        double point[3];
-        vec3_from_floats(point, &mesh->positions[3 * (size_t)i]);
-        bounds_add_point(&cell->bounds, point);
-        grid->vertices[cell->first + cell->count++] = i;
+        struct run *cell = &grid->cells[homes[i] - 1];
+        grid->vertices[cell->first + cell->count] = i;
+        extend(cell, &mesh->positions[3 * (size_t)i], &mesh->positions[3 * (size_t)i]);
     }
-    for (size_t i = 0; i < cell_count; i++)
-        if (cells[i].count)
-            cells[grid->cell_count++] = cells[i];
+}
+
+/* Closes up the cells that are not empty, and makes their blocks. */
+static void gather_cells(struct grid *grid, size_t block_count) {
+    for (size_t i = 0; i < block_count; i++) {
+        struct run block = empty_run(grid->cell_count);
+        for (const struct run *cell = &grid->cells[i * BLOCK_CELLS];
+             cell < &grid->cells[(i + 1) * BLOCK_CELLS]; cell++) {
+            if (!cell->count)
+                continue;
+            extend(&block, cell->min, cell->max);
+            grid->cells[grid->cell_count++] = *cell;
+        }
+        if (block.count)
+            grid->blocks[grid->block_count++] = block;
+    }
 }
 
 static const void *make_grid(const void *source, const struct digest *key, struct arena *arena) {
     (void)key;
     const struct mesh *mesh = source;
     int side = (int)fmin(ceil(cbrt((double)mesh->vertex_count / VERTICES_PER_CELL)), GRID_SIDE_MAX);
-    struct grid grid = {.vertices = ARENA_NEW(arena, uint32_t, mesh->vertex_count)};
-    struct cell *cells = calloc((size_t)side * side * side, sizeof *cells);
+    size_t block_count = blocks_across(side) * blocks_across(side) * blocks_across(side);
+    struct run *cells = calloc(block_count * BLOCK_CELLS, sizeof *cells);
     uint16_t *homes = calloc(mesh->vertex_count, sizeof *homes);
-    if (grid.vertices && cells && homes) {
-        sort_vertices(&grid, mesh, side, cells, homes);
+    struct grid grid = {.blocks = ARENA_NEW(arena, struct run, block_count),
+                        .vertices = ARENA_NEW(arena, uint32_t, mesh->vertex_count)};
+    if (grid.blocks && grid.vertices && cells && homes) {
+        grid.cells = cells;
+        sort_vertices(&grid, mesh, side, block_count * BLOCK_CELLS, homes);
+        gather_cells(&grid, block_count);
         grid.cells = arena_copy(arena, cells, grid.cell_count * sizeof *cells);
     }
     free(cells);
@@ -89,15 +127,28 @@ static double vertices_reach(const struct mesh *mesh, const uint32_t *vertices, 
     return best;
 }
 
+static double run_reach(const struct run *run, const double direction[3]) {
+    double corner[3];
+    for (int i = 0; i < 3; i++)
+        corner[i] = direction[i] > 0 ? run->max[i] : run->min[i];
+    return vec3_dot(corner, direction);
+}
+
 static double grid_reach(const struct grid *grid, const struct mesh *mesh, const double direction[3]) {
-    /* One vertex of each cell gives a mark that few cells can pass. */
+    /* One vertex of each block gives a mark that few blocks can pass, and one of each of their cells a
+     * better. */
+    const struct run *end = grid->blocks + grid->block_count;
     double best = -INFINITY;
-    for (size_t i = 0; i < grid->cell_count; i++)
-        best = vertices_reach(mesh, &grid->vertices[grid->cells[i].first], 1, direction, best);
-    for (size_t i = 0; i < grid->cell_count; i++) {
-        const struct cell *cell = &grid->cells[i];
-        if (bounds_reach(&cell->bounds, ZERO, direction) > best)
-            best = vertices_reach(mesh, &grid->vertices[cell->first], cell->count, direction, best);
+    for (const struct run *block = grid->blocks; block < end; block++)
+        best = vertices_reach(mesh, &grid->vertices[grid->cells[block->first].first], 1, direction, best);
+    for (int whole = 0; whole < 2; whole++) {
+        for (const struct run *block = grid->blocks; block < end; block++) {
+            const struct run *cell = &grid->cells[block->first];
+            for (size_t left = run_reach(block, direction) > best ? block->count : 0; left--; cell++)
+                if (run_reach(cell, direction) > best)
+                    best = vertices_reach(mesh, &grid->vertices[cell->first], whole ? cell->count : 1,
+                                          direction, best);
+        }
     }
     return best;
 }
