@@ -12,14 +12,13 @@ const page = await browser.newPage({
   colorScheme: 'dark',
 });
 page.setDefaultTimeout(120_000);
-await page.goto(`${server.url}/#/robot`);
-await page.getByRole('button', { name: 'Pause' }).click();
-await page.getByLabel('Time in seconds').fill('2.7');
-await page.getByText('2.7 s').waitFor();
-await page.getByText(/^PNG \d/).waitFor();
-await page.getByRole('button', { name: 'Statistics' }).click();
-await page.locator('porthole-view').click({ position: { x: 440, y: 270 } });
-await page.locator('#label').waitFor();
+await page.addInitScript(() => globalThis.addEventListener('frame', ({ detail }) => (globalThis.shown = detail)));
+await page.goto(`${server.url}/#/exploded`);
+await page.getByRole('tab', { name: /^Parts \d/ }).waitFor();
+await page.waitForFunction(() => globalThis.shown?.final);
+const before = await page.evaluate(() => globalThis.shown.frame);
+await page.locator('porthole-view').click({ position: { x: 370, y: 135 } });
+await page.waitForFunction((frame) => globalThis.shown.frame > frame && globalThis.shown.final, before);
 await page.screenshot({ path: fileURLToPath(new URL('editor.png', import.meta.url)) });
 await browser.close();
 await server.stop();
