@@ -44,7 +44,7 @@ bool run_frame(struct work *work) {
         .pixel_scale = (float)frame->height / (float)work->scene.output.height,
         .pass = PASS_COLOR,
         .antialias = frame->antialias && work->scene.output.antialias,
-        .moving = !frame->antialias || frame->height < work->scene.output.height,
+        .moving = frame->codec != CODEC_PNG,
         .matte = frame->transparent ? NULL : frame->background,
     };
     if (frame->samples) {

@@ -22,6 +22,9 @@
 #define SPAN_SECONDS 2.5
 #define SPAN_FRAMES 16
 
+/* A sharp picture at 36 frames a second is better than a soft one at 60. */
+#define LEAST_DRAW_BUDGET (1.0 / 36)
+
 /* The time that one frame may take on the link. */
 #define LINK_BUDGET (1.0 / 30)
 
@@ -100,7 +103,7 @@ static bool suffices(const struct ladder *ladder, const struct ladder_plan *plan
 static void ladder_observe(struct ladder *ladder, const struct ladder_plan *plan, struct frame_quality level,
                            double seconds, double budget, double now) {
     samples_add(&ladder->costs, seconds / plan->weight(level));
-    /* The first frame of a scene pays for compiling its shaders. */
+    /* The first frame of a scene pays for loading it. */
     if (ladder->costs.count < 2)
         return;
     unsigned rung = ladder->rung;
@@ -162,7 +165,8 @@ uint64_t pacer_send(struct pacer *pacer, const struct frame_cost *cost, double n
     /* Waiting for a busy renderer is a reason to ask less of it, but not to go below half size. */
     double seconds = cost->work_seconds + fmin(cost->queue_seconds, cost->interval);
     if (!cost->traced) {
-        ladder_observe(&pacer->renderer, &renderer_plan, cost->level, seconds, cost->interval, now);
+        ladder_observe(&pacer->renderer, &renderer_plan, cost->level, seconds,
+                       fmax(cost->interval, LEAST_DRAW_BUDGET), now);
         samples_add(&pacer->draw_seconds, cost->work_seconds);
     }
     if (cost->typical_size)

@@ -83,6 +83,11 @@ Test(pacer, fills_a_long_round_trip) {
     cr_expect_gt(outcome.frames_per_second, 55);
 }
 
+Test(pacer, keeps_full_size_down_to_36_frames_a_second) {
+    cr_expect_eq(settled((struct conditions){0.002, 1e9, 1.0 / 40, 40e3}, 5).least_scale, 1);
+    cr_expect_lt(settled((struct conditions){0.002, 1e9, 1.0 / 30, 40e3}, 5).least_scale, 1);
+}
+
 Test(pacer, stops_at_half_size_unless_the_scene_is_very_heavy) {
     cr_expect_eq(settled((struct conditions){0.002, 1e9, 0.5, 40e3}, 20).least_scale, 0.5);
     cr_expect_lt(settled((struct conditions){0.002, 1e9, 3, 40e3}, 20).least_scale, 0.5);
