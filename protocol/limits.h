@@ -1,4 +1,5 @@
-/* Every limit of the service, each with its reason. Each is checked before the memory or time is spent. */
+/* The limits of the service, each with its reason. Each is checked before the memory or time is spent. One
+ * that binds a single folder stands in that folder's limits.h. */
 #pragma once
 
 #include <stddef.h>

@@ -114,7 +114,7 @@ static void move_warnings(struct cursor *cursor, struct warnings *warnings) {
 static void move_start(struct cursor *cursor, struct message *message) {
     MOVE(cursor, message->start.version, UINT_MAX);
     MOVE(cursor, message->start.allow_shaders, 1);
-    MOVE(cursor, message->start.brief, 1);
+
     MOVE(cursor, message->start.modules, MODULES_ALL);
     MOVE_64(cursor, message->start.cache_bytes);
     move_doubles(cursor, &message->start.timeout, 1);

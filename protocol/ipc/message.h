@@ -34,7 +34,7 @@ struct message_start {
     unsigned version;
 
     bool allow_shaders;
-    bool brief;         /* there is so little to draw that starting fast matters more than drawing fast */
+
     unsigned modules;   /* to load */
     size_t cache_bytes; /* to keep between jobs */
     double timeout;     /* seconds for one job, after which the renderer is killed */

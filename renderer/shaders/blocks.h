@@ -129,5 +129,8 @@ struct background_block {
 /* How many texels the widest shadow filter reads on each side. */
 #define SHADOW_REACH 3
 
+/* In pixels: how far every line is lifted towards the eye. */
+#define LINE_LIFT 3.0F
+
 #define EACH_CONSTANT(use)                                                                                   \
-    use(ATLAS_HEIGHT) use(ATLAS_LEVELS) use(ATLAS_HALVINGS) use(ALBEDO_SIDE) use(SHADOW_REACH)
+    use(ATLAS_HEIGHT) use(ATLAS_LEVELS) use(ATLAS_HALVINGS) use(ALBEDO_SIDE) use(SHADOW_REACH) use(LINE_LIFT)

@@ -35,7 +35,7 @@ vec4 to_clip(vec3 position) {
 
 // A line that lies on a surface must win the depth test, so it comes towards the eye by a few pixels.
 vec4 lifted_to_clip(vec3 position) {
-    return to_clip(position + toward_eye(position) * (3.0 * pixel_size_at(position)));
+    return to_clip(position + toward_eye(position) * (LINE_LIFT * pixel_size_at(position)));
 }
 
 // A line is drawn as a quad. This is its corner at `position`, on the `side` (1 or -1) seen on the way to `other`.

@@ -15,9 +15,6 @@
 #include "server/upload/submission.h"
 #include "server/util/tasks.h"
 
-/* Up to about here, compiling shaders takes longer than running them. */
-#define BRIEF_PIXELS 4e6
-
 struct batch {
     struct render_settings settings;
     struct pool *pool;
@@ -34,8 +31,7 @@ struct item {
     struct problem problem;
 };
 
-/* A lone input starts the pool only when it is known how much there is to draw. */
-static bool start_pool(struct batch *batch, bool brief, struct problem *problem) {
+static bool start_pool(struct batch *batch, struct problem *problem) {
     const struct render_settings *settings = &batch->settings;
     struct pool_options options = {
         .workers = settings->inputs.count > 1 ? settings->workers : 1,
@@ -43,19 +39,15 @@ static bool start_pool(struct batch *batch, bool brief, struct problem *problem)
         .device = settings->device,
         .allow_shaders = settings->allow_shaders,
         .batch = true,
-        .brief = brief,
+        .on_demand = settings->inputs.count == 1,
     };
     batch->pool = pool_create(&options, problem);
     return batch->pool;
 }
 
-static bool is_brief(const struct scene_output *output) {
-    double pictures = (double)output->frames * (double)(output->view_count ? output->view_count : 1);
-    return pictures * output->width * output->height <= BRIEF_PIXELS;
-}
-
-static bool have_pool(struct batch *batch, bool brief, struct problem *problem) {
-    return batch->pool || start_pool(batch, brief, problem);
+/* A lone input that is refused costs no renderer. */
+static bool have_pool(struct batch *batch, struct problem *problem) {
+    return batch->pool || start_pool(batch, problem);
 }
 
 /* The input's files and the preset's. */
@@ -83,7 +75,7 @@ static bool submit(struct batch *batch, struct item *item) {
         return problem_set(problem, 415,
                            "this is an image; 'porthole render --help' lists what can be drawn");
     return submit_files(submission, &files, item->gathered.input, problem) &&
-           (!submission->archive || have_pool(batch, false, problem)) &&
+           (!submission->archive || have_pool(batch, problem)) &&
            submit_archive(submission, batch->pool, problem) &&
            submission_resolve(submission, options, problem);
 }
@@ -109,8 +101,7 @@ static bool draw(struct batch *batch, struct item *item) {
     struct scene scene = item->submission.parsed->scene;
     return scene_apply_options(&scene, settings->options, &item->gathered.arena, problem) &&
            (settings->to_folder || output_name_fits(settings->output, &scene.output, problem)) &&
-           have_pool(batch, is_brief(&scene.output), problem) &&
-           jobs_run(batch->pool, &request, &item->outcome, problem);
+           have_pool(batch, problem) && jobs_run(batch->pool, &request, &item->outcome, problem);
 }
 
 /* The texture of chair.obj is often chair.png, so its picture may have to be chair.obj.png. */
@@ -168,8 +159,7 @@ static bool run_batch(struct batch *batch) {
     const struct render_settings *settings = &batch->settings;
     struct problem problem;
     /* Many inputs should not each report that no renderer can start. */
-    if (settings->inputs.count > 1 &&
-        !(start_pool(batch, false, &problem) && pool_await(batch->pool, &problem))) {
+    if (settings->inputs.count > 1 && !(start_pool(batch, &problem) && pool_await(batch->pool, &problem))) {
         fprintf(stderr, "porthole: %s\n", problem.detail);
         return false;
     }

@@ -20,7 +20,7 @@ struct pool_options {
     double idle_seconds; /* after which a renderer that is not needed gives its memory back; 300 */
     bool batch;          /* nobody waits for any one job, so quick ones get no renderers of their own */
     bool allow_shaders;
-    bool brief;          /* it will draw only a picture or two, so renderers should favour starting fast */
+    bool on_demand;      /* no renderer is started before a job needs it */
     const char *program; /* the renderer; found beside this program or in its libexec folder */
 
     /* Gets a blob that a job did not bring, which is to say an asset. It runs on a thread of the pool's,

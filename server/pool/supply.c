@@ -106,7 +106,7 @@ double supply_run(struct pool *pool, struct lanes lanes, double now) {
         worker->claimed = false;
         any_awake |= worker_is_awake(worker);
     }
-    if (!any_awake && !pool->queue.length && !pool->options.brief)
+    if (!any_awake && !pool->queue.length && !pool->options.on_demand)
         start_vacant(pool, WORKER_DORMANT, 0, now);
 
     double again = INFINITY;

@@ -92,8 +92,8 @@ void worker_wake(struct pool *pool, struct worker *worker, unsigned modules, dou
         return;
     }
     struct message message = {.type = MESSAGE_START,
-                              .start = {MESSAGE_VERSION, pool->options.allow_shaders, pool->options.brief,
-                                        modules, pool->cache_bytes, pool->options.timeout}};
+                              .start = {MESSAGE_VERSION, pool->options.allow_shaders, modules,
+                                        pool->cache_bytes, pool->options.timeout}};
     worker->modules = worker->asked = modules;
     check_sent(worker, wire_send(worker->socket, &message, -1));
     enter(worker, WORKER_STARTING, now, START_SECONDS);

@@ -8,6 +8,7 @@ import { REVISION } from 'three';
 import { binary, root } from '../support/server.js';
 import { measureClouds } from './clouds.js';
 import { compareDevices } from './devices.js';
+import { compareFormats } from './formats.js';
 import { compareFresh } from './fresh.js';
 import { measureLarge } from './large.js';
 import { table } from './measure.js';
@@ -31,6 +32,7 @@ const SECTIONS = {
   quality: { run: measureQuality, title: 'Quality', help: 'stills against the same with every shortcut off' },
   scale: { run: measureScale, title: 'Scale', help: 'ten times the pixels, nodes, lights and triangles' },
   large: { run: measureLarge, title: 'Large models', help: 'the first picture, against the last release, F3D and three.js' },
+    formats: { run: compareFormats, title: 'USD and STEP', help: 'a new USDZ against three.js, and STEP against OpenCASCADE' },
   clouds: { run: measureClouds, title: 'Clouds', help: 'a large LAS file against the same points in PLY' },
   clients: { run: measureClients, title: 'Load', help: '1 to 64 clients, with a plot' },
   cost: { run: measureCost, title: 'Cost', help: "the server's share, and the cost of a picture and a frame" },

@@ -47,8 +47,8 @@ static void check_bytes(const struct message *message, struct span expected) {
 
 // clang-format off
 Test(message, start) {
-    check_bytes(&(struct message){MESSAGE_START, .start = {1, true, false, 2, 256, 0.5}},
-                BYTES("\0\0\0\0" "\1\0\0\0" "\1\0\0\0" "\0\0\0\0" "\2\0\0\0" "\0\1\0\0\0\0\0\0"
+    check_bytes(&(struct message){MESSAGE_START, .start = {1, true, 2, 256, 0.5}},
+                BYTES("\0\0\0\0" "\1\0\0\0" "\1\0\0\0" "\2\0\0\0" "\0\1\0\0\0\0\0\0"
                       "\0\0\0\0\0\0\xE0\x3F"));
 }
 

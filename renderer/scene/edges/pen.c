@@ -26,7 +26,7 @@ struct pen pen_for(const struct view *view, int height, float width, const struc
                       .perspective = view->pose.projection == PROJECTION_PERSPECTIVE,
                       .pixel = (float)(fabs(view->window[3] - view->window[2]) / height),
                       .width = width,
-                      .lift = fmaxf(1.5F * width - PAINTER_LIFT, 0)};
+                      .lift = fmaxf(1.5F * width - LINE_LIFT, 0)};
     for (int side = 0; side < 4; side++) {
         double edge = side % 2 ? fmax(view->window[side], view->window[side ^ 1])
                                : fmin(view->window[side], view->window[side ^ 1]);
@@ -97,7 +97,7 @@ static float headroom(const struct pen *pen, const float point[3]) {
         float room = below / (pen->pixel * (pen->perspective ? below + cap[3] : cap[2]));
         least = room < least ? room : least;
     }
-    return least - PAINTER_LIFT - CLEARANCE;
+    return least - LINE_LIFT - CLEARANCE;
 }
 
 void pen_draw_under_caps(const struct pen *pen, struct buffer *positions, float ends[2][3], float lift) {

@@ -4,8 +4,7 @@
 #include "renderer/scene/section/planes.h"
 #include "renderer/scene/view.h"
 
-/* In pixels: how far the painter lifts every line towards the eye. */
-#define PAINTER_LIFT 3.0F
+#include "renderer/shaders/blocks.h"
 
 struct pen {
     const struct view *view;

@@ -142,7 +142,7 @@ static void draw(const struct sight *sight, const struct edge *edge) {
     float lift = sight->pen->lift;
     if (edge->flags & EDGE_SMOOTH) {
         move_outside(sight, edge, ends);
-        lift = sight->features->rough ? -PAINTER_LIFT - sink_at(sight, ends[0]) : lift;
+        lift = sight->features->rough ? -LINE_LIFT - sink_at(sight, ends[0]) : lift;
     }
     pen_draw_under_caps(sight->pen, sight->positions, ends, lift);
 }
