@@ -18,6 +18,8 @@ import { measureScale } from './scale.js';
 import { measureClients, measureCost, measureQuality } from './service.js';
 import { measureStream } from './stream.js';
 import { loadSubject, modelSubject } from './subjects.js';
+import { measureTrace } from './trace.js';
+
 
 /** Those without a title give rows of the table of peers. */
 const SECTIONS = {
@@ -31,12 +33,14 @@ const SECTIONS = {
   devices: { run: compareDevices, title: 'Devices', help: 'our widest instructions, narrower ones, and GL' },
   quality: { run: measureQuality, title: 'Quality', help: 'stills against the same with every shortcut off' },
   scale: { run: measureScale, title: 'Scale', help: 'ten times the pixels, nodes, lights and triangles' },
-  large: { run: measureLarge, title: 'Large models', help: 'the first picture, against the last release, F3D and three.js' },
+  large: { run: measureLarge, title: 'Large models', help: 'the first picture, against the last release, F3D and three.js', slow: true },
     formats: { run: compareFormats, title: 'USD and STEP', help: 'a new USDZ against three.js, and STEP against OpenCASCADE' },
   clouds: { run: measureClouds, title: 'Clouds', help: 'a large LAS file against the same points in PLY' },
   clients: { run: measureClients, title: 'Load', help: '1 to 64 clients, with a plot' },
   cost: { run: measureCost, title: 'Cost', help: "the server's share, and the cost of a picture and a frame" },
   stream: { run: measureStream, title: 'Live view', help: 'H.264 against JPEG, lag on a slow link, idle viewers' },
+  trace: { run: measureTrace, title: 'Path tracing', help: "the time to reach the error of Cycles's 64 samples", slow: true },
+
 };
 
 const CORPUS_MODELS = [
@@ -49,9 +53,9 @@ const CORPUS_MODELS = [
 
 const USAGE = `Usage: make bench [CORPUS=DIR] ARGS='[OPTION]... [SECTION]...'
 
-Sections (all by default):
+Sections (by default, all but the slow ones):
 ${Object.entries(SECTIONS)
-  .map(([name, { help }]) => `  ${name.padEnd(14)}${help}`)
+  .map(([name, { help, slow }]) => `  ${name.padEnd(14)}${help}${slow ? ' (slow)' : ''}`)
   .join('\n')}
 
 Options:
@@ -71,7 +75,8 @@ function readArguments() {
     console.log(unknown ? `There is no section "${unknown}".\n\n${USAGE}` : USAGE);
     process.exit(unknown ? 2 : 0);
   }
-  return { ...values, sections: positionals.length ? positionals : Object.keys(SECTIONS) };
+    const usual = Object.keys(SECTIONS).filter((name) => !SECTIONS[name].slow);
+  return { ...values, sections: positionals.length ? positionals : usual };
 }
 
 function prepare({ scene, model, glb, out = join(dirname(binary), 'bench') }) {
