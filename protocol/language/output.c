@@ -3,6 +3,8 @@
 
 #include <stdio.h>
 
+#include "protocol/language/limits.h"
+
 static const struct type effect_type = {
     TYPE_WORD,
     .words = WORDS("invert", "grayscale", "blur", "outline", "bloom"),
@@ -178,6 +180,9 @@ bool check_output(struct reader *reader, const struct scene_output *output) {
         return refuse(reader, NULL,
                       "expected at most %d pixels over all views, passes and frames (the limit), not %.0f",
                       LIMIT_REQUEST_PIXELS, pixels);
+    if (output->trace.on && pixels * output->trace.samples > LIMIT_REQUEST_SAMPLES)
+        return refuse(reader, "trace", "expected at most %.0f samples over all pixels (the limit), not %.0f",
+                      LIMIT_REQUEST_SAMPLES, pixels * output->trace.samples);
     return true;
 }
 

@@ -73,6 +73,9 @@ static bool draw_frame(struct shoot *shoot, enum pass pass, int frame, struct pi
         .pass = pass,
         .antialias = pass == PASS_COLOR && output->antialias,
         .matte = format == FORMAT_JPEG || format == FORMAT_MP4 ? white : NULL,
+        .trace = output->trace,
+        .done = shoot->pictures_done / shoot->pictures,
+        .share = 1 / shoot->pictures,
     };
     if (!view_frame(shoot, frame, &view))
         return false;

@@ -12,6 +12,7 @@
 #include "server/cli/render_flags.h"
 #include "server/cli/submit.h"
 #include "server/pool/jobs.h"
+#include "server/scenes/work.h"
 #include "server/upload/submission.h"
 #include "server/util/tasks.h"
 
@@ -99,8 +100,10 @@ static bool draw(struct batch *batch, struct item *item) {
         .context = &batch->progress,
     };
     struct scene scene = item->submission.parsed->scene;
-    return scene_apply_options(&scene, settings->options, &item->gathered.arena, problem) &&
-           (settings->to_folder || output_name_fits(settings->output, &scene.output, problem)) &&
+    if (!scene_apply_options(&scene, settings->options, &item->gathered.arena, problem))
+        return false;
+    request.modules |= scene_is_traced(&scene) ? MODULE_BIT(MODULE_TRACE) : 0;
+    return (settings->to_folder || output_name_fits(settings->output, &scene.output, problem)) &&
            have_pool(batch, problem) && jobs_run(batch->pool, &request, &item->outcome, problem);
 }
 

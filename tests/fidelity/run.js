@@ -1,5 +1,5 @@
 // Draws the Khronos render-fidelity scenarios and scores them against other engines' pictures.
-// docs/models.md describes the method.
+// docs/models.md describes the method, and docs/tracing.md that for traced pictures.
 import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
@@ -10,13 +10,20 @@ import { startServer } from '../support/server.js';
 import { difference, median, overWhite, readReference, score } from './score.js';
 import { sheet } from './sheet.js';
 
-const OVERSAMPLING = 2;
 const DIFFERENCE_GAIN = 4;
 const ALLOWED_DECIBELS = 3;
 
-const [corpus, folder, only] = process.argv.slice(2);
+/** `key` names a scenario's references. It needs two, or no engine could be scored against another. */
+const WAYS = {
+  rasterised: { key: 'references', oversampling: 2, output: {} },
+  traced: { key: 'traced', oversampling: 1, output: { trace: true } },
+};
+
+const [corpus, top, only, onlyWay] = process.argv.slice(2);
 
 async function draw(server, scenario) {
+  const { oversampling, output } = scenario.way;
+  const size = { width: scenario.width * oversampling, height: scenario.height * oversampling };
   const model = await server.createAsset(modelForm(join(corpus, scenario.model)));
   const environment = await server.createAsset(readFileSync(join(corpus, scenario.environment)));
   const png = await server.renderBytes({
@@ -24,13 +31,13 @@ async function draw(server, scenario) {
     environment: `asset:${environment.id}`,
     background: scenario.skybox ? 'environment' : 'transparent',
     nodes: { model: { model: `asset:${model.id}` } },
-    output: { width: scenario.width * OVERSAMPLING, height: scenario.height * OVERSAMPLING, toneMapping: 'aces' },
+    output: { ...size, ...output, toneMapping: 'aces' },
   });
-  return overWhite(PNG.sync.read(png), OVERSAMPLING);
+  return overWhite(PNG.sync.read(png), oversampling);
 }
 
 function save(scenario, pictures) {
-  const place = join(folder, scenario.name);
+  const place = join(scenario.folder, scenario.name);
   mkdirSync(place, { recursive: true });
   for (const [name, { width, height, rgb }] of Object.entries(pictures)) {
     const data = Buffer.from(new Uint8ClampedArray(rgb).buffer);
@@ -78,14 +85,14 @@ function printRow(name, ...cells) {
   console.log(name.padEnd(34) + cells.map((cell) => (cell.toFixed?.(1) ?? cell).padStart(9)).join(''));
 }
 
-function report(results) {
+function report(results, folder, way) {
   results.sort((a, b) => a.margin - b.margin);
-  printRow('scenario (dB)', 'ours', 'weakest', 'margin', 'best');
+  printRow(`${way} (dB)`, 'ours', 'weakest', 'margin', 'best');
   for (const { name, ours, weakest, margin, engines } of results)
     printRow(name, ours, weakest, margin, Math.max(...Object.values(engines)));
   const summary = summarise(results);
   writeFileSync(join(folder, 'index.html'), sheet(results, summary));
-  console.log(`\n${summary.join('\n')}\nThe pictures are in ${join(folder, 'index.html')}`);
+  console.log(`\n${summary.join('\n')}\nThe pictures are in ${join(folder, 'index.html')}\n`);
 }
 
 function chooseScenarios() {
@@ -100,12 +107,17 @@ function fail(message) {
   process.exit(2);
 }
 
+if (onlyWay && !WAYS[onlyWay]) fail(`WAY is ${Object.keys(WAYS).join(' or ')}.`);
 const scenarios = chooseScenarios();
 const server = await startServer({ args: ['--workers', '1', '--timeout', '300'] });
-const results = [];
-for (const [index, scenario] of scenarios.entries()) {
-  if (process.stderr.isTTY) process.stderr.write(`${index + 1}/${scenarios.length} ${scenario.name}\x1b[K\r`);
-  results.push(await measure(server, scenario));
+for (const [name, way] of Object.entries(WAYS).filter(([name]) => !onlyWay || name === onlyWay)) {
+  const folder = join(top, name);
+  const scored = scenarios.filter((scenario) => Object.keys(scenario[way.key] ?? {}).length > 1);
+  const results = [];
+  for (const [index, scenario] of scored.entries()) {
+    if (process.stderr.isTTY) process.stderr.write(`${index + 1}/${scored.length} ${scenario.name}\x1b[K\r`);
+    results.push(await measure(server, { ...scenario, way, folder, references: scenario[way.key] }));
+  }
+  if (results.length) report(results, folder, name);
 }
 await server.stop();
-report(results);
