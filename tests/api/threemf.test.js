@@ -225,6 +225,13 @@ describe('3MF', () => {
     assertNear(await proportionOf(file, { plate: 2 }), 1, 0.05);
   });
 
+  it('keeps the colours that a generator gave a project’s triangles, and warns of changes by height', async () => {
+    const codes = { 'Metadata/custom_gcode_per_layer.xml': '<codes><layer top_z="2" type="2"/></codes><codes/>' };
+    const file = bambu(BASES + object(1, panels([0, 5, 5], [5, 5, 5, 'pid="5" p1="1"'])), item(1), '', codes);
+    assert.deepEqual(await row(file, 2), ['red', 'blue']);
+    assert.match(await warningOf(server, file), /changes of filament between layers/);
+  });
+
   it('leaves out Cura’s modifiers', async () => {
     const blocker = object(
       2,

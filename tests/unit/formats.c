@@ -29,6 +29,7 @@ static double area_of(const char *name, const void *bytes, size_t size) {
 Test(formats, reads_text_as_exporters_and_people_write_it) {
     static const char *const half_squares[][2] = {
         {"a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3"},
+        {"a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1.0 2.00 3.\n"},
         {"a.obj", "v 0 0 0\rv 1 0 0\rv 0 1 0\rf -3 -2 -1\r"},
         {"a.obj", "  v -.5 0 0 # left\n\tv .5 0 0\nv .5 1 0\nf 1 2 3 # 4\n"},
         {"a.obj", "v -0,5 0,0 0,0\nv 0,5 0,0 0,0\nv 0,5 1,0 0,0\nf 1 2 3\n"},
@@ -51,6 +52,7 @@ Test(formats, names_what_is_wrong) {
         {"a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\n", "before its first face"},
         {"a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 4\n", "out of range"},
         {"a.obj", "v 0 0 0\nv 1 1 1\nv 2 2 2\nf 1 2 3\n", "triangles with any area"},
+        {"a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2.5 3\n", "line 4 has \"2.5\" in place of an index"},
         {"a.stl", "solid a\nendsolid a\n", "no mesh"},
         {"a.ply", PLY_VERTICES(3), "no \"end_header\""},
         {"a.ply", PLY_VERTICES(4000000000) "end_header\n0 0 0\n", "too short for its 4000000000"},

@@ -122,7 +122,9 @@ static bool apply_part(struct builder *builder, const struct project_part *part,
 static bool make_shapes(struct builder *builder, const struct threemf_resource *resource,
                         const struct project_part *volumes, size_t count) {
     struct threemf_object *object = resource->object;
-    bool uses_properties = builder->project->filament_count == 0;
+    /* Slicers give triangles no properties, so those are the colours of a program that made the project. */
+    bool uses_properties =
+        builder->project->filament_count == 0 || (object->properties.size && !object->paints.size);
     object->shapes = IMPORT_BORROW(builder->import, struct threemf_shape, count + 1);
     if (!object->shapes || !threemf_tessellate_beams(builder->import, object))
         return false;

@@ -102,14 +102,17 @@ static void note_plate(struct project *project, uint32_t plate) {
         project->plate_names[plate] = "";
 }
 
-/* An instance's number counts the items of its object. */
+/* An instance's number counts the items of its object. It may be too high, if others have been removed. */
 static void put_on_plate(struct cursor *cursor) {
     const struct project_object *object =
         table_find(&cursor->project->objects, &(uint64_t){cursor->instance_object});
     struct threemf_placement *items = (struct threemf_placement *)cursor->project->document->items.data;
-    if (object && cursor->instance < object->items.size / sizeof(uint32_t) &&
-        cursor->plate <= PROJECT_MOST_PLATES)
-        items[((const uint32_t *)object->items.data)[cursor->instance]].plate = cursor->plate;
+    size_t count = object ? object->items.size / sizeof(uint32_t) : 0;
+    if (count && cursor->plate <= PROJECT_MOST_PLATES) {
+        struct threemf_placement *item = &items[(
+            (const uint32_t *)object->items.data)[cursor->instance < count ? cursor->instance : count - 1]];
+        item->plate = cursor->instance < count || !item->plate ? cursor->plate : item->plate;
+    }
     note_plate(cursor->project, cursor->plate);
     cursor->instance = 0;
 }
@@ -157,13 +160,6 @@ static void find_beds(struct project *project) {
     }
 }
 
-/* The types 0 and 2 change the filament. */
-static void on_layer_code(void *context, const struct xml_element *element) {
-    const char *type = xml_attribute(element, "type");
-    if (element->depth > 0 && (xml_equals(type, "0") || xml_equals(type, "2")))
-        threemf_warn(context, "changes of filament between layers are not shown");
-}
-
 static bool parse_if_there(struct package *package, const char *path, const struct xml_handlers *handlers) {
     uint32_t part = package_find(package, path);
     return part == PACKAGE_NO_PART || package->parts.entries[part].bytes.size == 0 ||
@@ -178,7 +174,6 @@ bool project_read(struct project *project, struct threemf_document *document) {
                                     IMPORT_BORROW(document->import, const char *, PROJECT_MOST_PLATES + 1)};
     struct cursor cursor = {.project = project};
     struct xml_handlers notes = {.start = on_start, .end = on_end, .context = &cursor};
-    struct xml_handlers layer_codes = {.start = on_layer_code, .context = document};
     bool is_bambu = package_find(package, "Metadata/model_settings.config") != PACKAGE_NO_PART;
     if (!project->plate_names || !list_instances(project) || !project_read_settings(project) ||
         !parse_if_there(
@@ -186,8 +181,7 @@ bool project_read(struct project *project, struct threemf_document *document) {
         return false;
     if (!is_bambu)
         find_beds(project);
-    return parse_if_there(package, "Metadata/custom_gcode_per_layer.xml", &layer_codes) &&
-           parse_if_there(package, "Metadata/Prusa_Slicer_custom_gcode_per_print_z.xml", &layer_codes);
+    return true;
 }
 
 void project_destroy(struct project *project) {

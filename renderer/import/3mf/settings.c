@@ -58,8 +58,17 @@ static struct span read_part(struct package *package, const char *path) {
     return text;
 }
 
+/* Codes of the types 0 and 2 change the filament. PrusaSlicer writes a root for each bed, which is no XML. */
+static void warn_of_layer_codes(struct threemf_document *document, const char *path) {
+    struct span text = read_part(&document->package, path);
+    if (value_of(text, " type=\"0", ">").size || value_of(text, " type=\"2", ">").size)
+        threemf_warn(document, "changes of filament between layers are not shown");
+}
+
 bool project_read_settings(struct project *project) {
     struct package *package = &project->document->package;
+    warn_of_layer_codes(project->document, "Metadata/custom_gcode_per_layer.xml");
+    warn_of_layer_codes(project->document, "Metadata/Prusa_Slicer_custom_gcode_per_print_z.xml");
     struct span text = read_part(package, "Metadata/project_settings.config");
     read_colors(project, value_of(text, "\"filament_colour\"", "]"), ',');
     if (project->filament_count)

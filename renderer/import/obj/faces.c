@@ -22,6 +22,9 @@ static inline const uint8_t *take_index(const uint8_t *at, const uint8_t *end, i
     for (unsigned digit; at < end && (digit = *at - (unsigned)'0') <= 9; at++)
         number = number < UINT32_MAX ? 10 * number + digit : number;
     *index = negative ? -number : number;
+    if (at < end && *at == '.') /* as scripts print a table of floats */
+        while (++at < end && *at == '0')
+            continue;
     return at;
 }
 
