@@ -122,7 +122,11 @@ static bool add_body(const struct place *place, const struct step_content *conte
         return import_out_of_memory(assembly->import);
     if (!use.body->file)
         *use.body =
-            (struct step_body){content->item, place->file, content->representation, content->kind,
+            (struct step_body){content->item,
+                               place->file,
+                               content->representation,
+                               content->kind,
+                               .bounds = bounds_empty(),
                                .groups = TABLE_OF(&assembly->import->scratch, struct step_group, paint)};
     return true;
 }

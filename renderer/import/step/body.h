@@ -1,6 +1,7 @@
 /* A body: one solid, shell or set of curves, however often it is used. */
 #pragma once
 
+#include "protocol/util/matrix.h"
 #include "renderer/import/step/file.h"
 #include "renderer/import/step/kernel.h"
 
@@ -26,9 +27,9 @@ struct step_body {
     const struct step_entity *representation;
     enum step_body_kind kind;
 
-    struct buffer breps; /* of pointers: one, or if that could not be read one for each face that could */
-    double size;         /* the diagonal of its bounds, in millimetres */
-    double origin[3];    /* in the model's units; positions are relative to it */
+    struct buffer breps;  /* of pointers: one, or if that could not be read one for each face that could */
+    struct bounds bounds; /* of its exact shape, in millimetres; may be empty */
+    double origin[3];     /* in the model's units; positions are relative to it */
     size_t face_count, faces_drawn;
 
     struct table groups;
@@ -39,7 +40,7 @@ struct step_body {
 
 enum step_body_kind step_body_kind(const struct step_file *file, const struct step_entity *item);
 
-/* `unit` is the model's, in metres. `largest` is the greatest size among its bodies. */
+/* `unit` is the model's, in metres. `whole` is the diagonal of the model's bounds, in millimetres. */
 
 /* extract.c: appends a file for the kernel that holds `item`, which is the body's own or one of its faces.
  * Appends its faces' entities to `faces`, if that is not NULL. */
@@ -52,7 +53,7 @@ bool step_turn_sphere(const struct step_exchange *exchange, const struct step_en
 
 /* brep.c */
 bool step_brep_read(struct step_body *body, const struct step_kernel *kernel);
-bool step_brep_tessellate(struct step_body *body, const struct step_kernel *kernel, double largest,
+bool step_brep_tessellate(struct step_body *body, const struct step_kernel *kernel, double whole,
                           double unit);
 
 /* tessellated.c */

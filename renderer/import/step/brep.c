@@ -2,7 +2,7 @@
 #include "protocol/util/matrix.h"
 #include "renderer/import/step/body.h"
 
-/* As a share of the largest body's diagonal, so a third of a pixel when that fills 1024 of them. */
+/* As a share of the model's diagonal, so a third of a pixel when that fills 1024 of them. */
 #define DEFLECTION (1.0 / 3000)
 /* A small body is still seen from close by, so its deflection is at most this many times its own share. */
 #define COARSEST 8
@@ -25,7 +25,7 @@ struct receiver {
 };
 
 static bool read_item(struct step_body *body, const struct step_kernel *kernel,
-                      const struct step_entity *item, struct buffer *faces, struct bounds *bounds) {
+                      const struct step_entity *item, struct buffer *faces) {
     struct buffer text = {0};
     double box[6];
     bool ok = step_extract(body, item, &text, faces);
@@ -39,8 +39,8 @@ static bool read_item(struct step_body *body, const struct step_kernel *kernel,
     }
     /* An unbounded surface has endless bounds, even where its face has not. */
     if (vec3_distance(box, box + 3) < LONGEST_BELIEVED) {
-        bounds_add_point(bounds, box);
-        bounds_add_point(bounds, box + 3);
+        bounds_add_point(&body->bounds, box);
+        bounds_add_point(&body->bounds, box + 3);
     }
     return true;
 }
@@ -48,13 +48,11 @@ static bool read_item(struct step_body *body, const struct step_kernel *kernel,
 /* One bad face can make OpenCASCADE give up on a solid. Its faces are then read one by one. */
 bool step_brep_read(struct step_body *body, const struct step_kernel *kernel) {
     struct buffer faces = {0};
-    struct bounds bounds = bounds_empty();
-    bool ok = read_item(body, kernel, body->item, &faces, &bounds), whole = body->breps.size;
+    bool ok = read_item(body, kernel, body->item, &faces), whole = body->breps.size;
     body->face_count = faces.size / sizeof(void *);
     for (size_t i = 0; ok && !whole && i < body->face_count; i++)
-        ok = read_item(body, kernel, ((const struct step_entity **)faces.data)[i], NULL, &bounds);
+        ok = read_item(body, kernel, ((const struct step_entity **)faces.data)[i], NULL);
     buffer_destroy(&faces);
-    body->size = 2 * bounds_radius(&bounds);
     return ok;
 }
 
@@ -98,7 +96,7 @@ static void add_edge(void *context, const double *points, size_t count) {
     step_body_add_edge(receiver->body, points, count, receiver->scale);
 }
 
-bool step_brep_tessellate(struct step_body *body, const struct step_kernel *kernel, double largest,
+bool step_brep_tessellate(struct step_body *body, const struct step_kernel *kernel, double whole,
                           double unit) {
     const struct step_exchange *exchange = &body->file->exchange;
     struct receiver receiver = {body, STEP_MILLIMETRE / unit,
@@ -109,9 +107,8 @@ bool step_brep_tessellate(struct step_body *body, const struct step_kernel *kern
     note_shell(&receiver, step_entity(exchange, shells));
     for (const char *value = step_first(shells); value; value = step_next(value))
         note_shell(&receiver, step_entity(exchange, value));
-    double size = body->size > 0 ? fmin(largest, COARSEST * body->size)
-                  : largest > 0  ? largest
-                                 : 1 / DEFLECTION;
+    double own = 2 * bounds_radius(&body->bounds);
+    double size = own > 0 ? fmin(whole, COARSEST * own) : whole > 0 ? whole : 1 / DEFLECTION;
     body->file->last_mark++;
     for (size_t i = 0; i < body->breps.size / sizeof(void *); i++)
         kernel->tessellate(((struct step_brep **)body->breps.data)[i], fmax(DEFLECTION * size, FINEST), ANGLE,

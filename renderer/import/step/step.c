@@ -26,8 +26,7 @@ static bool find_bodies(struct step_assembly *assembly, struct step_file *file) 
     return refuse_empty(assembly);
 }
 
-static bool read_exact_shapes(struct step_assembly *assembly, const struct step_kernel **kernel,
-                              double *largest) {
+static bool read_exact_shapes(struct step_assembly *assembly, const struct step_kernel **kernel) {
     for (size_t i = 0; i < assembly->bodies.count; i++) {
         struct step_body *body = assembly->bodies.records[i];
         if (body->kind == STEP_TESSELLATED)
@@ -38,9 +37,27 @@ static bool read_exact_shapes(struct step_assembly *assembly, const struct step_
         }
         if (!step_brep_read(body, *kernel))
             return false;
-        *largest = body->size > *largest ? body->size : *largest;
     }
     return true;
+}
+
+/* The diagonal of the exact shapes' bounds, where their instances stand, in millimetres. */
+static double measure(const struct step_assembly *assembly) {
+    const struct step_use *uses = (const struct step_use *)assembly->uses.data;
+    double scale = STEP_MILLIMETRE / assembly->unit;
+    struct bounds whole = bounds_empty();
+    for (size_t i = 0; i < assembly->uses.size / sizeof *uses; i++) {
+        double matrix[16];
+        mat4_compose(matrix, (double[3]){0}, (double[]){0, 0, 0, 1}, (double[]){scale, scale, scale});
+        for (int32_t at = uses[i].node; at >= 0; at = node_list_at(&assembly->nodes, at)->parent)
+            if (node_list_at(&assembly->nodes, at)->matrix)
+                mat4_multiply(matrix, node_list_at(&assembly->nodes, at)->matrix, matrix);
+        struct bounds placed = bounds_transform(&uses[i].body->bounds, matrix);
+        if (!bounds_is_empty(&uses[i].body->bounds))
+            bounds_add(&whole, &placed);
+    }
+    double diagonal = 2 * bounds_radius(&whole) / scale;
+    return isfinite(diagonal) ? diagonal : 0;
 }
 
 static bool report_lost_faces(const struct step_assembly *assembly) {
@@ -61,14 +78,14 @@ static bool report_lost_faces(const struct step_assembly *assembly) {
 
 static bool make_meshes(struct step_assembly *assembly) {
     const struct step_kernel *kernel = NULL;
-    double largest = 0;
-    bool ok = read_exact_shapes(assembly, &kernel, &largest);
+    bool ok = read_exact_shapes(assembly, &kernel);
+    double whole = ok ? measure(assembly) : 0;
     for (size_t i = 0; i < assembly->bodies.count; i++) {
         struct step_body *body = assembly->bodies.records[i];
         if (ok && body->kind == STEP_TESSELLATED)
             ok = step_tessellated_read(body, assembly->unit);
         else if (ok)
-            ok = step_brep_tessellate(body, kernel, largest, assembly->unit);
+            ok = step_brep_tessellate(body, kernel, whole, assembly->unit);
         ok = ok && step_body_finish(body);
         step_body_destroy(body, kernel);
     }
