@@ -99,12 +99,13 @@ function primitive(gltf, { positions, indices }) {
     POSITION: gltf.accessor(positions, 'VEC3', { min, max }),
     NORMAL: gltf.accessor(normals, 'VEC3'),
   };
-  return { attributes, indices: gltf.accessor(indices, 'SCALAR') };
+  return { attributes, indices: gltf.accessor(indices, 'SCALAR'), material: 0 };
 }
 
 /** So many meshes, no two of them equal, in a square. */
 export function glb(meshes, trianglesEach) {
   const gltf = new LargeGltf();
+  gltf.add('materials', { pbrMetallicRoughness: { metallicFactor: 0 } });
   const shape = ring(trianglesEach);
   const side = Math.ceil(Math.sqrt(meshes));
   for (let i = 0; i < meshes; i++) {

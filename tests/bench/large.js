@@ -18,6 +18,7 @@ import { displayEnvironment } from './vtk.js';
 
 const RELEASED_COMMIT = '09aa6ba';
 const SIZE = { width: 800, height: 600 };
+const AZIMUTH = 30;
 const PATIENCE_SECONDS = 300;
 const [ROUNDS, CAMERAS] = [3, 3];
 
@@ -69,7 +70,8 @@ async function measurePorthole(program, { file, warm }, bytes, keep) {
   try {
     await server.ready();
     const body = warm ? { nodes: [{ model: `asset:${(await server.createAsset(bytes)).id}` }] } : bytes;
-    const draw = async () => keep(file, await server.renderBytes(body, { ...SIZE, azimuth: warm ? newAzimuth() : 30 }));
+    const draw = async () =>
+      keep(file, await server.renderBytes(body, { ...SIZE, azimuth: warm ? newAzimuth() : AZIMUTH }));
     if (warm) await draw();
     return await measure(() => family(server.process.pid), warm ? CAMERAS : 1, draw);
   } finally {
@@ -102,7 +104,8 @@ function measureThree({ file, warm }, bytes, keep) {
         async ([name, ...args]) => (await import('/tests/bench/large-page.js'))[name](...args),
         message,
       );
-    const draw = async () => keep(file, Buffer.from((await call('draw', newAzimuth())).split(',')[1], 'base64'));
+    const azimuth = () => (warm ? newAzimuth() : AZIMUTH);
+    const draw = async () => keep(file, Buffer.from((await call('draw', azimuth())).split(',')[1], 'base64'));
     const start = async () => {
       await call('load', `http://127.0.0.1:${site.address().port}/${file}`, SIZE.width, SIZE.height);
       await draw();
