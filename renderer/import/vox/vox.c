@@ -41,7 +41,7 @@ static struct span take_text(struct span *rest) {
 
 /* Passes over a dictionary, and gives the value that it has under `key`, if any. */
 static struct span take_value(struct span *rest, const char *key) {
-    struct span found = {0};
+    struct span found = span_of("");
     for (uint32_t pairs = take_number(rest); pairs && rest->size; pairs--) {
         bool wanted = word_is(take_text(rest), key);
         struct span value = take_text(rest);
@@ -51,7 +51,7 @@ static struct span take_value(struct span *rest, const char *key) {
 }
 
 static struct span value_of(struct span dictionary, const char *key) {
-    return take_value(&dictionary, key);
+    return dictionary.size ? take_value(&dictionary, key) : span_of("");
 }
 
 static float share_of(struct span dictionary, const char *key, float otherwise) {
