@@ -27,20 +27,12 @@ static struct digest key_of(const struct library *library, const struct scene_fi
     return digest_derive(&file->id, purpose, NULL, 0);
 }
 
-static const struct pack_entry *first_image(const struct pack *pack, const enum file_kind *kinds) {
-    size_t best = pack->count;
-    for (size_t i = 0; i < pack->count; i++)
-        if (kind_is_image(kinds[i]) && (best == pack->count || kinds[i] < kinds[best]))
-            best = i;
-    return best < pack->count ? &pack->entries[best] : NULL;
-}
-
 static bool choose_main(struct source *source, enum format_category wanted, struct problem *problem) {
     const struct pack *pack = &source->pack;
     source->chosen = pack->main;
     const enum file_kind *kinds = pack->main ? NULL : contents_kinds(pack, &source->arena);
     if (kinds)
-        source->chosen = (wanted == CATEGORY_MODEL ? contents_best_model : first_image)(pack, kinds);
+        source->chosen = contents_best(pack, kinds, wanted);
     else if (!pack->main)
         return problem_out_of_memory(problem);
     if (source->chosen) {

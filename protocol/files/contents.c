@@ -132,10 +132,11 @@ static int standing_of(enum file_kind kind) {
     return kind_format(kind)->standing;
 }
 
-const struct pack_entry *contents_best_model(const struct pack *pack, const enum file_kind *kinds) {
+const struct pack_entry *contents_best(const struct pack *pack, const enum file_kind *kinds,
+                                       enum format_category category) {
     size_t best = pack->count;
     for (size_t i = 0; i < pack->count; i++) {
-        if (!kind_is_model(kinds[i]))
+        if (kind_format(kinds[i])->category != category)
             continue;
         int lead = best == pack->count ? 1 : standing_of(kinds[i]) - standing_of(kinds[best]);
         if (lead > 0 || (lead == 0 && kinds[i] < kinds[best]))
@@ -156,7 +157,7 @@ const struct pack_entry *contents_other_model(const struct pack *pack, const enu
 
 static bool find_lone_model(const struct pack *pack, const enum file_kind *kinds,
                             const struct pack_entry **found, struct problem *problem) {
-    const struct pack_entry *best = *found = contents_best_model(pack, kinds);
+    const struct pack_entry *best = *found = contents_best(pack, kinds, CATEGORY_MODEL);
     const struct pack_entry *rival =
         best ? contents_other_model(pack, kinds, best, standing_of(kinds[best - pack->entries])) : NULL;
     return !rival || ambiguous("models", best < rival ? best : rival, best < rival ? rival : best,
@@ -177,15 +178,12 @@ bool contents_find_model(const struct pack *pack, const enum file_kind *kinds,
 
 bool contents_find_image(const struct pack *pack, const enum file_kind *kinds,
                          const struct pack_entry **found, struct problem *problem) {
-    *found = NULL;
-    for (size_t i = 0; i < pack->count; i++) {
-        if (!kind_is_image(kinds[i]))
-            continue;
-        if (*found)
-            return ambiguous("images", *found, &pack->entries[i], "an asset is one image or one model",
+    const struct pack_entry *best = *found = contents_best(pack, kinds, CATEGORY_IMAGE);
+    for (size_t i = 0; best && i < pack->count; i++)
+        if (&pack->entries[i] != best && kind_is_image(kinds[i]) &&
+            standing_of(kinds[i]) == standing_of(kinds[best - pack->entries]))
+            return ambiguous("images", best, &pack->entries[i], "an asset is one image or one model",
                              problem);
-        *found = &pack->entries[i];
-    }
     return true;
 }
 

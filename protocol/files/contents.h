@@ -18,8 +18,10 @@ bool contents_find_model(const struct pack *pack, const enum file_kind *kinds,
 bool contents_find_image(const struct pack *pack, const enum file_kind *kinds,
                          const struct pack_entry **found, struct problem *problem);
 
-/* The model of the highest standing, in the richest format, whether or not it has rivals. NULL if none. */
-const struct pack_entry *contents_best_model(const struct pack *pack, const enum file_kind *kinds);
+/* The model or image of the highest standing, in the richest format, whether or not it has rivals. NULL if
+ * none. */
+const struct pack_entry *contents_best(const struct pack *pack, const enum file_kind *kinds,
+                                       enum format_category category);
 
 /* One of at least this standing that is not `model` in another format, or NULL. */
 const struct pack_entry *contents_other_model(const struct pack *pack, const enum file_kind *kinds,

@@ -50,7 +50,8 @@ static bool is_vertex_line(const char *line) {
     if (line[0] != 'v')
         return false;
     line += line[1] == 'n' || line[1] == 't' ? 2 : 1;
-    return strspn(line, " \t?") && strspn(line, " \t?+-.,0123456789eE") >= 6;
+    size_t length = strspn(line, " \t?+-.,0123456789eE");
+    return strspn(line, " \t?") && length >= 6 && strcspn(line, "0123456789") < length;
 }
 
 bool has_obj_line(const char *text) {

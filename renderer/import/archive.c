@@ -100,7 +100,7 @@ static bool open_wrappers(struct unpacking *unpacking, struct pack *pack, int de
         return problem_out_of_memory(unpacking->problem);
     if (!contents_need_unpacking(pack, kinds))
         return true;
-    const struct pack_entry *best = pack->main ? NULL : contents_best_model(pack, kinds);
+    const struct pack_entry *best = pack->main ? NULL : contents_best(pack, kinds, CATEGORY_MODEL);
     enum file_kind model = best ? kinds[best - pack->entries] : KIND_UNKNOWN;
     if (kind_format(model)->standing == STANDING_LAST)
         model = KIND_UNKNOWN;

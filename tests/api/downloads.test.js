@@ -89,6 +89,12 @@ describe('archives', () => {
     await expectProblem(server.render(zip(QUAD, { method: 98 })), 422, /PPMd; zip it with Deflate/);
   });
 
+  it('an image is not rivalled by its source in a rarer format', async () => {
+    const asset = await server.createAsset(zip({ 'a.png': RED, 'a.psd': '8BPS\0\x01' }));
+    assert.equal(asset.format, 'png');
+    await expectProblem(server.post('/v1/assets', zip({ 'a.png': RED, 'b.png': BLUE })), 422, /both images/);
+  });
+
   it('one name in two folders is one model only if the name or the folders say so', async () => {
     await assertDrawnRed(zip({ ...within('Blender/', QUAD), 'Print/q.stl': STL }), 'a telling name');
     await assertDrawnRed(zip({ 'q.mtl': QUAD['q.mtl'], 't.png': RED, 'chair_obj/model.obj': OBJ, 'chair_stl/model.stl': STL }), 'folders of formats');
