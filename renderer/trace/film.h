@@ -17,7 +17,7 @@ enum plane {
     PLANE_FLAT = 8,             /* four: the rest as displayed, with alpha: background and unlit surfaces */
     /* These guide the denoiser. */
     PLANE_ALBEDO = 12,   /* three */
-    PLANE_VARIANCE = 15, /* of the noisy planes together, times the number of samples */
+    PLANE_VARIANCE = 15, /* of all before the albedo, times the number of samples */
     PLANE_NORMAL = 16,   /* three */
     PLANE_DEPTH = 19,
     SAMPLE_PLANES,

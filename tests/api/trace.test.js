@@ -125,10 +125,10 @@ describe('traced light', () => {
   });
 
   it('leaves one on the ground too, which ends inside the picture', async () => {
-    const scene = { ground: true, nodes: [ball(MATTE)], output: { width: 48, height: 48, trace: { samples: 16 } } };
+    const scene = { ground: true, nodes: [ball(MATTE)], output: { width: 160, height: 160, trace: { samples: 8 } } };
     const picture = await server.picture(scene);
-    assert.ok(countPixels(picture, ([red, , , alpha]) => red === 0 && alpha > 40) > 20);
-    for (let x = 0; x < 48; x++) assertNear(picture.at(x, 47)[3], 0, 6);
+    assert.ok(countPixels(picture, ([red, , , alpha]) => red === 0 && alpha > 40) > 200);
+    for (let x = 0; x < 160; x++) assertNear(picture.at(x, 159)[3], 0, 4);
   });
 });
 

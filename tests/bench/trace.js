@@ -1,6 +1,6 @@
 // The path tracer beside Blender's Cycles: the CPU time that each takes to come as near its own converged picture.
 import { execFileSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 
 import { modelForm } from '../support/corpus.js';
@@ -12,7 +12,7 @@ import { figure, table, verdict } from './measure.js';
 const SIDE = Number(process.env.TRACE_SIDE ?? 512);
 const CYCLES_SAMPLES = 64;
 const CONVERGED_SAMPLES = 1024;
-const OUR_SAMPLES = [8, 16, 32, 64, 128, 256];
+const OUR_SAMPLES = [8, 16, 32, 48, 64, 96, 128, 256];
 const BOUNCES = 8;
 const TICKS_PER_SECOND = 100;
 const ENVIRONMENT = join(root, 'examples/files/room.hdr');
@@ -36,7 +36,9 @@ function flattened(png) {
 function measureCycles(model, camera, stem) {
   const shots = [1, 1, CYCLES_SAMPLES, CONVERGED_SAMPLES].map((samples) => (
     { samples, adaptive: samples !== CONVERGED_SAMPLES, file: `${stem}-cycles-${samples}.png` }));
-  const job = { model, camera, environment: ENVIRONMENT, side: SIDE, bounces: BOUNCES, shots };
+  // The converged picture takes minutes, so one from an earlier run is kept.
+  const wanted = shots.filter(({ adaptive, file }) => adaptive || !existsSync(file));
+  const job = { model, camera, environment: ENVIRONMENT, side: SIDE, bounces: BOUNCES, shots: wanted };
   const script = join(root, 'tests/bench/cycles_peer.py');
   const flags = ['--background', '--factory-startup', '--python-exit-code', '1', '--python', script];
   const log = execFileSync('blender', [...flags, '--', JSON.stringify(job)], { encoding: 'utf8', maxBuffer: 1 << 28 });
@@ -69,23 +71,21 @@ async function measureOurs(server, model, camera, stem, decibels) {
   }
 }
 
+async function compare(model, camera, out) {
+  const name = basename(model).split('.')[0];
+  const stem = resolve(out, `trace-${name}-${SIDE}`);
+  const theirs = measureCycles(model, camera, stem);
+  const server = await startServer({ args: ['--workers', '1', '--timeout', '3600'] });
+  const ours = await measureOurs(server, model, camera, stem, theirs.decibels).finally(() => server.stop());
+  const ratio = ours.seconds / theirs.seconds;
+  const cell = ({ seconds, decibels }) => `${figure(decibels)} dB in ${figure(seconds)} s`;
+  const isMet = ratio <= 1 / 3 && ours.decibels >= theirs.decibels;
+  return [name, cell(theirs), `${cell(ours)}, ${ours.samples} samples`, figure(ratio), verdict('a third', isMet)];
+}
+
 export async function measureTrace({ out }) {
   if (!process.env.CORPUS) return 'This section needs the models of CORPUS.';
-  const server = await startServer({ args: ['--workers', '1', '--timeout', '3600'] });
   const rows = [];
-  try {
-    for (const [path, camera] of Object.entries(MODELS)) {
-      const [model, name] = [resolve(process.env.CORPUS, path), basename(path).split('.')[0]];
-      const stem = resolve(out, `trace-${name}`);
-      const theirs = measureCycles(model, camera, stem);
-      const ours = await measureOurs(server, model, camera, stem, theirs.decibels);
-      const ratio = ours.seconds / theirs.seconds;
-      const cell = ({ seconds, decibels }) => `${figure(decibels)} dB in ${figure(seconds)} s`;
-      rows.push([name, cell(theirs), `${cell(ours)}, ${ours.samples} samples`, figure(ratio),
-        verdict('a third', ratio <= 1 / 3 && ours.decibels >= theirs.decibels)]);
-    }
-  } finally {
-    await server.stop();
-  }
+  for (const [path, camera] of Object.entries(MODELS)) rows.push(await compare(resolve(process.env.CORPUS, path), camera, out));
   return table([`${SIDE}×${SIDE}, CPU time`, `Cycles, ${CYCLES_SAMPLES} samples`, 'Porthole', 'ratio', 'target'], rows);
 }

@@ -14,6 +14,12 @@
 #define ALBEDO_TOLERANCE 0.1f
 #define DEPTH_TOLERANCE 0.02f
 
+/* A caught shadow has no texture to hide its noise, so differences in it count for only this much. */
+#define SHADE_SCALE 0.6f
+
+/* With more samples than this, a spark is more and more taken to be a true glint. */
+#define SPARK_SAMPLES 8.0f
+
 /* What a filter knows of the row of pixels in its middle. */
 struct centre {
     floats values[NOISY_PLANES + 1], scales[NOISY_PLANES];
@@ -41,6 +47,22 @@ INLINE floats variance_at(const struct denoising *pass, ptrdiff_t at) {
     return read(pass->from[VARIANCE], at) / floats_max(read(pass->film->planes[PLANE_SAMPLES], at), splat(1));
 }
 
+/* A pixel of few samples that is unlike every neighbour is a spark, even if its samples happened to agree. */
+INLINE floats spark_variance(const struct denoising *pass, ptrdiff_t at) {
+    floats least = splat(1e30f);
+    for (int tap = 0; tap < 9; tap += 1 + (tap == 3)) {
+        ptrdiff_t other = at + (tap / 3 - 1) * pass->film->stride + tap % 3 - 1;
+        floats apart = splat(0);
+        for (int i = 0; i < pass->channels; i++) {
+            floats change = read(pass->from[i], other) - read(pass->from[i], at);
+            apart += change * change;
+        }
+        least = floats_min(least, apart);
+    }
+    return least * SPARK_SAMPLES /
+           floats_max(read(pass->film->planes[PLANE_SAMPLES], at), splat(SPARK_SAMPLES));
+}
+
 void denoise_start(const struct denoising *pass, int y) {
     const struct film *film = pass->film;
     for (int x = 0; x < film->width; x += LANES) {
@@ -50,7 +72,8 @@ void denoise_start(const struct denoising *pass, int y) {
         floats around = splat(0);
         for (int i = 0; i < 9; i++)
             around += variance_at(pass, at + (i / 3 - 1) * film->stride + i % 3 - 1);
-        write(pass->to[VARIANCE], film, x, y, 0.1f * (variance_at(pass, at) + around));
+        write(pass->to[VARIANCE], film, x, y,
+              floats_max(0.1f * (variance_at(pass, at) + around), spark_variance(pass, at)));
     }
 }
 
@@ -58,7 +81,7 @@ INLINE void read_centre(struct centre *centre, const struct denoising *pass, ptr
     const struct film *film = pass->film;
     UNROLLED for (int i = 0; i < channels; i++) {
         centre->values[i] = read(pass->from[i], at);
-        centre->scales[i] = scale_of(film, i, at);
+        centre->scales[i] = i == PLANE_SHADE ? splat(SHADE_SCALE) : scale_of(film, i, at);
     }
     centre->values[VARIANCE] = read(pass->from[VARIANCE], at);
     UNROLLED for (int i = 0; i < 3; i++) {

@@ -111,7 +111,7 @@ static void add_to_film(const struct film *film, ptrdiff_t at, const struct samp
     float before = film->planes[PLANE_SAMPLES][at], share = (float)count / (before + (float)count), apart = 0;
     for (int i = 0; i < SAMPLE_PLANES; i++)
         means[i] /= (float)count;
-    for (int i = 0; i < NOISY_PLANES; i++)
+    for (int i = 0; i < PLANE_ALBEDO; i++)
         apart += (means[i] - film->planes[i][at]) * (means[i] - film->planes[i][at]);
     means[PLANE_VARIANCE] = apart * (before > 0 ? before * share : 1);
     for (int i = 0; i < SAMPLE_PLANES; i++)
