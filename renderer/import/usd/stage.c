@@ -60,8 +60,10 @@ static struct usd_prim *child_named(struct usd_prim *parent, const char *name, s
         name = import_string(stage->import, (struct span){(const uint8_t *)name, length});
         *prim = (struct usd_prim){key, stage, parent, name, .depth = parent->depth + 1};
         set_site(prim, usd_compose_child(&stage->composer, parent->site, name, is_instance(parent)));
+        if (usd_number(usd_metadata(prim, NULL, USD_ACTIVE), 0, 1) == 0)
+            prim->site = NULL;
     }
-    return prim->site && usd_number(usd_metadata(prim, NULL, USD_ACTIVE), 0, 1) != 0 ? prim : NULL;
+    return prim->site ? prim : NULL;
 }
 
 /* A prim that inherits from a class does not become one. */
@@ -79,9 +81,11 @@ struct usd_prim *usd_children(struct usd_prim *prim) {
     for (size_t i = prim->has_listed ? 0 : prim->opinion_count; i--;) {
         for (const struct usd_spec *spec = prim->opinions[i].spec->first[USD_PRIM]; spec; spec = spec->next) {
             struct usd_prim *child = child_named(prim, spec->name, strlen(spec->name));
-            if (!child || child->is_listed || !is_defined(child))
+            if (!child || child->is_listed)
                 continue;
             child->is_listed = true;
+            if (!is_defined(child))
+                continue;
             *link = child;
             link = &child->next;
         }
