@@ -268,6 +268,13 @@ static bool take_turn(struct viewer *viewer) {
     return true;
 }
 
+/* A hello takes effect at once, but an override that was sent ahead of it must be in the first frame. */
+static bool holds_first_frame(const struct viewer *viewer) {
+    const struct backlog *backlog = &viewer->backlog;
+    bool parsing = backlog->first_is_busy && backlog->first->text.size;
+    return !viewer->feed.pacer.sent && (viewer->overriding || parsing);
+}
+
 static void advance(void *context) {
     struct viewer *viewer = context;
     while ((viewer->backlog.first && !viewer->backlog.first_is_busy && take_turn(viewer)) ||
@@ -278,7 +285,8 @@ static void advance(void *context) {
             feed_changed(&viewer->feed, CHANGE_OTHER, NAN);
         connection_hold_input(viewer->feed.connection,
                               viewer->backlog.bytes > BACKLOG_HOLD_BYTES && !awaits_pose(viewer));
-        feed_advance(&viewer->feed);
+        if (!holds_first_frame(viewer))
+            feed_advance(&viewer->feed);
     } else if (!viewer->backlog.first && !viewer->override.busy) {
         override_clear(&viewer->override);
         watch_unsubscribe(viewer->feed.watch, &viewer->subscriber);

@@ -45,6 +45,16 @@ describe('an override', () => {
     assert.deepEqual(await server.json(`/v1/scenes/${id}`), stored);
   });
 
+  it('is in the first frame if it is sent ahead of the hello, with the camera behind it', async () => {
+    const viewer = await Viewer.open(server.url, await storeCart(server), { token: 'secret' });
+    viewer.send({ ...choose({ variant: 'green' }), extras: 'x'.repeat(20_000) });
+    viewer.send({ type: 'camera', camera: { height: 5 } });
+    const seq = viewer.send({ type: 'hello', ...SIZE });
+    const first = await viewer.frame();
+    assert.deepEqual([first.seq, first.camera.height], [seq, 5]);
+    await viewer.close();
+  });
+
   it('adds to those before it, until one replaces them or null clears them', async () => {
     const viewer = await watch(await server.createScene({ ...BOXES, background: '#00f' }));
     const look = async (message) => {

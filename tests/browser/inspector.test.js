@@ -198,6 +198,15 @@ describe('the inspector', () => {
     assert.equal(await page.getByLabel('Time in seconds').getAttribute('max'), '2.5');
   });
 
+  it('refines a view at rest when path tracing is switched on', async () => {
+    const id = await storeCart(server, { camera: FRONT, output: { trace: { samples: 8 } } });
+    const page = await open(`${server.url}/#/${id}`, PHONE);
+    await page.getByRole('switch', { name: 'Path tracing', checked: true }).click();
+    await rested(page, ({ samples }) => samples === undefined);
+    await page.getByRole('switch', { name: 'Path tracing', checked: false }).click();
+    await rested(page, ({ samples }) => samples === 8);
+  });
+
   it("offers the plates of a slicer's project", async () => {
     const page = await open(server.url, PHONE);
     await drop(page, 'project.3mf', twoPlates());
