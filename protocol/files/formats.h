@@ -18,8 +18,8 @@ enum file_kind {
 
 enum format_category { CATEGORY_OTHER, CATEGORY_MODEL, CATEGORY_IMAGE, CATEGORY_ARCHIVE, CATEGORY_REFUSED };
 
-/* Of several different models or images in one upload, only those of the highest standing compete: a download's STL is
- * drawn, and not the STEP source or the table of numbers beside it. */
+/* Of several different models or images in one upload, only those of the highest standing compete: a
+ * download's STL is drawn, and not the STEP source or the table of numbers beside it. */
 enum standing { STANDING_LAST = -1, STANDING_USUAL, STANDING_FIRST };
 
 struct magic {

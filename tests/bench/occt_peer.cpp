@@ -1,5 +1,5 @@
-// Prints the milliseconds that OpenCASCADE takes to read a STEP file and tessellate it as finely as Porthole does.
-// It does so twice and times the second, since a renderer has started before its job comes.
+// Prints the milliseconds that OpenCASCADE takes to read a STEP file and tessellate it as finely as Porthole
+// does. It does so twice and times the second, since a renderer has started before its job comes.
 #include <chrono>
 #include <cmath>
 #include <cstdio>
@@ -24,5 +24,6 @@ int main(int count, char **arguments) {
         return 1;
     auto start = std::chrono::steady_clock::now();
     convert(arguments[1]);
-    std::printf("%f\n", std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start).count());
+    std::printf("%f\n",
+                std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start).count());
 }

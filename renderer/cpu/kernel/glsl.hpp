@@ -4,30 +4,32 @@
 
 #include "renderer/cpu/kernel/maths.h"
 
-namespace KERNEL(glsl) {
+#define GLSL_NAMESPACE KERNEL(glsl)
 
-    struct Bool {
-        ints mask;
-    };
+namespace GLSL_NAMESPACE {
 
-    struct Float {
-        floats lanes;
-        Float() = default;
-        Float(floats value) : lanes(value) {
-        }
-        Float(double value) : lanes(splat((float)value)) {
-        }
-    };
+struct Bool {
+    ints mask;
+};
 
-    /* A constant of a block, as it lies in memory. */
-    struct Uniform {
-        float value;
-        operator Float() const {
-            return splat(value);
-        }
-    };
+struct Float {
+    floats lanes;
+    Float() = default;
+    Float(floats value) : lanes(value) {
+    }
+    Float(double value) : lanes(splat((float)value)) {
+    }
+};
 
-    // clang-format off
+/* A constant of a block, as it lies in memory. */
+struct Uniform {
+    float value;
+    operator Float() const {
+        return splat(value);
+    }
+};
+
+// clang-format off
 inline Bool operator&&(Bool a, Bool b) { return {a.mask & b.mask}; }
 inline Bool operator||(Bool a, Bool b) { return {a.mask | b.mask}; }
 inline Bool operator!(Bool a) { return {~a.mask}; }
@@ -165,9 +167,9 @@ inline vec3 load3(const floats v[3]) { return {v[0], v[1], v[2]}; }
 inline vec4 load4(const floats v[4]) { return {v[0], v[1], v[2], v[3]}; }
 inline void store(floats to[3], vec3 v) { to[0] = v.x.lanes, to[1] = v.y.lanes, to[2] = v.z.lanes; }
 inline void store(floats to[4], vec4 v) { store(to, xyz(v)), to[3] = v.w.lanes; }
-    // clang-format on
+// clang-format on
 
-} // namespace )
+} // namespace GLSL_NAMESPACE
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types and names */
 #define INOUT(type) type &

@@ -9,7 +9,7 @@
 
 static_assert(MAX_LOOKUPS > MAP_SLOT_COUNT, "every map may need a lookup of its own");
 
-using namespace KERNEL(glsl);
+using namespace GLSL_NAMESPACE;
 
 namespace {
 
