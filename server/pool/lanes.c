@@ -88,10 +88,12 @@ double lanes_rank(const struct pool *pool, const struct lanes *lanes, const stru
     return pool->queue.clock + size + (now - job->submitted);
 }
 
+static bool has_had_its_time(const struct worker *worker) {
+    return process_cpu_seconds(worker->pid) >= worker->cpu_before + QUICK_SECONDS;
+}
+
 static bool has_proved_slow(const struct worker *worker, double now) {
-    return has_overrun(worker, now) &&
-           (now >= worker->since + PROOF_SECONDS ||
-            process_cpu_seconds(worker->pid) >= worker->cpu_before + QUICK_SECONDS);
+    return has_overrun(worker, now) && (now >= worker->since + PROOF_SECONDS || has_had_its_time(worker));
 }
 
 /* The first `width` slow jobs are where they would have been anyway. */
@@ -132,10 +134,11 @@ double lanes_preempt(struct pool *pool, const struct lanes *lanes, const struct 
         return now + POLL_SECONDS;
     pool->last_preemption = now;
     pool->stats.preemptions++;
+    /* One that only lacked a core must not end up behind the slow ones. */
+    victim->job->preemptions += !victim->job->preemptions || has_had_its_time(victim);
     struct pool_job *stopped = worker_take_job(pool, victim, now);
     worker_kill(victim, now);
     victim->claimed = true;
-    stopped->preemptions++;
     stopped->slow = lanes_is_slow(pool, stopped);
     if (stopped->done)
         queue_put_back(&pool->queue, stopped);
