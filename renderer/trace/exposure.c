@@ -20,7 +20,7 @@
 
 /* What follows the samples takes about this long on a busy machine: denoising, effects and encoding. */
 #define FINISHING_SECONDS_PER_PIXEL 3e-6
-#define FINISHING_SECONDS 0.3
+#define FINISHING_SECONDS 1.5
 #define FINISHING_SHARE 0.1
 
 /* Pictures differ, so one of several may take this many times its share of the time that is left. */
@@ -68,7 +68,7 @@ static double choose_stop_time(const struct tracer *tracer, const struct film *f
         return INFINITY;
     double now = clock_seconds(), left = (tracer->watch.deadline - now) * (1 - FINISHING_SHARE);
     double share = tracer->share / fmax(1 - tracer->done, tracer->share);
-    return now + left * fmin(share * SHARE_SLACK, 1) - FINISHING_SECONDS * share -
+    return now + left * fmin(share * SHARE_SLACK, 1) - fmin(FINISHING_SECONDS, left / 2) * share -
            FINISHING_SECONDS_PER_PIXEL * film->width * film->height;
 }
 

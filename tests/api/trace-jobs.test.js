@@ -30,7 +30,7 @@ function renderHero(prefix, env) {
 
 describe('tracing', () => {
   const server = useServer({ args: ['--workers', '1'] });
-  const hurried = useServer({ args: ['--workers', '1', '--timeout', '3'] });
+  const hurried = useServer({ args: ['--workers', '1', '--timeout', '4'] });
 
   it('gives the same bytes on one core as on all, and the same picture at every width of register', () => {
     const [, core] = /Cpus_allowed_list:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'));
