@@ -8,6 +8,9 @@
 #include "protocol/util/text.h"
 #include "renderer/import/scanner.h"
 
+/* Expat 2.8 and 2.9 deprecate two calls whose successors older releases lack. */
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+
 /* A piece's last bytes wait for the next, since a character or a reference may be cut there. */
 enum { PIECE_BYTES = 256 << 10, HELD_BYTES = 16 };
 

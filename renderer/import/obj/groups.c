@@ -19,7 +19,7 @@ struct grouping {
     struct obj *obj;
     struct table groups, batches;
     struct span name, object, group, material; /* `name` is the latest of the next two */
-    bool names_material;
+    bool names_material, is_cloud;
     struct phong_survey survey;
 };
 
@@ -106,13 +106,13 @@ static bool add_cloud(struct grouping *grouping) {
     if (!batch)
         return import_out_of_memory(obj->import);
     batch->corner_count = obj->counts[OBJ_POSITIONS];
+    grouping->is_cloud = true;
     return true;
 }
 
 static bool gather_batches(struct grouping *grouping) {
     struct obj *obj = grouping->obj;
-    const struct obj_batch *only = grouping->batches.count == 1 ? grouping->batches.records[0] : NULL;
-    bool adopts = only && (obj->corner_width == 1 || !only->first);
+    bool adopts = grouping->is_cloud || (grouping->batches.count == 1 && obj->corner_width == 1);
     uint32_t *newest = calloc(adopts ? 1 : obj->counts[OBJ_POSITIONS], sizeof *newest);
     bool ok = newest || import_out_of_memory(obj->import);
     for (size_t i = 0; ok && i < grouping->batches.count; i++) {
