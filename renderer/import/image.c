@@ -111,8 +111,7 @@ bool image_has_rows(const struct image_file *file) {
 }
 
 bool image_decode_rows(const struct image_file *file, image_row_taker *take, void *context) {
-    struct image rows = {file->width, file->height,
-                         .rgba = malloc((size_t)file->width * sizeof(uint32_t[2]))};
+    struct image rows = {file->width, file->height, .rgba = malloc((size_t)file->width * 2 * 4)};
     bool read = rows.rgba && png_read_quickly(file->bytes, &rows, take, context);
     image_destroy(&rows);
     return read;
