@@ -37,12 +37,15 @@ export async function drawnEveryWay(server, files, root, check) {
   for (const [way, draw] of Object.entries(ways)) assert.ok(check(await draw()), `it is wrong as a ${way}`);
 }
 
-/** The paths of the files under $CORPUS whose paths match; none if that is not set. */
-export function corpusFiles(pattern, folder = process.env.CORPUS) {
+function filesMatching(pattern, folder) {
   if (!folder || !existsSync(folder)) return [];
   return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
     const path = join(folder, entry.name);
-    if (entry.isDirectory()) return corpusFiles(pattern, path);
+    if (entry.isDirectory()) return filesMatching(pattern, path);
     return pattern.test(path) ? [path] : [];
   });
 }
+
+/** The paths that match, of the files under $CORPUS and $FIELD. */
+export const corpusFiles = (pattern) =>
+  [process.env.CORPUS, process.env.FIELD].flatMap((folder) => filesMatching(pattern, folder));
