@@ -62,12 +62,15 @@ describe('every way of drawing', () => {
       assert.ok(middle >= 42 && scores[0][0] >= 28, worst);
     });
 
-    // This driver has no multisampling, and only OpenGL ES 3.1.
+        // This driver has only OpenGL ES 3.1, with no multisampling and no anisotropic filter. Without that filter the fern's
+    // slanting leaves blur in a small picture, so it is drawn larger.
+
     const softpipe = start('gl', { env: { GALLIUM_DRIVER: 'softpipe' } });
     it('agrees on a poorer driver too', async () => {
       assert.match((await softpipe.json('/v1/info')).renderer, /softpipe/);
       for (const name of THOROUGH ? ['coloured-glass.json', 'fern.json', 'flame.json', 'hero.json', 'orbits.json'] : ['blending.json']) {
-        const agreement = psnr(await picture(cpu, example(name)), await picture(softpipe, example(name)));
+                const size = name === 'fern.json' ? { width: 576, height: 432 } : SIZE;
+        const agreement = psnr(await picture(cpu, example(name), size), await picture(softpipe, example(name), size));
         assert.ok(agreement > 28, `${name}: ${agreement} dB`);
       }
     });
