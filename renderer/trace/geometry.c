@@ -1,10 +1,10 @@
 #include "renderer/trace/geometry.h"
 
-#include <embree3/rtcore.h>
 #include <pthread.h>
 #include <string.h>
 
 #include "renderer/plan/drawlist.h"
+#include "renderer/trace/embree.h"
 
 /* A scene up to this size is copied into world space, where rays are quicker than through instances. A larger
  * one has a tree for each mesh, which the cache keeps for the next picture. */
@@ -50,7 +50,7 @@ static bool is_sound(struct builder *builder) {
 static RTCScene new_scene(void) {
     RTCScene scene = rtcNewScene(device);
     if (scene)
-        rtcSetSceneFlags(scene, RTC_SCENE_FLAG_ROBUST | RTC_SCENE_FLAG_CONTEXT_FILTER_FUNCTION);
+        rtcSetSceneFlags(scene, RTC_SCENE_FLAG_ROBUST | SCENE_TAKES_QUERY_FILTERS);
     return scene;
 }
 

@@ -1,6 +1,6 @@
 MODULES += trace
 MODULE_SOURCES_trace := renderer/trace
-MODULE_LIBS_trace := -lembree3
+MODULE_LIBS_trace = $(if $(wildcard /usr/include/embree4),-lembree4,-lembree3)
 BUILD_PACKAGES += libembree-dev
 
 # The kernels are compiled for each width, as renderer/cpu/rules.mk describes.

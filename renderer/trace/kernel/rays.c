@@ -1,6 +1,6 @@
 #include "renderer/trace/kernel/rays.h"
 
-#include <embree3/rtcore.h>
+#include "renderer/trace/embree.h"
 
 #define PACKET(name) PACKET_OF_WIDTH(name, LANES)
 #define PACKET_OF_WIDTH(name, width) PACKET_PASTED(name, width)
@@ -18,11 +18,14 @@ struct packet {
     ints mask, id, flags;
     floats normal[3], u, v;
     ints triangle, geometry, instance;
+#ifdef RTC_GEOMETRY_INSTANCE_ARRAY
+    ints instance_in_array;
+#endif
 };
 _Static_assert(sizeof(struct packet) == sizeof(struct PACKET(RTCRayHit)), "it must be laid out as Embree's");
 
 struct culling {
-    struct RTCIntersectContext context;
+    struct query query;
     const struct traced_object *objects;
 };
 
@@ -66,7 +69,8 @@ INLINE ints fill_packet(struct packet *packet, const struct rays *rays, ints act
 static ints intersect_group(RTCScene group, struct culling *culling, struct packet *packet, ints active,
                             struct rays *rays) {
     packet->geometry = packet->instance = splat_int(-1);
-    PACKET(rtcIntersect)((const int *)&active, group, &culling->context, (struct PACKET(RTCRayHit) *)packet);
+    PACKET(rtcIntersect)
+    ((const int *)&active, group, TO_INTERSECT(&culling->query, (struct PACKET(RTCRayHit) *)packet));
     ints hit = active & (packet->geometry != -1);
     ints object = choose_ints(packet->instance == -1, packet->geometry, packet->instance);
     rays->object = choose_ints(hit, object, rays->object);
@@ -81,13 +85,11 @@ ints rays_intersect(const struct traced_scene *scene, struct rays *rays, ints ac
                     bool coherent) {
     struct packet packet;
     struct culling culling = {.objects = scene->objects};
-    rtcInitIntersectContext(&culling.context);
+
     active = fill_packet(&packet, rays, active);
     packet.id = rays->flags & PATH_SEES_THROUGH;
-    if (coherent)
-        culling.context.flags = RTC_INTERSECT_CONTEXT_FLAG_COHERENT;
-    if (scene->hides_sides && any_lane(active & (packet.id != 0)))
-        culling.context.filter = cull;
+    bool culls = scene->hides_sides && any_lane(active & (packet.id != 0));
+    query_init(&culling.query, coherent, culls ? cull : NULL);
 
     ints found = splat_int(0),
          catchable = (rays->flags & (PATH_SEES_THROUGH | PATH_CAUGHT)) == PATH_SEES_THROUGH;
@@ -107,10 +109,10 @@ ints rays_unblocked(const struct traced_scene *scene, const struct rays *rays, i
     if (!scene->groups[GROUP_SOLID])
         return active;
     struct packet packet;
-    struct RTCIntersectContext context;
-    rtcInitIntersectContext(&context);
+    struct query query;
+    query_init(&query, false, NULL);
     active = fill_packet(&packet, rays, active);
     PACKET(rtcOccluded)
-    ((const int *)&active, scene->groups[GROUP_SOLID], &context, (struct PACKET(RTCRay) *)&packet);
+    ((const int *)&active, scene->groups[GROUP_SOLID], TO_OCCLUDE(&query, (struct PACKET(RTCRay) *)&packet));
     return active & (packet.far >= 0);
 }
