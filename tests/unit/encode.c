@@ -16,7 +16,7 @@
 enum content { NOISE, GRADIENT, FLAT, CONTENT_COUNT };
 
 static struct picture make_picture(int width, int height, enum content content, bool opaque, unsigned seed) {
-    struct picture picture = {width, height, malloc((size_t)width * height * 4), NULL, false};
+    struct picture picture = {width, height, .rgba = malloc((size_t)width * height * 4)};
     for (int i = 0; i < width * height * 4; i++) {
         int value = content == NOISE  ? rand_r(&seed) >> 8
                     : content == FLAT ? (int)seed + 70 * (i % 4)
@@ -120,7 +120,7 @@ Test(png, depth_is_rounded_and_keeps_zero_for_a_miss) {
     for (int compression = COMPRESSION_FAST; compression <= COMPRESSION_SMALL; compression++) {
         float depth[] = {0, 1e-5F, 1.2344F, 1.2346F, 65.534F, 1e9F};
         struct buffer file =
-            encoded(&(struct picture){3, 2, NULL, depth, false},
+            encoded(&(struct picture){3, 2, .depth = depth},
                     (struct encoding){.format = FORMAT_PNG, .compression = compression, .depth_scale = 1000});
         uint16_t samples[6];
         cr_assert_eq(read_png(&file, PNG_FORMAT_LINEAR_Y, samples), PNG_FORMAT_LINEAR_Y);
@@ -150,7 +150,7 @@ Test(npy, has_the_header_that_numpy_writes) {
         "\x93NUMPY\x01\x00\x76\x00{'descr': '<f4', 'fortran_order': False, 'shape': (2, 3), } ";
     float depth[] = {0, 1, 2, 3, 4, 5.5F};
     struct buffer file =
-        encoded(&(struct picture){3, 2, NULL, depth, false}, (struct encoding){.format = FORMAT_NPY});
+        encoded(&(struct picture){3, 2, .depth = depth}, (struct encoding){.format = FORMAT_NPY});
     cr_assert_eq(file.size, 128 + sizeof depth);
     cr_assert_arr_eq(file.data, header, sizeof header - 1);
     cr_assert_eq(file.data[127], '\n');

@@ -68,6 +68,8 @@ static inline const char *soup_node(void) {
     struct buffer text = {0};
     for (size_t i = 0; i < 9 * soup.count; i++)
         buffer_printf(&text, "%s%.9g", i ? "," : "", soup.triangles[i / 9][i / 3 % 3][i % 3]);
+    if (!text.data)
+        abort();
     const char *node =
         arena_printf(&stage.arena, "'geometry': {'type': 'mesh', 'positions': [%s]}", (char *)text.data);
     buffer_destroy(&text);
