@@ -50,8 +50,13 @@ describe('a request', () => {
   });
 
   it('with a transfer coding that we lack is refused before any body comes', async () => {
-    for (const coding of ['gzip', 'gzip, chunked', 'identity'])
-      await expectProblem(ask(server, head('POST', '/v1/render', { 'transfer-encoding': coding })), 501, /chunked/);
+        for (const coding of ['gzip', 'gzip, chunked', 'identity']) {
+      const reply = await ask(server, head('POST', '/v1/render', { 'transfer-encoding': coding }));
+      // From version 1.0, libmicrohttpd refuses these itself.
+      if (reply.status === 400) assert.match(await reply.text(), /<title>Unsupported Transfer-Encoding/);
+      else await expectProblem(reply, 501, /chunked/);
+    }
+
   });
 
   it('whose first bytes are of no known kind is refused without the rest', async () => {

@@ -2,6 +2,7 @@
  *
  * These give a light's strength in no unit, and exporters differ a thousandfold. So the lights are scaled to
  * make, all together, a white surface at the model's centre at most white. */
+#include <assimp/version.h>
 #include <math.h>
 #include <string.h>
 
@@ -31,6 +32,12 @@ static struct model_node *node_facing(struct conversion *conversion, const struc
     return node;
 }
 
+/* From version 5.3, Assimp gives half of an FBX camera's angle. */
+static double horizontal_angle(const struct model *model, const struct aiCamera *camera) {
+    bool halved = model->format == KIND_FBX && (aiGetVersionMajor() > 5 || aiGetVersionMinor() >= 3);
+    return camera->mHorizontalFOV * (halved ? 2.0 : 1.0);
+}
+
 /* For an FBX camera that gives no angle, Assimp says one degree. */
 static void convert_camera(struct conversion *conversion, const struct aiCamera *from) {
     struct model *model = conversion->import->model;
@@ -38,7 +45,7 @@ static void convert_camera(struct conversion *conversion, const struct aiCamera 
     if (!node)
         return;
     double aspect = from->mAspect > 1e-3 && from->mAspect < 1e3 ? from->mAspect : 0,
-           across = from->mHorizontalFOV;
+           across = horizontal_angle(model, from);
     struct model_camera *camera = &model->cameras[model->camera_count++];
     *camera = (struct model_camera){
         .name = node->name,
