@@ -15,7 +15,7 @@
  * once. */
 #define MANY_TINY 3
 
-#define CACHED_PRIMITIVES 50000
+#define CACHE_LINE 64
 
 /* A row of polygons. */
 struct polygons {
@@ -220,6 +220,28 @@ static bool is_smooth(const struct tile *tile, const struct surface *surface) {
            !(surface->features & (FEATURE(LINES) | FEATURE(POINTS)));
 }
 
+static struct span indices_of(const struct placed *placed, uint32_t cluster) {
+    const size_t first = (size_t)cluster * CLUSTER_SIZE, vertices = placed->draw->mesh->topology;
+    return (struct span){(const uint8_t *)(placed->clusters->indices + first * vertices),
+                         MIN(placed->clusters->primitive_count - first, CLUSTER_SIZE) * vertices *
+                             sizeof(uint32_t)};
+}
+
+void raster_prefetch_indices(const struct placed *placed, uint32_t cluster) {
+    const struct span indices = indices_of(placed, cluster);
+    for (size_t at = 0; at < indices.size + CACHE_LINE - 1; at += CACHE_LINE)
+        __builtin_prefetch(indices.data + MIN(at, indices.size - 1));
+}
+
+/* Neighbours share lines of the cache, so one corner of each primitive brings nearly all. */
+void raster_prefetch_positions(const struct placed *placed, uint32_t cluster) {
+    const struct mesh *mesh = placed->draw->mesh;
+    const struct span indices = indices_of(placed, cluster);
+    for (const uint32_t *at = (const uint32_t *)indices.data, *end = at + indices.size / sizeof *at; at < end;
+         at += mesh->topology)
+        __builtin_prefetch(mesh->positions + (size_t)3 * *at);
+}
+
 void raster_cluster(struct tile *tile, const struct binned *binned, enum side side) {
     const struct draw *draw = tile->placed->draw;
     const struct clusters *clusters = tile->placed->clusters;
@@ -230,10 +252,7 @@ void raster_cluster(struct tile *tile, const struct binned *binned, enum side si
     polygons.drawn = (struct windings){side != (draw->mirrored ? SIDE_FRONT : SIDE_BACK),
                                        side != (draw->mirrored ? SIDE_BACK : SIDE_FRONT)};
     uint32_t end = MIN((binned->cluster + 1) * CLUSTER_SIZE, clusters->primitive_count), spare[3 * LANES];
-    /* Of a large mesh, none of these is in the cache, and asking for all at once overlaps the waits. */
-    for (size_t i = binned->cluster * CLUSTER_SIZE; clusters->primitive_count > CACHED_PRIMITIVES && i < end;
-         i++)
-        __builtin_prefetch(draw->mesh->positions + (size_t)3 * clusters->indices[i * vertices]);
+
     for (uint32_t first = binned->cluster * CLUSTER_SIZE; first < end; first += LANES) {
         polygons.indices =
             padded_indices(clusters->indices + (size_t)first * vertices, end - first, vertices, spare);

@@ -14,6 +14,9 @@
 /* Finding the cells' depths costs about as much as drawing a few clusters. */
 #define CLUSTERS_BETWEEN_UPDATES 24
 
+/* So many fit in a core's own cache. */
+#define CACHED_CLUSTERS 1000
+
 /* Which clusters one visit to the list draws. */
 enum stage { STAGE_GLASS, STAGE_OPAQUE, STAGE_BLENDED };
 
@@ -62,22 +65,53 @@ static void use_placed(struct tile *tile, const struct placed *placed) {
     tile->limit_scale = 1 + (features & FEATURE(TRANSMISSION) ? -LAYER_TOLERANCE : LAYER_TOLERANCE);
 }
 
+/* The clusters that a stage draws, found two ahead of their turn, since those of a large scene are not in the
+ * cache. */
+struct lookahead {
+    const struct binned *const *next, *const *end;
+    const struct binned *coming[2];
+    bool prefetch;
+};
+
+static const struct binned *advance(struct lookahead *ahead, const struct tile *tile, enum stage stage,
+                                    const struct tile_task *task) {
+    const struct bins *bins = tile->pass->bins;
+    const struct binned *due = ahead->coming[0];
+    ahead->coming[0] = ahead->coming[1];
+    ahead->coming[1] = NULL;
+    while (ahead->next != ahead->end && !ahead->coming[1]) {
+        const struct binned *binned = *ahead->next++;
+        if (is_in_stage(bins_placed(bins, binned->placed)->draw->surface->features, stage, task) &&
+            !cells_hide(tile, binned))
+            ahead->coming[1] = binned;
+    }
+    if (ahead->prefetch && ahead->coming[1])
+        raster_prefetch_indices(bins_placed(bins, ahead->coming[1]->placed), ahead->coming[1]->cluster);
+    if (ahead->prefetch && ahead->coming[0])
+        raster_prefetch_positions(bins_placed(bins, ahead->coming[0]->placed), ahead->coming[0]->cluster);
+    return due;
+}
+
 static void raster_stage(struct tile *tile, enum stage stage, const struct tile_task *task) {
     const struct binned *const *clusters = (const struct binned *const *)tile->clusters.data;
+    struct lookahead ahead = {clusters, clusters + tile->clusters.size / sizeof(void *),
+                              .prefetch =
+                                  tile->pass->bins->binned.size > CACHED_CLUSTERS * sizeof(struct binned)};
     tile->peeling = stage == STAGE_GLASS;
     tile->placed = NULL;
-    for (size_t i = 0, drawn = 0; i < tile->clusters.size / sizeof(void *); i++) {
-        const struct placed *placed = bins_placed(tile->pass->bins, clusters[i]->placed);
+    advance(&ahead, tile, stage, task);
+    advance(&ahead, tile, stage, task);
+    size_t drawn = 0;
+    for (const struct binned *binned; (binned = advance(&ahead, tile, stage, task));) {
+        const struct placed *placed = bins_placed(tile->pass->bins, binned->placed);
         const struct surface *surface = placed->draw->surface;
-        if (!is_in_stage(surface->features, stage, task) || cells_hide(tile, clusters[i]))
-            continue;
         if (placed != tile->placed)
             use_placed(tile, placed);
         if (tile->primitive_count + CLUSTER_SIZE > MAX_PRIMITIVES) {
             deferred_flush(tile);
             compact_primitives(tile);
         }
-        raster_cluster(tile, clusters[i], tile->limited ? plan_glass_side(surface) : surface->side);
+        raster_cluster(tile, binned, tile->limited ? plan_glass_side(surface) : surface->side);
         if (stage != STAGE_BLENDED && ++drawn % CLUSTERS_BETWEEN_UPDATES == 0)
             cells_update(tile);
     }
