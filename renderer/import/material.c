@@ -45,3 +45,10 @@ void material_fold(struct material_source *source) {
         if (material->maps[slot].image)
             compose(material->maps[slot].transform, &source->transforms[slot]);
 }
+
+bool material_has_maps(const struct material *material) {
+    for (int slot = 0; slot < MAP_SLOT_COUNT; slot++)
+        if (material->maps[slot].image || material->maps[slot].camera)
+            return true;
+    return false;
+}

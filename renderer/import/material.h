@@ -73,3 +73,5 @@ void material_fold(struct material_source *source);
 
 /* glTF's defaults, with identity transforms on every map. */
 void material_init(struct material *material);
+
+bool material_has_maps(const struct material *material);

@@ -28,6 +28,7 @@ bool renderer_init(struct renderer *renderer, int socket, const struct message_s
 
 void renderer_destroy(struct renderer *renderer) {
     h264_destroy(&renderer->encoders);
+    arena_destroy(&renderer->stage.arena);
     cache_destroy(&renderer->scenes);
     cache_destroy(&renderer->cache);
     painter_destroy(renderer->painter);
@@ -68,6 +69,7 @@ bool renderer_run(struct renderer *renderer, const struct job *job) {
     if (body >= 0)
         close(body);
     work_destroy(&work);
+    stage_end_job(&renderer->stage, &renderer->cache);
     cache_trim(&renderer->cache);
     cache_trim(&renderer->scenes);
     return sent;

@@ -26,7 +26,9 @@ static bool write_still(struct work *work, struct picture *picture) {
 bool run_frame(struct work *work) {
     struct world world;
     struct view view;
-    if (!work_stage_live(work, &world, &view))
+    const struct job_frame *frame = &work->job->frame;
+    const bool moving = frame->codec != CODEC_PNG;
+    if (!stage_live(work, moving, &world, &view))
         return false;
     struct job_result *result = work->result;
     result->animated = world.animated;
@@ -35,7 +37,6 @@ bool run_frame(struct work *work) {
     result->scene_radius = bounds_radius(&world.bounds);
     view_world_to_clip(&view, result->view_projection);
 
-    const struct job_frame *frame = &work->job->frame;
     struct paint_request request = {
         .world = &world,
         .view = &view,
@@ -44,7 +45,7 @@ bool run_frame(struct work *work) {
         .pixel_scale = (float)frame->height / (float)work->scene.output.height,
         .pass = PASS_COLOR,
         .antialias = frame->antialias && work->scene.output.antialias,
-        .moving = frame->codec != CODEC_PNG,
+        .moving = moving,
         .matte = frame->transparent ? NULL : frame->background,
     };
     if (frame->samples) {
@@ -60,7 +61,7 @@ bool run_pick(struct work *work) {
     struct world world;
     struct view view;
     struct pick pick;
-    if (!work_stage_live(work, &world, &view) ||
+    if (!stage_live(work, false, &world, &view) ||
         !pick_cast(&pick, &world, &view, work->job->pick[0], work->job->pick[1], work->problem))
         return false;
     work_lap(work, &work->result->draw_ms);

@@ -144,18 +144,6 @@ bool work_stage(struct work *work, struct world *world, struct view *view) {
            view_resolve(view, &work->scene.camera, world, output->width, output->height, work->problem);
 }
 
-bool work_stage_live(struct work *work, struct world *world, struct view *view) {
-    if (!work_read_scene(work))
-        return false;
-    struct scene_output *output = &work->scene.output;
-    output->format = FORMAT_PNG;
-    output->pass = PASS_COLOR;
-    output->pass_count = output->view_count = 0;
-    output->frames = 1;
-    output->turntable = false;
-    return work_apply_options(work) && work_stage(work, world, view);
-}
-
 static bool report_and_go_on(void *work, double fraction) {
     work_progress(work, fraction);
     return work_goes_on(work);

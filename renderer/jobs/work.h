@@ -48,9 +48,6 @@ bool work_build_world(struct work *work, double time, struct arena *arena, struc
 /* The world at the output's time, and the view of it from the scene's camera. */
 bool work_stage(struct work *work, struct world *world, struct view *view);
 
-/* Reads the scene and stages it for a viewer, who sees one colour picture whatever its output asks for. */
-bool work_stage_live(struct work *work, struct world *world, struct view *view);
-
 bool work_paint(struct work *work, const struct paint_request *request, struct picture *picture);
 
 /* Each of these appends to the body. The last takes `json`, which may be NULL for a lack of memory. */

@@ -1,5 +1,7 @@
 #include "renderer/plan/detail.h"
 
+#include "renderer/scene/proxy/proxy.h"
+
 /* Lengths are in pixels. The limits keep a picture more than 40 dB
  * from the exact one. */
 #define EXACT_ROUND_ERROR 0.02
@@ -15,6 +17,9 @@
 
 #define GLOSSY_STRICTNESS 4
 
+/* A proxy's cells are at most this many pixels across where it is nearest, and at least half as many. */
+#define PROXY_CELL 4
+
 static double strictness_of(const struct item *item) {
     return surface_is_glossy(item->material) ? GLOSSY_STRICTNESS : 1;
 }
@@ -25,7 +30,7 @@ double detail_tolerance(const struct frame *frame) {
     double outlines = 1, pixels = (double)frame->width * frame->height;
     for (const struct item *item = frame->world->items; item < frame->world->items + frame->world->item_count;
          item++) {
-        bool varies = item->round || item->mesh->index_count >= FINE_MESH_INDICES;
+        bool varies = item_is_curved(item);
         for (size_t i = 0; varies && i < item->placement_count && outlines < pixels / 10; i++) {
             struct sighting sighting = measure_placement(frame, item->mesh, &item->placements[i]);
             /* The sphere around a box is about 1.7 times as wide as the ball within it. */
@@ -38,9 +43,21 @@ double detail_tolerance(const struct frame *frame) {
                 MAX_POSITION_DEVIATION);
 }
 
+bool detail_needs_members(const struct item *item, const struct sighting *sighting) {
+    return item->proxy && !(PROXY_CELL * sighting->pixel >= item->proxy->finest_cell);
+}
+
+static const struct mesh *checked(const struct frame *frame, const struct mesh *mesh) {
+    if (!mesh)
+        problem_out_of_memory(frame->context->problem);
+    return mesh;
+}
+
 const struct mesh *detail_choose(struct detail_chooser *chooser, const struct sighting *sighting) {
     const struct frame *frame = chooser->frame;
     const struct item *item = chooser->item;
+    if (item->proxy)
+        return checked(frame, proxy_mesh(item->proxy, PROXY_CELL * sighting->pixel, frame->context->cache));
     if (!item->round)
         return item->mesh;
     /* Rounded down to a quarter of an octave, so that neighbouring instances need no choice of their own. */
@@ -51,7 +68,5 @@ const struct mesh *detail_choose(struct detail_chooser *chooser, const struct si
     double error = shortcuts ? ROUND_PEAK * chooser->tolerance / strictness_of(item) : 0;
     chooser->pixel = pixel;
     chooser->chosen = world_round_mesh(item, pixel * fmax(error, EXACT_ROUND_ERROR), frame->context->cache);
-    if (!chooser->chosen)
-        problem_out_of_memory(frame->context->problem);
-    return chooser->chosen;
+    return checked(frame, chooser->chosen);
 }

@@ -8,6 +8,9 @@
 /* How far a surface may move, in pixels. The more outlines a picture has, the less each may. */
 double detail_tolerance(const struct frame *frame);
 
+/* Whether it is a proxy, and too near to stand for its members. */
+bool detail_needs_members(const struct item *item, const struct sighting *sighting);
+
 /* Set the first three and zero the rest, which remembers the last choice. */
 struct detail_chooser {
     const struct frame *frame;

@@ -6,6 +6,7 @@
 #include "protocol/limits.h"
 #include "renderer/plan/detail.h"
 #include "renderer/plan/levels.h"
+#include "renderer/scene/proxy/proxy.h"
 #include "renderer/util/table.h"
 
 /* What one instanced draw can hold. */
@@ -99,19 +100,24 @@ static const struct surface *find_surface(struct builder *builder, const struct 
     return builder->last_surface;
 }
 
-static bool add_item(struct builder *builder, const struct item *item) {
+static bool add_members(struct builder *builder, const struct proxy *proxy);
+
+static bool add_placements(struct builder *builder, const struct item *item,
+                           const struct placement *placements, size_t placement_count) {
     const struct frame *frame = builder->frame;
     const struct surface *surface = find_surface(builder, item);
     if (!surface)
         return problem_out_of_memory(frame->context->problem);
     bool has_levels = levels_apply(frame, item, surface);
     struct detail_chooser chooser = {.frame = frame, .item = item, .tolerance = builder->tolerance};
-    for (size_t i = 0; i < item->placement_count; i++) {
-        const struct placement *placement = &item->placements[i];
+    for (const struct placement *placement = placements; placement < placements + placement_count;
+         placement++) {
         struct sighting sighting = measure_placement(frame, item->mesh, placement);
         if (!(sighting.scale > 0) ||
             (!frame->traced && !sighting_is_visible(&sighting, frame, 2 + surface->block.width)))
             continue;
+        if (detail_needs_members(item, &sighting))
+            return add_members(builder, item->proxy);
         struct level levels[MAX_LEVELS] = {{detail_choose(&chooser, &sighting), -INFINITY, INFINITY}};
         int count = has_levels ? levels_choose(levels, frame, item, &sighting, builder->tolerance)
                                : levels->mesh != NULL;
@@ -123,6 +129,13 @@ static bool add_item(struct builder *builder, const struct item *item) {
         if (!count)
             return false;
     }
+    return true;
+}
+
+static bool add_members(struct builder *builder, const struct proxy *proxy) {
+    for (const struct proxy_member *at = proxy->members; at < proxy->members + proxy->member_count; at++)
+        if (!add_placements(builder, at->item, at->placement, 1))
+            return false;
     return true;
 }
 
@@ -201,8 +214,10 @@ static bool merge_entries(struct drawlist *list, const struct builder *builder) 
 
 static bool fill_list(struct drawlist *list, struct builder *builder) {
     const struct frame *frame = builder->frame;
-    for (size_t i = 0; i < frame->world->item_count; i++)
-        if (surface_is_drawn(frame, &frame->world->items[i]) && !add_item(builder, &frame->world->items[i]))
+    for (const struct item *item = frame->world->items; item < frame->world->items + frame->world->item_count;
+         item++)
+        if (surface_is_drawn(frame, item) &&
+            !add_placements(builder, item, item->placements, item->placement_count))
             return false;
     struct entry *entries = (struct entry *)builder->entries.data;
     if (entries)

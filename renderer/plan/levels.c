@@ -1,19 +1,27 @@
 #include "renderer/plan/levels.h"
 
-#include <stdlib.h>
-
 #include "renderer/plan/simplify.h"
+#include "renderer/scene/coarsen.h"
+#include "renderer/scene/kept.h"
 
 /* A smaller mesh is drawn whole in about a millisecond. The count is over all its placements. */
 #define MIN_PRIMITIVES 100000
 #define MIN_LEVEL_PRIMITIVES 512
 
+/* In a world of so many triangles, a moving frame takes levels of smaller meshes too. */
+#define MIN_MOVING_WORLD 1000000
+
 /* The first level's cells are this many of the mesh's edges across. A finer one would save less than it cost.
  */
 #define FIRST_CELL_EDGES 5
 
-/* A level that keeps more than this share of the one before is the end of the ladder. */
+/* A level that keeps more than this share of the one before is not worth having. */
 #define USELESS_SHARE 0.55
+
+/* A coarse level heeds no normals, so its cells are this many times smaller than the step's. A surface
+ * crosses more cells than would cover it, by about the next factor. */
+#define COARSE_FINENESS 3
+#define COARSE_EXCESS 1.5
 
 /* Nothing checks how evenly a map lies within a cell, so there the cells are small. */
 #define MAPPED_PIXELS 2.0
@@ -32,36 +40,52 @@ static const struct tolerance tolerances[] = {
     [FOR_MOVING_POINTS] = {1.2, 0, 0},
 };
 
-struct kept_level {
-    struct arena arena;
-    struct mesh mesh;
+/* How a level is made from the one before. */
+struct step {
+    const struct simplified *finer;
+    struct {
+        struct likeness likeness;
+        uint32_t coarse;
+    } how;
 };
 
-static void destroy_level(void *value) {
-    arena_destroy(&((struct kept_level *)value)->arena);
-    free(value);
+/* Of a useless level only the verdict is kept, which is a mesh of no indices. */
+static const void *make_level(const void *context, const struct digest *key, struct arena *arena) {
+    const struct step *step = context;
+    const struct mesh *finer = &step->finer->mesh;
+    struct simplified level = {0};
+    if (!(step->how.coarse
+              ? coarsen_mesh(&level.mesh, finer, step->how.likeness.cell / COARSE_FINENESS, arena)
+              : simplify_mesh(&level, step->finer, step->how.likeness, arena)))
+        return NULL;
+    level.mesh.key = *key;
+    if (level.mesh.index_count > USELESS_SHARE * finer->index_count && !step->how.coarse) {
+        arena_destroy(arena);
+        level = (struct simplified){0};
+    }
+    return arena_copy(arena, &level, sizeof level);
 }
 
-static const struct mesh *next_level(const struct mesh *from, struct likeness likeness, struct cache *cache) {
-    struct digest key = digest_derive(&from->key, "level of detail", &likeness, sizeof likeness);
-    struct kept_level *level = cache_find(cache, &key);
-    if (level)
-        return &level->mesh;
-    level = calloc(1, sizeof *level);
-    if (!level)
-        return NULL;
-    if (!simplify_mesh(&level->mesh, from, likeness, &level->arena)) {
-        destroy_level(level);
-        return NULL;
-    }
-    level->mesh.key = key;
-    /* Only the verdict on a useless one is worth keeping. */
-    if (level->mesh.index_count > USELESS_SHARE * from->index_count) {
-        arena_destroy(&level->arena);
-        level->mesh = (struct mesh){0};
-    }
-    return cache_add(cache, &key, level, sizeof *level + level->arena.used, destroy_level) ? &level->mesh
-                                                                                           : NULL;
+static const struct simplified *take_step(const struct step *step, struct cache *cache) {
+    struct digest key =
+        digest_derive(&step->finer->mesh.key, "level of detail", &step->how, sizeof step->how);
+    return kept_find(cache, &key, make_level, step);
+}
+
+/* A mesh that is rough, or full of seams and hard edges, soon cannot be simplified further. A moving frame
+ * then goes on with coarse levels, wherever it can expect those to be much smaller. Gives a mesh of no
+ * indices if there is no level at this step, and NULL if memory runs out. */
+static const struct simplified *next_level(struct step *step, const struct frame *frame,
+                                           const struct mesh *whole, double spacing) {
+    static const struct simplified none;
+    const struct simplified *level = step->how.coarse ? &none : take_step(step, frame->context->cache);
+    if (!level || level->mesh.index_count || !frame->moving || whole->topology != TOPOLOGY_TRIANGLES)
+        return level;
+    step->how.coarse = true;
+    double edges = step->how.likeness.cell / COARSE_FINENESS / spacing;
+    bool pays =
+        COARSE_EXCESS * whole->index_count / (edges * edges) <= USELESS_SHARE * step->finer->mesh.index_count;
+    return pays ? take_step(step, frame->context->cache) : &none;
 }
 
 bool levels_apply(const struct frame *frame, const struct item *item, const struct surface *surface) {
@@ -73,8 +97,10 @@ bool levels_apply(const struct frame *frame, const struct item *item, const stru
      * itself. */
     bool exact = (surface->features & (FEATURE(BLENDED) | FEATURE(TRANSMISSION) | FEATURE(GOURAUD))) ||
                  (item->material->shading == SHADING_FLAT && !frame->moving);
-    return suits && !exact && frame->simplified && !mesh->transient && !item->round &&
-           primitives >= MIN_LEVEL_PRIMITIVES && primitives * item->placement_count >= MIN_PRIMITIVES;
+    return suits && !exact && frame->simplified && !mesh->transient && !item->round && !item->proxy &&
+           primitives >= MIN_LEVEL_PRIMITIVES &&
+           (primitives * item->placement_count >= MIN_PRIMITIVES ||
+            (frame->moving && frame->world->triangles >= MIN_MOVING_WORLD));
 }
 
 static struct tolerance tolerance_for(const struct frame *frame, const struct item *item,
@@ -84,9 +110,8 @@ static struct tolerance tolerance_for(const struct frame *frame, const struct it
     struct tolerance tolerance = tolerances[surface_is_glossy(item->material) ? FOR_GLOSSY : FOR_MATTE];
     /* An arc strays from its chord by an eighth of its length times its angle, and few fill their cells. */
     tolerance.pixels = fmin(tolerance.pixels, 16 * outline_error / tolerance.normal);
-    for (enum map_slot slot = 0; slot < MAP_SLOT_COUNT; slot++)
-        if (item->material->maps[slot].image || item->material->maps[slot].camera)
-            tolerance.pixels = fmin(tolerance.pixels, MAPPED_PIXELS);
+    if (material_has_maps(item->material))
+        tolerance.pixels = fmin(tolerance.pixels, MAPPED_PIXELS);
     return tolerance;
 }
 
@@ -96,30 +121,35 @@ int levels_choose(struct level levels[MAX_LEVELS], const struct frame *frame, co
     const double nearest = sighting->center[2] - sighting->radius,
                  farthest = sighting->center[2] + sighting->radius;
     const double pixel = frame_pixel_size(frame, 1) / sighting->scale;
-    struct likeness likeness = {FIRST_CELL_EDGES * measure_mesh(item->mesh, frame->context->cache).spacing,
-                                tolerance.normal, tolerance.color};
+    const double spacing = measure_mesh(item->mesh, frame->context->cache).spacing;
+    struct step step = {
+        &(struct simplified){.mesh = *item->mesh},
+        {.likeness = {(float)(FIRST_CELL_EDGES * spacing), tolerance.normal, tolerance.color}}};
     int count = 1;
     levels[0] = (struct level){item->mesh, -INFINITY, INFINITY};
-    for (; count < MAX_LEVELS && likeness.cell > 0; likeness.cell *= 2) {
+    for (float *cell = &step.how.likeness.cell; count<MAX_LEVELS && * cell> 0 && isfinite(*cell);
+         *cell *= 2) {
         struct level *last = &levels[count - 1];
-        double depth = likeness.cell / (tolerance.pixels * pixel),
-               overlap = 4 * likeness.cell * sighting->scale;
+        double depth = *cell / (tolerance.pixels * pixel), overlap = 4 * *cell * sighting->scale;
         if (!frame_is_perspective(frame))
             depth = depth <= 1 ? -INFINITY : INFINITY;
         /* A level that only the far side could use would cost more than it saved. */
         if (depth >= (count == 1 && last->mesh == item->mesh ? sighting->center[2] : farthest) ||
             last->mesh->index_count < MIN_LEVEL_PRIMITIVES * last->mesh->topology)
             break;
-        const struct mesh *simpler = next_level(last->mesh, likeness, frame->context->cache);
-        if (!simpler)
+        const struct simplified *next = next_level(&step, frame, item->mesh, spacing);
+        if (!next)
             return problem_out_of_memory(frame->context->problem);
-        if (!simpler->index_count)
+        if (!next->mesh.index_count && !step.how.coarse)
             break;
+        if (!next->mesh.index_count)
+            continue;
+        step.finer = next;
         last->to_depth = (float)(depth + overlap);
         if (depth <= nearest)
-            *last = (struct level){simpler, -INFINITY, INFINITY};
+            *last = (struct level){&next->mesh, -INFINITY, INFINITY};
         else
-            levels[count++] = (struct level){simpler, (float)(depth - overlap), INFINITY};
+            levels[count++] = (struct level){&next->mesh, (float)(depth - overlap), INFINITY};
     }
     return count;
 }

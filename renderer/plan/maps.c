@@ -108,8 +108,10 @@ struct table *maps_load(struct frame *frame) {
         return NULL;
     *maps = TABLE_OF(&frame->context->arena, struct loaded_map, key);
     frame->maps = maps;
-    for (size_t i = 0; i < frame->world->item_count; i++)
-        if (!add_item(frame, maps, &frame->world->items[i]))
+    /* The parts themselves decide, so that a moving frame shares its textures with a still one. */
+    const struct world *world = world_unmerged(frame->world);
+    for (size_t i = 0; world->has_maps && i < world->item_count; i++)
+        if (!add_item(frame, maps, &world->items[i]))
             return NULL;
     return load_all(frame, maps) ? maps : NULL;
 }

@@ -41,7 +41,7 @@ static bool draw_camera_map(const struct frame *frame, struct table *maps, const
                            .nested = true};
     struct texture *texture = texture_for_picture(frame, TEXELS_SRGB, nested.width, nested.height, true);
     if (!texture ||
-        !view_resolve(&nested.view, source->camera, frame->world, nested.width, nested.height,
+        !view_resolve(&nested.view, source->camera, world_unmerged(frame->world), nested.width, nested.height,
                       frame->context->problem) ||
         !plan_draw(&nested, texture->texels.data))
         return false;
@@ -51,7 +51,7 @@ static bool draw_camera_map(const struct frame *frame, struct table *maps, const
 }
 
 static bool draw_camera_maps(const struct frame *frame, struct table *maps) {
-    for (size_t i = 0; i < frame->world->item_count; i++) {
+    for (size_t i = 0; frame->world->has_maps && i < frame->world->item_count; i++) {
         const struct material *material = frame->world->items[i].material;
         for (enum map_slot slot = 0; slot <= MAP_EMISSIVE; slot++)
             if (material->maps[slot].camera && !maps_find(maps, material, slot) &&

@@ -86,7 +86,7 @@ static bool receives(const struct item *item) {
 
 static bool cannot_shade_itself(const struct item *item) {
     const struct mesh *mesh = item->mesh;
-    const struct scene_geometry *geometry = item->part.model ? NULL : item->node->geometry;
+    const struct scene_geometry *geometry = item->part.model || item->proxy ? NULL : item->node->geometry;
     bool flat = mesh->min[0] == mesh->max[0] || mesh->min[1] == mesh->max[1] || mesh->min[2] == mesh->max[2];
     bool convex = geometry && geometry->type <= SHAPE_CONE && mesh->topology == TOPOLOGY_TRIANGLES &&
                   item->material->side == SIDE_FRONT;

@@ -11,6 +11,7 @@
 #define MAX_COMPARED 12
 
 #define UNUSED UINT32_MAX
+#define ON_BORDER UINT32_MAX
 #define CELL_BITS 21
 
 /* A vertex that stays. */
@@ -18,7 +19,7 @@ struct kept {
     uint64_t cell;
     float position[3], normal[3];
     uint32_t vertex;
-    uint32_t earlier; /* one more than the number of the one before it in its bucket */
+    uint32_t earlier; /* one more than the number of the one before it in its bucket, or ON_BORDER */
 };
 
 struct clustering {
@@ -111,7 +112,7 @@ static bool merge_vertices(struct clustering *clustering) {
         uint32_t *number = &clustering->numbers[vertex];
         if (*number == UNUSED)
             continue;
-        struct kept own = {.cell = cell_of(clustering, vertex), .vertex = vertex};
+        struct kept own = {.cell = cell_of(clustering, vertex), .vertex = vertex, .earlier = ON_BORDER};
         memcpy(own.position, mesh->positions + (size_t)3 * vertex, sizeof own.position);
         if (mesh->normals)
             memcpy(own.normal, mesh->normals + (size_t)3 * vertex, sizeof own.normal);
@@ -195,15 +196,26 @@ static bool write_mesh(struct mesh *simpler, const struct clustering *clustering
            copy_kept(&simpler->colors, 4, clustering, arena) && merge_primitives(simpler, clustering, arena);
 }
 
-bool simplify_mesh(struct mesh *simpler, const struct mesh *mesh, struct likeness likeness,
+static const bool *list_borders(const struct clustering *clustering, struct arena *arena) {
+    bool *on_border = ARENA_NEW(arena, bool, kept_count(clustering));
+    for (size_t i = 0; on_border && i < kept_count(clustering); i++)
+        on_border[i] = kept_at(clustering, i)->earlier == ON_BORDER;
+    return on_border;
+}
+
+bool simplify_mesh(struct simplified *simpler, const struct simplified *finer, struct likeness likeness,
                    struct arena *arena) {
+    const struct mesh *mesh = &finer->mesh;
     struct clustering clustering = {mesh, likeness, malloc(mesh->vertex_count * sizeof(uint32_t)),
                                     .bucket_bits = (int)log2(mesh->vertex_count / 8.0 + 16)};
     clustering.buckets = calloc((size_t)1 << clustering.bucket_bits, sizeof *clustering.buckets);
     bool done = clustering.numbers && clustering.buckets;
-    if (done)
+    if (done && !finer->on_border)
         find_borders(clustering.numbers, mesh);
-    done = done && merge_vertices(&clustering) && write_mesh(simpler, &clustering, arena);
+    for (uint32_t i = 0; done && finer->on_border && i < mesh->vertex_count; i++)
+        clustering.numbers[i] = finer->on_border[i] ? 0 : INNER;
+    done = done && merge_vertices(&clustering) && write_mesh(&simpler->mesh, &clustering, arena) &&
+           (simpler->on_border = list_borders(&clustering, arena));
     free(clustering.numbers);
     free(clustering.buckets);
     buffer_destroy(&clustering.kept);

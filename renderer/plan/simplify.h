@@ -13,7 +13,14 @@ struct likeness {
     float color;
 };
 
+struct simplified {
+    struct mesh mesh;
+    /* For each vertex, whether it lies on a border or a seam. Its triangles no longer tell, since folds are
+     * dropped. NULL in a mesh that is yet to be simplified. */
+    const bool *on_border;
+};
+
 /* For points, or triangles with normals. Vertices on a border or a seam stay, so no crack opens. Sets all of
  * `simpler` but its key, with arrays in the arena. False if memory runs out. */
-bool simplify_mesh(struct mesh *simpler, const struct mesh *mesh, struct likeness likeness,
+bool simplify_mesh(struct simplified *simpler, const struct simplified *finer, struct likeness likeness,
                    struct arena *arena);

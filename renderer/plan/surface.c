@@ -4,6 +4,7 @@
 
 #include "renderer/plan/maps.h"
 #include "renderer/plan/measure.h"
+#include "renderer/scene/proxy/proxy.h"
 
 /* A shadow map has no degrees, so a blended surface casts a full shadow where it is this opaque. */
 #define SHADOW_ALPHA 0.3f
@@ -255,7 +256,7 @@ static void set_color(struct surface *surface, const struct frame *frame, const 
     if (material->type == MATERIAL_UNLIT || surface->user || (bare && material->type != MATERIAL_SHADOW))
         return;
     set_normals(surface, item);
-    surface->block.curved = item->round || item->mesh->index_count >= FINE_MESH_INDICES;
+    surface->block.curved = item_is_curved(item->proxy ? item->proxy->members->item : item);
     set_feature(surface, FEATURE(RECEIVES_SHADOWS), item->receive_shadow);
     if (material->type == MATERIAL_SHADOW)
         surface->features |= FEATURE(SHADOW_CATCHER);

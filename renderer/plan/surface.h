@@ -4,9 +4,6 @@
 
 #include "renderer/plan/texture.h"
 
-/* A mesh with this many is taken to be curved. */
-#define FINE_MESH_INDICES (3 * 128)
-
 /* One read of a texture, which may serve several maps. */
 struct lookup {
     struct sampler sampler;

@@ -220,10 +220,12 @@ bool builder_draw(struct builder *builder, const struct drawing *drawing) {
         .part = drawing->part,
         .cast_shadow = node->cast_shadow,
         .receive_shadow = node->receive_shadow,
+        .moves = builder->in_motion || drawing->moves,
     };
     if (!placements || !paint(builder, &item, drawing->color) || !set_aside_strays(builder, &item))
         return problem_out_of_memory(builder->problem);
     set_placements(placements, drawing);
+    world->has_maps = world->has_maps || material_has_maps(item.material);
     if (item.mesh->topology == TOPOLOGY_TRIANGLES) {
         item.solid = item.mesh;
         world->triangles += (uint64_t)places * (item.mesh->index_count / 3);

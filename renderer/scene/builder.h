@@ -19,6 +19,7 @@ struct builder {
     struct problem *problem;
     struct census census;
     struct materials materials;
+    bool in_motion; /* the node in hand is animated, or one of its ancestors */
     /* The last model that `fit` measured, since it often stands in many nodes. */
     struct model_choice measured;
     struct bounds measured_bounds;
@@ -35,6 +36,7 @@ struct drawing {
     const struct scene_material *source; /* the scene's, if `material` was made from one */
     const float *color;                  /* NULL, or RGBA to replace the material's and the vertices' */
     const double *outer, *inner;
+    bool moves; /* by its model's clip */
 };
 
 /* Counts a drawing that has so many points, lines or triangles in each place, and checks the limits. */

@@ -15,7 +15,7 @@ static void note(struct buffer *uses, const struct image_file *image) {
 }
 
 static void list_uses(struct buffer *uses, const struct world *world) {
-    for (size_t i = 0; i < world->item_count; i++) {
+    for (size_t i = 0; world->has_maps && i < world->item_count; i++) {
         const struct material *material = world->items[i].material;
         if (i > 0 && material == world->items[i - 1].material)
             continue;

@@ -65,7 +65,7 @@ struct placing {
 /* What a node has from its ancestors and from itself. */
 struct lineage {
     bool hidden_in_file; /* this alone switches a light off, so that a part which is shown alone stays lit */
-    bool hidden;
+    bool hidden, moves;
     const struct scene_part *color, *material;
 };
 
@@ -121,6 +121,8 @@ static bool add_meshes(struct builder *builder, const struct placing *placing, u
         drawing.material = drawing.source
                                ? materials_get(&builder->materials, drawing.source, builder->problem)
                                : own_material(builder, placing, primitive);
+        drawing.moves =
+            lineage->moves || rig_property(&placing->rig, primitive->material) != primitive->material;
         drawing.inner = rig_skins(owner, &primitive->mesh) ? placing->root : moved;
         if (!drawing.material || !builder_draw(builder, &drawing))
             return false;
@@ -190,6 +192,7 @@ static bool add_parts(struct builder *builder, struct placing *placing, struct a
         *lineage =
             inherit(node->parent < 0 ? overall : lineages[node->parent],
                     parts->changes ? &parts->changes[*index] : NULL, placing->rig.nodes[*index].hidden);
+        lineage->moves |= placing->rig.nodes[*index].moved;
         if (node->camera || node->light)
             add_camera_and_light(builder, placing, *index, placing->lights && !lineage->hidden_in_file);
         if (node->mesh && !add_meshes(builder, placing, *index, lineage))

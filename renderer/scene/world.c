@@ -71,9 +71,11 @@ static void note_node_motion(struct builder *builder, const struct scene_node *n
 
 static bool add_nodes(struct builder *builder, const struct scene_node *nodes, size_t count,
                       const double parent[16]) {
+    const bool parent_moves = builder->in_motion;
     for (const struct scene_node *node = nodes; count--; node++) {
         if (!node->visible)
             continue;
+        builder->in_motion = parent_moves || (node->animation && animation_moves(node->animation));
         double matrix[16];
         animation_node_matrix(matrix, node, builder->world->time);
         mat4_multiply(matrix, parent, matrix);

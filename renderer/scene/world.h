@@ -1,6 +1,6 @@
 /* A scene at one moment, flattened: files loaded, animations sampled, skins and morphs applied, and
  * wireframes, grids and normals turned into lines. It lives in an arena and points into the cache, so it ends
- * with the job. */
+ * with the job, unless the cache holds what it used. */
 #pragma once
 
 #include "protocol/util/matrix.h"
@@ -29,6 +29,7 @@ struct item {
     /* Set for a round shape whose segments are left to us; `mesh` is then a coarse one: draw
      * world_round_mesh's. */
     const struct scene_geometry *round;
+    const struct proxy *proxy; /* set if it stands for many parts; `mesh` is then its coarsest level */
     const struct material *material;
     const struct placement *placements;
     size_t placement_count; /* at least 1 */
@@ -37,8 +38,14 @@ struct item {
     struct part part;
     const struct mesh *framed; /* NULL, or what cameras are fitted to: a cloud without its stray points */
     bool cast_shadow, receive_shadow;
+    bool moves;    /* with time */
     bool underlay; /* only a shadow on the floor: whatever else is see-through goes over it */
 };
+
+/* A mesh of so many triangles is taken to be curved. */
+static inline bool item_is_curved(const struct item *item) {
+    return item->round || item->mesh->index_count >= 3 * 128;
+}
 
 struct light {
     struct scene_light is; /* in world space unless attached; `is.map` is loaded into `map` */
@@ -75,12 +82,18 @@ struct world {
     struct bounds bounds;             /* tight around the items as posed */
     struct bounds subject; /* the same without stray points and shadow catchers, if there is more */
     uint64_t triangles;
+    bool has_maps;                /* some item's material has */
     uint32_t last_part_id;        /* hidden parts of models have numbers too */
     struct world_camera *cameras; /* those inside models */
     size_t camera_count;
-    const struct world *uncut; /* as it was before sections cut it, or NULL; cameras are fitted to that */
+    const struct world *uncut;    /* as it was before sections cut it, or NULL; cameras are fitted to that */
+    const struct world *unmerged; /* as it was before proxies took the place of parts, or NULL */
     const struct mesh *cut_outline; /* lines in world space where sections cut surfaces, or NULL */
 };
+
+static inline const struct world *world_unmerged(const struct world *world) {
+    return world->unmerged ? world->unmerged : world;
+}
 
 bool world_build(struct world *world, const struct scene *scene, double time, struct library *library,
                  struct arena *arena, struct warnings *warnings, struct problem *problem);

@@ -9,6 +9,7 @@ struct cache_entry {
     size_t bytes;
     void (*destroy)(void *value);
     uint64_t generation; /* of the last job that used it */
+    uint64_t held_until; /* it is held while the cache has had fewer releases */
     struct cache_entry *next_in_bucket, *newer, *older;
 };
 
@@ -98,9 +99,26 @@ void *cache_add(struct cache *cache, const struct digest *key, void *value, size
     return value;
 }
 
+void cache_hold(struct cache *cache) {
+    for (struct cache_entry *entry = cache->newest; entry && entry->generation == cache->generation;
+         entry = entry->older)
+        entry->held_until = cache->releases + 1;
+}
+
+void cache_release(struct cache *cache) {
+    cache->releases++;
+}
+
 void cache_trim(struct cache *cache) {
-    while (cache->bytes > cache->budget && cache->oldest && cache->oldest->generation != cache->generation)
-        drop_oldest(cache);
+    while (cache->bytes > cache->budget && cache->oldest && cache->oldest->generation != cache->generation) {
+        struct cache_entry *oldest = cache->oldest;
+        if (oldest->held_until <= cache->releases) {
+            drop_oldest(cache);
+            continue;
+        }
+        unlist(cache, oldest);
+        list_as_newest(cache, oldest);
+    }
     cache->generation++;
     cache->hits = cache->misses = 0;
 }

@@ -13,7 +13,7 @@ struct cache {
     struct cache_entry **buckets;
     size_t bucket_count, count;
     struct cache_entry *newest, *oldest;
-    uint64_t generation;
+    uint64_t generation, releases;
 };
 
 void *cache_find(struct cache *cache, const struct digest *key);
@@ -25,5 +25,10 @@ void *cache_add(struct cache *cache, const struct digest *key, void *value, size
 /* Call between jobs. Drops the least recently used entries down to the budget, but none that the job just
  * done used: a scene larger than the budget is still loaded only once. */
 void cache_trim(struct cache *cache);
+
+/* What this job has used so far counts as used by every job until cache_release, so that something which
+ * outlasts the job may point to it. */
+void cache_hold(struct cache *cache);
+void cache_release(struct cache *cache);
 
 void cache_destroy(struct cache *cache);

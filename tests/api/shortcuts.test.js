@@ -5,8 +5,9 @@ import { describe, it } from 'node:test';
 import { MATTE, floor, overhead, pixelOver } from '../support/formulas.js';
 import { sheet } from '../support/meshes.js';
 import { assertNear, assertPixel, maxDifference, psnr } from '../support/pixels.js';
-import { pngDataUri } from '../support/png.js';
+import { decodePng, pngDataUri } from '../support/png.js';
 import { useServer } from '../support/server.js';
+import { Viewer } from '../support/viewer.js';
 
 const SUN = { type: 'directional', direction: [-1, -2, -1] };
 const output = { width: 200, height: 150 };
@@ -85,5 +86,39 @@ describe('shortcuts', () => {
     assert.ok(alphas[0] > 30 && alphas[0] > alphas[1] && alphas[1] > alphas[2] && alphas[3] === 0, String(alphas));
     assertNear(pixelOver(picture, -1.3, 0), pixelOver(picture, 0, 1.3), 8);
     assert.equal(pixelOver(await server.picture(Buffer.from(cube), view), 1.1, 0)[3], 0);
+  });
+});
+
+describe('the world that a renderer keeps for a viewer', () => {
+  // With so small a cache, each job drops whatever it did not use.
+  const server = useServer({ args: ['--workers', '1', '--cache', '1M'] });
+  const instances = Array.from({ length: 1200 }, (_, i) => ({ position: [i % 40, 0, Math.floor(i / 40)] }));
+  const crowd = (color) => ({
+    background: 'black', output,
+    nodes: {
+      crowd: { geometry: 'sphere', instances, material: { color } },
+      sheet: { geometry: sheet(200, () => ({})), position: [20, 3, 15], scale: 10, material: { map: pngDataUri(8, 8, () => [0, 200, 0]) } },
+    },
+  });
+
+  async function assertShowsStill(viewer, id, ...messages) {
+    const { camera, data } = await viewer.settle(...messages);
+    const scene = await server.json(`/v1/scenes/${id}`);
+    assert.ok(maxDifference(decodePng(data), await server.picture({ ...scene, camera })) <= 1);
+  }
+
+  it('gives the still picture after a drag, after other jobs, and after a patch', async () => {
+    const id = await server.createScene(crowd('red'));
+    const viewer = await Viewer.open(server.url, id, output);
+    await viewer.settle();
+    for (const dx of [0.1, 0.1, 0.1]) await viewer.settle({ type: 'rotate', dx });
+    await assertShowsStill(viewer, id, { type: 'rotate', dx: 0.1 });
+    await assertShowsStill(viewer, id, { type: 'rotate', dx: 0.1 });
+    const { revision: before } = viewer.frames.at(-1);
+    await server.patch(`/v1/scenes/${id}`, { nodes: { crowd: { material: { color: 'blue' } } } });
+    await viewer.frame(({ revision }) => revision > before);
+    await assertShowsStill(viewer, id, { type: 'rotate', dx: 0.1 });
+    assert.deepEqual(viewer.replies.filter(({ type }) => type === 'error'), []);
+    await viewer.close();
   });
 });

@@ -1,5 +1,6 @@
-/* Sections and edges report it when memory runs out, wherever that happens. */
+/* Sections, edges and proxies report it when memory runs out, wherever that happens. */
 #include "renderer/scene/edges/edges.h"
+#include "renderer/scene/proxy/proxy.h"
 #include "renderer/scene/section/section.h"
 #include "soup.h"
 #include "tests/support/allocation.h"
@@ -50,6 +51,35 @@ Test(allocation, in_sections_and_edges, .fini = stage_clear) {
     do {
         size_t count = cut_and_outline(failing++);
         cr_assert(count == 0 || count == expected, "allocation %ld left a part out", failing - 1);
+    } while (allocation_was_refused);
+    cr_expect_gt(failing, 100);
+}
+
+static size_t merge(long failing) {
+    struct arena arena = {0};
+    struct cache cache = {0};
+    struct world world = stage.world;
+    world.arena = &arena;
+    world.cache = &cache;
+    allocation_fail_at(failing);
+    const struct world *merged = proxies_merge(&world);
+    bool refused = allocation_failed();
+    cr_assert(merged || refused, "allocation %ld", failing);
+    size_t count = merged ? count_indices(merged) : 0;
+    cache_destroy(&cache);
+    arena_destroy(&arena);
+    return count;
+}
+
+Test(allocation, in_proxies, .fini = stage_clear) {
+    const char *instances = "{}";
+    for (int i = 1; i < 1000; i++)
+        instances = arena_printf(&stage.arena, "%s, {'position': [%d, 0, 0]}", instances, i);
+    STAGE_FORMAT("{'nodes': [{'geometry': 'box', 'instances': [%s]}]}", instances);
+    long failing = 0;
+    do {
+        size_t count = merge(failing++);
+        cr_assert(count == 0 || count == (size_t)36 * 1000, "allocation %ld left a part out", failing - 1);
     } while (allocation_was_refused);
     cr_expect_gt(failing, 100);
 }

@@ -29,7 +29,7 @@ bool run_query(struct work *work) {
     for (size_t i = 0; type && i < COUNT_OF(queries); i++) {
         if (strcasecmp(type, queries[i].type) != 0)
             continue;
-        cJSON *answer = work_stage_live(work, &query.world, &query.view) ? queries[i].answer(&query) : NULL;
+        cJSON *answer = stage_live(work, false, &query.world, &query.view) ? queries[i].answer(&query) : NULL;
         work_lap(work, &work->result->draw_ms);
         work->result->media = MEDIA_JSON;
         return answer && work_write_json(work, answer);

@@ -131,10 +131,9 @@ static bool append_item(struct world *world, const struct mesh *lines, const str
     return true;
 }
 
-/* A cut world's edges are those of the whole, clipped, so that they too are found only once. */
 static bool draft(struct drafting *drafting, const struct world *world, struct arena *scratch) {
     struct buffer selections = {0};
-    bool done = surfaces_list(&selections, world->uncut ? world->uncut : world, &drafting->pen, scratch) &&
+    bool done = surfaces_list(&selections, world, &drafting->pen, scratch) &&
                 share_out(drafting, &selections, scratch);
     if (done)
         parallel_for(drafting->task_count, run_task, drafting);

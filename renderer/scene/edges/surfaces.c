@@ -7,6 +7,9 @@
 /* In pixels across. A smaller thing would be all line. */
 #define SMALLEST_SURFACE 3
 
+/* The same where proxies stand for parts, whose lines would cost several times as much as the rest. */
+#define SMALLEST_AMONG_PROXIES 24
+
 /* A round shape's silhouette strays by at most this many pixels, and this share of its radius. The second
  * keeps a cylinder's facets from turning by as much as ROUND_CREASE. */
 #define ROUND_ERROR_PIXELS 0.15
@@ -22,6 +25,7 @@ struct lister {
     const struct pen *pen;
     struct arena *arena;
     struct buffer *selections;
+    double smallest;
 };
 
 /* Meshes that are joined before their edges are found. */
@@ -116,6 +120,16 @@ static bool is_smooth_all_over(const struct scene_geometry *shape) {
     return shape->type == SHAPE_SPHERE || shape->type == SHAPE_TORUS;
 }
 
+/* A quick test, which is right whenever it says yes. */
+static bool is_tiny(const struct lister *lister, struct group group) {
+    const struct view *view = lister->pen->view;
+    struct bounds all = group.items->bounds;
+    for (size_t i = 1; i < group.count; i++)
+        bounds_add(&all, &group.items[i].bounds);
+    const float nearest[3] = {0, 0, (float)bounds_reach(&all, view->pose.position, view->back)};
+    return 2 * bounds_radius(&all) < lister->smallest * pen_pixel_at(lister->pen, nearest);
+}
+
 static bool list_surface(const struct lister *lister, struct group group) {
     struct surface surface = {.list.meshes = ARENA_NEW(lister->arena, const struct mesh *, group.count + 1),
                               .at_rest.meshes = ARENA_NEW(lister->arena, const struct mesh *, group.count),
@@ -136,7 +150,7 @@ static bool list_surface(const struct lister *lister, struct group group) {
     for (const struct placement *at = first->placements; at < first->placements + first->placement_count;
          at++) {
         double radius = measure(lister->pen, &box, at);
-        if (!(2 * radius >= SMALLEST_SURFACE))
+        if (!(2 * radius >= lister->smallest))
             continue;
         struct selection selection = {find_features(lister, &surface, radius), at, surface.look, 0, 0};
         if (!selection.features)
@@ -164,13 +178,16 @@ static struct group first_surface(struct group space) {
 
 bool surfaces_list(struct buffer *selections, const struct world *world, const struct pen *pen,
                    struct arena *arena) {
-    const struct lister lister = {world, pen, arena, selections};
+    const double smallest = world->unmerged ? SMALLEST_AMONG_PROXIES : SMALLEST_SURFACE;
+    /* A cut world's edges are those of the whole, clipped, so that they too are found only once. */
+    world = world->uncut ? world->uncut : world_unmerged(world);
+    const struct lister lister = {world, pen, arena, selections, smallest};
     for (struct group rest = {world->items, world->item_count}; rest.count;) {
         struct group space = group_in_one_space(rest.items, rest.count);
         rest = group_after(rest, space.count);
         while (space.count) {
             struct group surface = first_surface(space);
-            if (!list_surface(&lister, surface))
+            if (!is_tiny(&lister, surface) && !list_surface(&lister, surface))
                 return false;
             space = group_after(space, surface.count);
         }
