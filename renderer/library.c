@@ -10,6 +10,7 @@
 /* One file, and those that came with it. */
 struct source {
     struct arena arena;
+    struct blob *blob; /* as it was fetched; NULL for a data: URI */
     struct pack pack;
     struct pack_entry entry;
     const struct pack_entry *chosen; /* `entry` in the pack, if it was not named but picked from the others */
@@ -62,12 +63,20 @@ static bool open_gzip(struct source *source, struct problem *problem) {
     return source->entry.name || problem_out_of_memory(problem);
 }
 
+static bool fetch(struct library *library, const struct digest *id, struct source *source,
+                  struct problem *problem) {
+    source->blob = library->fetch(library->context, id, problem);
+    if (source->blob)
+        source->entry.bytes = source->blob->bytes;
+    return source->blob;
+}
+
 static bool find_named(struct library *library, const char *name, struct source *source,
                        struct problem *problem) {
     const struct pack_entry *entry = NULL;
     if (!digest_is_zero(&library->files)) {
         source->entry.name = name;
-        if (!library->fetch(library->context, &library->files, &source->entry.bytes, problem))
+        if (!fetch(library, &library->files, source, problem))
             return false;
         if (!pack_is(source->entry.bytes))
             return true;
@@ -91,8 +100,7 @@ static bool open_source(struct library *library, const struct scene_file *file, 
     source->entry = (struct pack_entry){"", file->data};
     if (file->kind == SCENE_FILE_NAME && !find_named(library, file->name, source, problem))
         return false;
-    if (file->kind == SCENE_FILE_ASSET &&
-        !library->fetch(library->context, &file->id, &source->entry.bytes, problem))
+    if (file->kind == SCENE_FILE_ASSET && !fetch(library, &file->id, source, problem))
         return false;
     if (pack_is(source->entry.bytes) &&
         !(pack_read(source->entry.bytes, &source->arena, &source->pack, problem) &&
@@ -144,14 +152,15 @@ const struct model *library_model(struct library *library, const struct scene_fi
         return model;
     struct source source = {0};
     if (open_source(library, file, CATEGORY_MODEL, &source, problem))
-        model = model_import(&source.entry, &source.pack, &key, problem);
+        model = model_import(&source.entry, &source.pack, source.blob, &key, problem);
     if (model)
         warn_of_other_model(&source, model);
     arena_destroy(&source.arena);
     if (!model)
         return blame(file, problem);
     library->models_parsed++;
-    if (cache_add(library->cache, &key, model, sizeof *model + model->arena.used, destroy_model))
+    size_t bytes = sizeof *model + model->arena.used + (model->mapping ? model->mapping->bytes.size : 0);
+    if (cache_add(library->cache, &key, model, bytes, destroy_model))
         return model;
     problem_out_of_memory(problem);
     return NULL;

@@ -8,8 +8,8 @@ struct library {
     struct cache *cache;
     struct arena *arena; /* the job's */
     struct digest files; /* the blob of the request's files; zero if none */
-    /* Gets a blob from the server. The bytes last until the job ends. */
-    bool (*fetch)(void *context, const struct digest *id, struct span *bytes, struct problem *problem);
+    /* Gets a blob from the server. It lasts until the job ends. NULL with the problem set. */
+    struct blob *(*fetch)(void *context, const struct digest *id, struct problem *problem);
     void *context;
     unsigned models_parsed;
 };

@@ -192,6 +192,7 @@ void blob_release(struct blob *blob) {
         return;
     if (blob->bytes.size)
         munmap((void *)blob->bytes.data, blob->bytes.size);
-    close(blob->fd);
+    if (blob->fd >= 0)
+        close(blob->fd);
     free(blob);
 }

@@ -10,7 +10,7 @@
 struct blob {
     struct digest id;  /* of the bytes; zero in a job's result, which nothing names */
     struct span bytes; /* mapped read-only, with no NUL after them */
-    int fd;
+    int fd;            /* -1 in a renderer, which hands no blob on */
     atomic_uint references;
 };
 
@@ -33,6 +33,11 @@ void blob_identify(struct blob *blob);
  * Long passes over a blob shed after every BLOB_WINDOW_BYTES. Accepts NULL. */
 #define BLOB_WINDOW_BYTES ((size_t)4 << 20)
 void blob_shed(const struct blob *blob);
+
+/* Accepts NULL. */
+static inline bool blob_holds(const struct blob *blob, const void *byte) {
+    return blob && (uintptr_t)byte - (uintptr_t)blob->bytes.data < blob->bytes.size;
+}
 
 /* Both accept NULL. */
 struct blob *blob_retain(struct blob *blob);

@@ -160,10 +160,14 @@ const struct image_file *import_image(struct import *import, const char *name, s
         return NULL;
     }
     struct image_file *image = IMPORT_KEEP(import, struct image_file, 1);
-    uint8_t *copy = import_keep(import, bytes.size, 1);
-    if (!image || !copy)
+    if (!image)
         return NULL;
     *image = probed;
+    if (blob_holds(import->model->mapping, bytes.data))
+        return image;
+    uint8_t *copy = import_keep(import, bytes.size, 1);
+    if (!copy)
+        return NULL;
     image->bytes.data = memcpy(copy, bytes.data, bytes.size);
     return image;
 }

@@ -10,6 +10,7 @@ struct import {
     struct arena scratch; /* ends with the import */
     const struct pack_entry *file;
     const struct pack *files;
+    struct blob *blob; /* what they came in, or NULL; an archive's files do not lie in it */
     const struct digest *key;
     struct problem *problem;
     bool failed;

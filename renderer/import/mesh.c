@@ -11,6 +11,8 @@
 /* A mesh this many of its own sizes from zero would lose visible precision when transformed in floats. */
 #define FAR_SIZES 16
 
+#define MANY_INDICES 100000
+
 /* Of a normal's squared length; wide enough for normals that were stored in bytes. */
 #define UNIT_TOLERANCE 0.03
 
@@ -102,14 +104,24 @@ bool mesh_compute_normals(struct mesh *mesh, struct arena *arena) {
 void mesh_compute_bounds(struct mesh *mesh) {
     float min[3] = {FLT_MAX, FLT_MAX, FLT_MAX};
     float max[3] = {-FLT_MAX, -FLT_MAX, -FLT_MAX};
-    for (uint32_t i = 0; i < mesh->index_count; i++) {
-        const float *position = &mesh->positions[3 * (size_t)mesh->indices[i]];
+    /* Each vertex is in about six triangles, and marking it costs less than comparing it. */
+    bool *used = mesh->index_count > MANY_INDICES && mesh->vertex_count < mesh->index_count / 2
+                     ? calloc(mesh->vertex_count, sizeof *used)
+                     : NULL;
+    const uint32_t *indices = mesh->indices, index_count = mesh->index_count;
+    for (uint32_t i = 0; used && i < index_count; i++)
+        used[indices[i]] = true;
+    for (uint32_t i = 0; i < (used ? mesh->vertex_count : index_count); i++) {
+        if (used && !used[i])
+            continue;
+        const float *position = &mesh->positions[3 * (size_t)(used ? i : indices[i])];
 #pragma GCC unroll 3
         for (int axis = 0; axis < 3; axis++) {
             min[axis] = position[axis] < min[axis] ? position[axis] : min[axis];
             max[axis] = position[axis] > max[axis] ? position[axis] : max[axis];
         }
     }
+    free(used);
     for (int axis = 0; axis < 3; axis++) {
         mesh->min[axis] = mesh->index_count ? min[axis] : 0;
         mesh->max[axis] = mesh->index_count ? max[axis] : 0;

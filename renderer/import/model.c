@@ -3,7 +3,6 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 
 #include "protocol/limits.h"
 #include "renderer/import/import.h"
@@ -92,8 +91,8 @@ static void name_lfs_pointers(struct import *import) {
     }
 }
 
-struct model *model_import(const struct pack_entry *file, const struct pack *files, const struct digest *key,
-                           struct problem *problem) {
+struct model *model_import(const struct pack_entry *file, const struct pack *files, struct blob *blob,
+                           const struct digest *key, struct problem *problem) {
     enum file_kind format = sniff(file->bytes, file->name);
     if (kind_is_refused(format)) {
         kind_refuse(format, file->name, 422, problem);
@@ -114,6 +113,7 @@ struct model *model_import(const struct pack_entry *file, const struct pack *fil
                             .scratch.budget = LIMIT_MODEL_BYTES,
                             .file = file,
                             .files = files,
+                            .blob = blob,
                             .key = key,
                             .problem = problem};
     model->side_files = IMPORT_KEEP(&import, const char *, files->count);
@@ -131,8 +131,7 @@ struct model *model_import(const struct pack_entry *file, const struct pack *fil
 void model_destroy(struct model *model) {
     if (!model)
         return;
-    if (model->mapping.size)
-        munmap((void *)model->mapping.data, model->mapping.size);
+    blob_release(model->mapping);
     arena_destroy(&model->arena);
     free(model);
 }

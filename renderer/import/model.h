@@ -3,6 +3,7 @@
 
 #include "protocol/files/pack.h"
 #include "protocol/files/sniff.h"
+#include "protocol/ipc/blob.h"
 #include "renderer/import/material.h"
 #include "renderer/import/mesh.h"
 
@@ -109,8 +110,8 @@ struct model_scene {
 enum model_up { UP_UNSTATED, UP_Y, UP_Z };
 
 struct model {
-    struct arena arena;  /* owns everything here, the images' bytes too */
-    struct span mapping; /* empty, or the pages of the file that its arrays lie in; unmapped with the model */
+    struct arena arena;   /* owns everything here, the images' bytes too */
+    struct blob *mapping; /* NULL, or a reference to the file, in which some of its arrays and images lie */
     enum file_kind format;
     enum model_up up; /* what is up in the nodes as they were read, if the file or its format states it */
     bool upright; /* the file says that Z is up, and its nodes already turn that to Y; `up` is then UP_Y */
@@ -132,7 +133,8 @@ struct model {
 };
 
 /* Reads `file`, finding its side files in `files` (which may be empty). The keys of its meshes and images
- * derive from `key`. Returns NULL with a problem, or a model that keeps nothing of its inputs. */
-struct model *model_import(const struct pack_entry *file, const struct pack *files, const struct digest *key,
-                           struct problem *problem);
+ * derive from `key`. `blob` is NULL, or what they came in. Returns NULL with a problem, or a model that keeps
+ * nothing of its inputs but perhaps a reference to that. */
+struct model *model_import(const struct pack_entry *file, const struct pack *files, struct blob *blob,
+                           const struct digest *key, struct problem *problem);
 void model_destroy(struct model *model);

@@ -10,6 +10,9 @@
 /* Fewer points than this are marks, and outline no surface. */
 enum { FEWEST_IN_CLOUD = 100 };
 
+/* Once a mesh of so many indices has been read, the pages of its file are hardly needed again. */
+enum { MOST_OF_A_FILE = 1 << 21 };
+
 float tidy_linear(float srgb) {
     if (!(srgb > 0))
         return 0;
@@ -124,6 +127,8 @@ static void follow_normals(struct mesh *mesh) {
 }
 
 static bool mend_values(struct import *import, struct mesh *mesh, struct arena *for_normals) {
+    if (mesh->index_count > MOST_OF_A_FILE)
+        blob_shed(import->blob);
     if (!all_finite(mesh->positions, 3 * (size_t)mesh->vertex_count))
         drop_non_finite(import, mesh);
     zero_non_finite(mesh->normals, 3 * (size_t)mesh->vertex_count);

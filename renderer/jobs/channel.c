@@ -42,10 +42,14 @@ struct blob *channel_fetch(struct channel *channel, const struct digest *id, str
     }
     /* The server is trusted, so this need not be sealed. */
     struct blob *blob = blob_of_file(fd);
-    if (blob)
-        blob->id = *id;
-    else
+    if (!blob) {
         problem_out_of_memory(problem);
+        return NULL;
+    }
+    blob->id = *id;
+    /* The cache may hold more mappings than a renderer may have descriptors. */
+    close(blob->fd);
+    blob->fd = -1;
     return blob;
 }
 

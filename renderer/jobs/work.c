@@ -18,27 +18,27 @@ struct kept_scene {
     struct scene scene;
 };
 
-static bool fetch(void *context, const struct digest *id, struct span *bytes, struct problem *problem) {
+static struct blob *fetch(void *context, const struct digest *id, struct problem *problem) {
     struct work *work = context;
-    struct fetched_blob *fetched = work->fetched;
-    while (fetched && !digest_equal(&fetched->blob->id, id))
-        fetched = fetched->next;
+    for (const struct fetched_blob *known = work->fetched; known; known = known->next)
+        if (digest_equal(&known->blob->id, id))
+            return known->blob;
+    struct fetched_blob *fetched = ARENA_NEW(&work->arena, struct fetched_blob, 1);
     if (!fetched) {
-        fetched = ARENA_NEW(&work->arena, struct fetched_blob, 1);
-        if (!fetched)
-            return problem_out_of_memory(problem);
-        fetched->blob = channel_fetch(&work->renderer->channel, id, problem);
-        if (!fetched->blob)
-            return false;
-        fetched->next = work->fetched;
-        work->fetched = fetched;
+        problem_out_of_memory(problem);
+        return NULL;
     }
-    *bytes = fetched->blob->bytes;
-    return true;
+    *fetched = (struct fetched_blob){work->fetched, channel_fetch(&work->renderer->channel, id, problem)};
+    if (fetched->blob)
+        work->fetched = fetched;
+    return fetched->blob;
 }
 
 bool work_fetch(struct work *work, const struct digest *id, struct span *bytes) {
-    return fetch(work, id, bytes, work->problem);
+    const struct blob *blob = fetch(work, id, work->problem);
+    if (blob)
+        *bytes = blob->bytes;
+    return blob;
 }
 
 void work_init(struct work *work, struct renderer *renderer, const struct job *job,

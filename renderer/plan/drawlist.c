@@ -119,7 +119,7 @@ static bool add_placements(struct builder *builder, const struct item *item,
         if (detail_needs_members(item, &sighting))
             return add_members(builder, item->proxy);
         struct level levels[MAX_LEVELS] = {{detail_choose(&chooser, &sighting), -INFINITY, INFINITY}};
-        int count = has_levels ? levels_choose(levels, frame, item, &sighting, builder->tolerance)
+        int count = has_levels ? levels_choose(levels, frame, item, surface, &sighting, builder->tolerance)
                                : levels->mesh != NULL;
         for (int level = 0; level < count; level++) {
             struct batch *batch = find_batch(builder, surface, levels[level], placement);

@@ -1,12 +1,16 @@
 #include "renderer/plan/levels.h"
 
 #include "renderer/plan/simplify.h"
+#include "renderer/plan/thin.h"
 #include "renderer/scene/coarsen.h"
 #include "renderer/scene/kept.h"
 
 /* A smaller mesh is drawn whole in about a millisecond. The count is over all its placements. */
 #define MIN_PRIMITIVES 100000
 #define MIN_LEVEL_PRIMITIVES 512
+
+/* Making a mesh's levels takes about as long as drawing all of it this many times. */
+#define COST_IN_DRAWINGS 6
 
 /* In a world of so many triangles, a moving frame takes levels of smaller meshes too. */
 #define MIN_MOVING_WORLD 1000000
@@ -15,13 +19,13 @@
  */
 #define FIRST_CELL_EDGES 5
 
-/* A level that keeps more than this share of the one before is not worth having. */
-#define USELESS_SHARE 0.55
-
 /* A coarse level heeds no normals, so its cells are this many times smaller than the step's. A surface
  * crosses more cells than would cover it, by about the next factor. */
 #define COARSE_FINENESS 3
 #define COARSE_EXCESS 1.5
+
+/* A cloud's cells are at most this share of a point's width, so that its surface stays closed. */
+#define CLOUD_CELL_POINTS 0.8
 
 /* Nothing checks how evenly a map lies within a cell, so there the cells are small. */
 #define MAPPED_PIXELS 2.0
@@ -32,12 +36,12 @@ struct tolerance {
 };
 
 /* For stills these keep a picture more than 40 dB from the exact one. */
-enum { FOR_GLOSSY, FOR_MATTE, FOR_MOVING, FOR_MOVING_POINTS };
+enum { FOR_GLOSSY, FOR_MATTE, FOR_MOVING };
 static const struct tolerance tolerances[] = {
     [FOR_GLOSSY] = {6, 0.07f, 0.02f},
     [FOR_MATTE] = {7, 0.14f, 0.02f},
     [FOR_MOVING] = {9, 0.6f, 0.25f},
-    [FOR_MOVING_POINTS] = {1.2, 0, 0},
+
 };
 
 /* How a level is made from the one before. */
@@ -53,10 +57,11 @@ struct step {
 static const void *make_level(const void *context, const struct digest *key, struct arena *arena) {
     const struct step *step = context;
     const struct mesh *finer = &step->finer->mesh;
+    const float cell = step->how.likeness.cell;
     struct simplified level = {0};
-    if (!(step->how.coarse
-              ? coarsen_mesh(&level.mesh, finer, step->how.likeness.cell / COARSE_FINENESS, arena)
-              : simplify_mesh(&level, step->finer, step->how.likeness, arena)))
+    if (!(finer->topology == TOPOLOGY_POINTS ? thin_cloud(&level.mesh, finer, cell, arena)
+          : step->how.coarse                 ? coarsen_mesh(&level.mesh, finer, cell / COARSE_FINENESS, arena)
+                                             : simplify_mesh(&level, step->finer, step->how.likeness, arena)))
         return NULL;
     level.mesh.key = *key;
     if (level.mesh.index_count > USELESS_SHARE * finer->index_count && !step->how.coarse) {
@@ -88,6 +93,15 @@ static const struct simplified *next_level(struct step *step, const struct frame
     return pays ? take_step(step, frame->context->cache) : &none;
 }
 
+/* A model that came with the request may never be drawn again, so its levels must pay within the job. */
+static bool can_pay(const struct frame *frame, const struct item *item) {
+    const struct scene_output *output = frame_settings(frame);
+    const struct scene_model *model = item->part.model ? item->node->model : NULL;
+    size_t drawings =
+        item->placement_count * (size_t)output->frames * (output->view_count ? output->view_count : 1);
+    return frame->moving || !model || model->file.kind != SCENE_FILE_NAME || drawings >= COST_IN_DRAWINGS;
+}
+
 bool levels_apply(const struct frame *frame, const struct item *item, const struct surface *surface) {
     const struct mesh *mesh = item->mesh;
     size_t primitives = mesh->index_count / mesh->topology;
@@ -97,16 +111,18 @@ bool levels_apply(const struct frame *frame, const struct item *item, const stru
      * itself. */
     bool exact = (surface->features & (FEATURE(BLENDED) | FEATURE(TRANSMISSION) | FEATURE(GOURAUD))) ||
                  (item->material->shading == SHADING_FLAT && !frame->moving);
-    return suits && !exact && frame->simplified && !mesh->transient && !item->round && !item->proxy &&
-           primitives >= MIN_LEVEL_PRIMITIVES &&
+    return suits && !exact && can_pay(frame, item) && frame->simplified && !mesh->transient && !item->round &&
+           !item->proxy && primitives >= MIN_LEVEL_PRIMITIVES &&
            (primitives * item->placement_count >= MIN_PRIMITIVES ||
             (frame->moving && frame->world->triangles >= MIN_MOVING_WORLD));
 }
 
 static struct tolerance tolerance_for(const struct frame *frame, const struct item *item,
-                                      double outline_error) {
+                                      const struct surface *surface, double outline_error) {
+    if (item->mesh->topology == TOPOLOGY_POINTS)
+        return (struct tolerance){.pixels = CLOUD_CELL_POINTS * surface->block.width};
     if (frame->moving)
-        return tolerances[item->mesh->topology == TOPOLOGY_POINTS ? FOR_MOVING_POINTS : FOR_MOVING];
+        return tolerances[FOR_MOVING];
     struct tolerance tolerance = tolerances[surface_is_glossy(item->material) ? FOR_GLOSSY : FOR_MATTE];
     /* An arc strays from its chord by an eighth of its length times its angle, and few fill their cells. */
     tolerance.pixels = fmin(tolerance.pixels, 16 * outline_error / tolerance.normal);
@@ -116,8 +132,8 @@ static struct tolerance tolerance_for(const struct frame *frame, const struct it
 }
 
 int levels_choose(struct level levels[MAX_LEVELS], const struct frame *frame, const struct item *item,
-                  const struct sighting *sighting, double outline_error) {
-    const struct tolerance tolerance = tolerance_for(frame, item, outline_error);
+                  const struct surface *surface, const struct sighting *sighting, double outline_error) {
+    const struct tolerance tolerance = tolerance_for(frame, item, surface, outline_error);
     const double nearest = sighting->center[2] - sighting->radius,
                  farthest = sighting->center[2] + sighting->radius;
     const double pixel = frame_pixel_size(frame, 1) / sighting->scale;
@@ -140,7 +156,7 @@ int levels_choose(struct level levels[MAX_LEVELS], const struct frame *frame, co
         const struct simplified *next = next_level(&step, frame, item->mesh, spacing);
         if (!next)
             return problem_out_of_memory(frame->context->problem);
-        if (!next->mesh.index_count && !step.how.coarse)
+        if (!next->mesh.index_count && !frame->moving)
             break;
         if (!next->mesh.index_count)
             continue;

@@ -18,7 +18,7 @@ struct level {
  * the problem set. The choice depends on the frame alone, never on what the cache holds. `outline_error` is
  * detail_tolerance(). */
 int levels_choose(struct level levels[MAX_LEVELS], const struct frame *frame, const struct item *item,
-                  const struct sighting *sighting, double outline_error);
+                  const struct surface *surface, const struct sighting *sighting, double outline_error);
 
 /* Whether levels_choose could give anything but the item's own mesh. */
 bool levels_apply(const struct frame *frame, const struct item *item, const struct surface *surface);

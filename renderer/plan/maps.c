@@ -14,6 +14,7 @@ struct map_key {
 struct loaded_map {
     struct map_key key;
     int halvings;
+    bool mipmaps;
     const struct texture *texture;
 };
 
@@ -80,6 +81,7 @@ static bool add_item(const struct frame *frame, struct table *maps, const struct
             }
             halvings = halvings_for(map, &measures, pixel, maps_hold_text(slot) ? ANISOTROPIC_BIAS : 0);
         }
+        loaded->mipmaps |= map->mipmaps;
         if (added || halvings < loaded->halvings)
             loaded->halvings = halvings;
     }
@@ -93,7 +95,8 @@ static bool load_all(const struct frame *frame, struct table *maps) {
     for (size_t i = 0; i < maps->count; i++) {
         const struct loaded_map *loaded = maps->records[i];
         const struct image_file *image = loaded->key.source;
-        requests[i] = (struct texture_request){image, loaded->key.format, loaded->halvings, .mipmaps = true};
+        requests[i] =
+            (struct texture_request){image, loaded->key.format, loaded->halvings, .mipmaps = loaded->mipmaps};
     }
     if (!textures_load(frame->context, requests, maps->count))
         return false;

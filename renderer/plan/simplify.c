@@ -10,6 +10,10 @@
 /* A vertex is compared with this many of its cell's, at most. */
 #define MAX_COMPARED 12
 
+/* With more than these shares of the vertices on borders, or kept in all, too few triangles would go. */
+#define MAX_BORDER_SHARE 0.5
+#define MAX_KEPT_SHARE 0.7
+
 #define UNUSED UINT32_MAX
 #define ON_BORDER UINT32_MAX
 #define CELL_BITS 21
@@ -46,11 +50,7 @@ static size_t kept_count(const struct clustering *clustering) {
 
 static void find_borders(uint32_t *sums, const struct mesh *mesh) {
     memset(sums, 0xFF, mesh->vertex_count * sizeof *sums);
-    for (const uint32_t *at = mesh->indices; at != mesh->indices + mesh->index_count; at += mesh->topology) {
-        if (mesh->topology == TOPOLOGY_POINTS) {
-            sums[*at] = INNER;
-            continue;
-        }
+    for (const uint32_t *at = mesh->indices; at != mesh->indices + mesh->index_count; at += 3) {
         const uint32_t a = at[0], b = at[1], c = at[2];
         sums[a] = (sums[a] & ~1U) + 2 * (b - c);
         sums[b] = (sums[b] & ~1U) + 2 * (c - a);
@@ -84,8 +84,8 @@ static inline bool are_alike(const struct clustering *clustering, const struct k
                              const struct kept *b) {
     const struct likeness *likeness = &clustering->likeness;
     const float *colors = clustering->mesh->colors;
-    if (a->cell != b->cell || clustering->mesh->topology == TOPOLOGY_POINTS)
-        return a->cell == b->cell;
+    if (a->cell != b->cell)
+        return false;
     float height = 0;
     for (int i = 0; i < 3; i++)
         height += (a->position[i] - b->position[i]) * b->normal[i];
@@ -106,6 +106,11 @@ static uint32_t find_alike(const struct clustering *clustering, const struct kep
     return UNUSED;
 }
 
+static bool keeps_too_many(const struct clustering *clustering) {
+    return (double)kept_count(clustering) > MAX_KEPT_SHARE * clustering->mesh->vertex_count;
+}
+
+/* It may stop early, if it keeps too many. */
 static bool merge_vertices(struct clustering *clustering) {
     const struct mesh *mesh = clustering->mesh;
     for (uint32_t vertex = 0, last = UNUSED; vertex < mesh->vertex_count; vertex++) {
@@ -114,8 +119,7 @@ static bool merge_vertices(struct clustering *clustering) {
             continue;
         struct kept own = {.cell = cell_of(clustering, vertex), .vertex = vertex, .earlier = ON_BORDER};
         memcpy(own.position, mesh->positions + (size_t)3 * vertex, sizeof own.position);
-        if (mesh->normals)
-            memcpy(own.normal, mesh->normals + (size_t)3 * vertex, sizeof own.normal);
+        memcpy(own.normal, mesh->normals + (size_t)3 * vertex, sizeof own.normal);
         bool inner = *number == INNER;
         if (inner && (*number = last = find_alike(clustering, &own, last)) != UNUSED)
             continue;
@@ -128,6 +132,8 @@ static bool merge_vertices(struct clustering *clustering) {
         if (!kept)
             return false;
         *kept = own;
+        if (keeps_too_many(clustering))
+            break;
     }
     return true;
 }
@@ -162,13 +168,11 @@ static bool is_folded(const struct clustering *clustering, const uint32_t merged
     return faces_along(after, normal) != faces_along(before, normal);
 }
 
-static bool merge_primitives(struct mesh *simpler, const struct clustering *clustering, struct arena *arena) {
+static bool merge_triangles(struct mesh *simpler, const struct clustering *clustering, struct arena *arena) {
     const struct mesh *mesh = clustering->mesh;
     struct buffer indices = {0};
-    for (uint32_t i = 0; mesh->topology == TOPOLOGY_POINTS && i < simpler->vertex_count; i++)
-        buffer_append(&indices, &i, sizeof i);
-    for (const uint32_t *at = mesh->indices;
-         mesh->topology == TOPOLOGY_TRIANGLES && at != mesh->indices + mesh->index_count; at += 3) {
+
+    for (const uint32_t *at = mesh->indices; at != mesh->indices + mesh->index_count; at += 3) {
         const uint32_t merged[3] = {clustering->numbers[at[0]], clustering->numbers[at[1]],
                                     clustering->numbers[at[2]]};
         if (((merged[0] != merged[1]) & (merged[1] != merged[2]) & (merged[2] != merged[0])) &&
@@ -193,7 +197,7 @@ static bool write_mesh(struct mesh *simpler, const struct clustering *clustering
     return copy_kept(&simpler->positions, 3, clustering, arena) &&
            copy_kept(&simpler->normals, 3, clustering, arena) &&
            copy_kept(&simpler->tangents, 4, clustering, arena) &&
-           copy_kept(&simpler->colors, 4, clustering, arena) && merge_primitives(simpler, clustering, arena);
+           copy_kept(&simpler->colors, 4, clustering, arena) && merge_triangles(simpler, clustering, arena);
 }
 
 static const bool *list_borders(const struct clustering *clustering, struct arena *arena) {
@@ -203,6 +207,21 @@ static const bool *list_borders(const struct clustering *clustering, struct aren
     return on_border;
 }
 
+/* False if so many vertices must stay that it is no use going on. */
+static bool mark_borders(uint32_t *numbers, const struct simplified *finer) {
+    const struct mesh *mesh = &finer->mesh;
+    if (!finer->on_border)
+        find_borders(numbers, mesh);
+    size_t used = 0, borders = 0;
+    for (uint32_t i = 0; i < mesh->vertex_count; i++) {
+        if (finer->on_border)
+            numbers[i] = finer->on_border[i] ? 0 : INNER;
+        used += numbers[i] != UNUSED;
+        borders += numbers[i] < INNER;
+    }
+    return (double)borders <= MAX_BORDER_SHARE * (double)used;
+}
+
 bool simplify_mesh(struct simplified *simpler, const struct simplified *finer, struct likeness likeness,
                    struct arena *arena) {
     const struct mesh *mesh = &finer->mesh;
@@ -210,12 +229,11 @@ bool simplify_mesh(struct simplified *simpler, const struct simplified *finer, s
                                     .bucket_bits = (int)log2(mesh->vertex_count / 8.0 + 16)};
     clustering.buckets = calloc((size_t)1 << clustering.bucket_bits, sizeof *clustering.buckets);
     bool done = clustering.numbers && clustering.buckets;
-    if (done && !finer->on_border)
-        find_borders(clustering.numbers, mesh);
-    for (uint32_t i = 0; done && finer->on_border && i < mesh->vertex_count; i++)
-        clustering.numbers[i] = finer->on_border[i] ? 0 : INNER;
-    done = done && merge_vertices(&clustering) && write_mesh(&simpler->mesh, &clustering, arena) &&
-           (simpler->on_border = list_borders(&clustering, arena));
+    if (done && mark_borders(clustering.numbers, finer)) {
+        done = merge_vertices(&clustering) &&
+               (keeps_too_many(&clustering) || (write_mesh(&simpler->mesh, &clustering, arena) &&
+                                                (simpler->on_border = list_borders(&clustering, arena))));
+    }
     free(clustering.numbers);
     free(clustering.buckets);
     buffer_destroy(&clustering.kept);

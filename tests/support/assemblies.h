@@ -16,8 +16,8 @@ static inline struct model *accepted_files(const struct text_file *files, size_t
         entries[2 + i] =
             (struct pack_entry){files[i].name, {(const uint8_t *)files[i].text, strlen(files[i].text)}};
     struct problem problem = {0};
-    struct model *model =
-        model_import(&entries[2], &(struct pack){entries, 2 + count, NULL}, &(struct digest){{1}}, &problem);
+    struct model *model = model_import(&entries[2], &(struct pack){entries, 2 + count, NULL}, NULL,
+                                       &(struct digest){{1}}, &problem);
     cr_assert(model, "%s", problem.detail);
     cr_assert(model_is_sound(model));
     return model;

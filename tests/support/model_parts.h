@@ -27,7 +27,7 @@ static inline struct model *obj_from_parts(struct span bytes, struct problem *pr
     split_parts(bytes, entries, 2);
     if (sniff(entries->bytes, entries->name) != KIND_OBJ)
         return NULL;
-    return model_import(entries, &(struct pack){.entries = entries, .count = 3}, &(struct digest){{1}},
+    return model_import(entries, &(struct pack){.entries = entries, .count = 3}, NULL, &(struct digest){{1}},
                         problem);
 }
 

@@ -79,8 +79,8 @@ static inline bool model_is_sound(const struct model *model) {
 /* Imports a file that has no side files. */
 static inline struct model *model_from(const char *name, const void *bytes, size_t size,
                                        struct problem *problem) {
-    return model_import(&(struct pack_entry){name, {bytes, size}}, &(struct pack){0}, &(struct digest){{1}},
-                        problem);
+    return model_import(&(struct pack_entry){name, {bytes, size}}, &(struct pack){0}, NULL,
+                        &(struct digest){{1}}, problem);
 }
 
 /* Whether these bytes give either a sound model or a refusal with its cause. */

@@ -47,7 +47,7 @@ static inline bool assembly_keeps_its_promises(struct span bytes) {
                                    {"a.png", tiny_png()},
                                    {"b.1002.png", tiny_png()}};
     struct problem problem = {0};
-    struct model *model = model_import(entries, &(struct pack){entries, COUNT_OF(entries), NULL},
+    struct model *model = model_import(entries, &(struct pack){entries, COUNT_OF(entries), NULL}, NULL,
                                        &(struct digest){{1}}, &problem);
     bool kept = model ? model_is_sound(model) : problem.status == 422 && *problem.detail;
     for (size_t i = 0; model && i < model->node_count; i++)

@@ -131,7 +131,7 @@ bool gltf_indices(struct gltf *gltf, const struct gltf_accessor *accessor, uint3
 
 /* in_place.c */
 
-/* Where it pays, gives the model a mapping of the file, and moves `binary` there. */
+/* Where it pays, gives the model a mapping of the file. */
 void gltf_map_in_place(struct gltf *gltf);
 
 /* The accessor's own bytes, which are read-only, if they are packed 32-bit numbers of that kind and last as
