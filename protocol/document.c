@@ -135,21 +135,12 @@ static bool enter_expanding(struct walk *walk, const struct type *type, cJSON *j
     return type->stays_short || expand(type, json) || problem_out_of_memory(walk->problem);
 }
 
-static bool nests_within(const cJSON *json, int levels) {
-    if (!levels)
-        return !cJSON_IsObject(json) && !cJSON_IsArray(json);
-    for (const cJSON *child = json->child; child; child = child->next)
-        if (!nests_within(child, levels - 1))
-            return false;
-    return true;
-}
-
 bool scene_normalize(cJSON *json, struct problem *problem) {
     struct walk walk = {.enter = enter_expanding, .problem = problem};
     if (!scene_check(json, problem) || !walk_value(&walk, &type_scene, json))
         return false;
     /* What is stored must parse again. */
-    return nests_within(json, LIMIT_JSON_DEPTH) ||
+    return json_nests_within(json, LIMIT_JSON_DEPTH) ||
            problem_set(
                problem, 422,
                "with its shorthands written out the scene is nested too deep; the limit on nesting is %d",
@@ -288,7 +279,7 @@ static bool check_normal(const struct type *type, const cJSON *json, const cJSON
 bool scene_patch_in_place(cJSON *scene, const cJSON *patch, struct problem *problem) {
     cJSON *changes = cJSON_Duplicate(patch, true);
     bool merged = changes && make_way(&type_scene, scene, changes) && merge_in_place(scene, changes);
-    bool normal = merged && nests_within(changes, LIMIT_JSON_DEPTH);
+    bool normal = merged && json_nests_within(changes, LIMIT_JSON_DEPTH);
     merged = merged && check_normal(&type_scene, scene, changes, &normal);
     cJSON_Delete(changes);
     if (!merged)

@@ -4,41 +4,16 @@
 
 #include "protocol/document.h"
 #include "protocol/json/json.h"
+#include "protocol/json/skim.h"
 #include "protocol/limits.h"
 
-/* Each of these returns what follows the thing that starts at `at`, or `end`. */
-static const uint8_t *skip_string(const uint8_t *at, const uint8_t *end) {
-    for (at++; at < end && *at != '"'; at++)
-        at += *at == '\\' && at + 1 < end;
-    return at < end ? at + 1 : end;
-}
-
-static const uint8_t *skip_value(const uint8_t *at, const uint8_t *end) {
-    for (size_t depth = 0; at < end;) {
-        bool closes = *at == '}' || *at == ']';
-        if (!depth && (closes || *at == ','))
-            break;
-        depth += *at == '{' || *at == '[';
-        depth -= closes;
-        at = *at == '"' ? skip_string(at, end) : at + 1;
-    }
-    return at;
-}
-
-/* Narrows an object's text to that of a member which is an object too. A key with an escape is not found. */
+/* Narrows an object's text to that of a member which is an object too. */
 static bool enter(struct span *object, const char *key) {
-    const uint8_t *end = object->data + object->size;
-    size_t length = strlen(key);
-    if (strchr(key, '\\'))
-        return false;
-    for (const uint8_t *at = object->data; end - at > 1 && at[1] == '"';) {
-        const uint8_t *name = at + 2, *colon = skip_string(at + 1, end);
-        if (end - colon < 2 || *colon != ':')
-            return false;
-        at = skip_value(colon + 1, end);
-        if ((size_t)(colon - name) == length + 1 && memcmp(name, key, length) == 0) {
-            *object = (struct span){colon + 1, (size_t)(at - colon - 1)};
-            return colon[1] == '{';
+    struct span rest = *object;
+    for (struct json_member member; json_skim(&rest, &member);) {
+        if (json_member_is(&member, key)) {
+            *object = member.value;
+            return member.value.size && member.value.data[0] == '{';
         }
     }
     return false;

@@ -106,6 +106,15 @@ static void take_value(cJSON *into, const cJSON *from) {
     into->valuedouble = from->valuedouble;
 }
 
+bool json_nests_within(const cJSON *json, int levels) {
+    if (!levels)
+        return !cJSON_IsObject(json) && !cJSON_IsArray(json);
+    for (const cJSON *child = json->child; child; child = child->next)
+        if (!json_nests_within(child, levels - 1))
+            return false;
+    return true;
+}
+
 void json_swap(cJSON *a, cJSON *b) {
     cJSON held = *a;
     take_value(a, b);

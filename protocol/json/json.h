@@ -28,6 +28,9 @@ bool json_add(cJSON *parent, const char *key, cJSON *value);
 /* As json_add, but a member of that name is replaced where it stands. */
 bool json_set(cJSON *object, const char *key, cJSON *value);
 
+/* Whether it has no more levels of objects and arrays than that. */
+bool json_nests_within(const cJSON *json, int levels);
+
 /* Exchanges two values, each of which keeps its name and its place in its parent. */
 void json_swap(cJSON *a, cJSON *b);
 

@@ -20,7 +20,7 @@ bool renderer_init(struct renderer *renderer, int socket, const struct message_s
         .allow_shaders = settings->allow_shaders,
         .timeout = settings->timeout,
         .cache = {.budget = settings->cache_bytes},
-        .scenes = {.budget = LIMIT_RENDERER_SCENE_CACHE_BYTES},
+        .scenes.cache = {.budget = LIMIT_RENDERER_SCENE_CACHE_BYTES},
     };
     renderer->painter = painter_create(&renderer->cache, problem);
     return renderer->painter;
@@ -29,7 +29,7 @@ bool renderer_init(struct renderer *renderer, int socket, const struct message_s
 void renderer_destroy(struct renderer *renderer) {
     h264_destroy(&renderer->encoders);
     arena_destroy(&renderer->stage.arena);
-    cache_destroy(&renderer->scenes);
+    cache_destroy(&renderer->scenes.cache);
     cache_destroy(&renderer->cache);
     painter_destroy(renderer->painter);
 }
@@ -60,8 +60,8 @@ bool renderer_run(struct renderer *renderer, const struct job *job) {
     result->device_lost = device_was_reset(&renderer->painter->device);
     result->missing_modules = modules_take_missing();
     result->cache_added = renderer->cache.bytes - cached;
-    result->cache_hits = renderer->cache.hits + renderer->scenes.hits;
-    result->cache_misses = renderer->cache.misses + renderer->scenes.misses;
+    result->cache_hits = renderer->cache.hits + renderer->scenes.cache.hits;
+    result->cache_misses = renderer->cache.misses + renderer->scenes.cache.misses;
     result->models_parsed = work.library.models_parsed;
     bool sent = wire_send(renderer->channel.socket, &message, body);
 
@@ -71,6 +71,6 @@ bool renderer_run(struct renderer *renderer, const struct job *job) {
     work_destroy(&work);
     stage_end_job(&renderer->stage, &renderer->cache);
     cache_trim(&renderer->cache);
-    cache_trim(&renderer->scenes);
+    cache_trim(&renderer->scenes.cache);
     return sent;
 }

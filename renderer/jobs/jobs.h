@@ -3,6 +3,7 @@
 
 #include "renderer/encode/h264.h"
 #include "renderer/jobs/channel.h"
+#include "renderer/jobs/scene_cache.h"
 #include "renderer/jobs/stage.h"
 #include "renderer/util/cache.h"
 
@@ -14,7 +15,7 @@ struct renderer {
     bool allow_shaders;
     double timeout;
     struct cache cache;
-    struct cache scenes; /* apart, so that a stream of scenes that are each sent once evicts no model */
+    struct scene_cache scenes;
     struct live_stage stage;
     struct painter *painter;
     struct h264_encoders encoders;

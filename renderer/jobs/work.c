@@ -1,7 +1,6 @@
 #include "renderer/jobs/work.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 #include "protocol/json/json.h"
 #include "protocol/util/clock.h"
@@ -11,11 +10,6 @@
 struct fetched_blob {
     struct fetched_blob *next;
     struct blob *blob;
-};
-
-struct kept_scene {
-    struct arena arena;
-    struct scene scene;
 };
 
 static struct blob *fetch(void *context, const struct digest *id, struct problem *problem) {
@@ -84,40 +78,12 @@ void work_progress(struct work *work, double fraction) {
     channel_send_progress(&work->renderer->channel, fmin(fmax(fraction, 0), 1));
 }
 
-static void destroy_scene(void *value) {
-    struct kept_scene *kept = value;
-    arena_destroy(&kept->arena);
-    free(kept);
-}
-
-static struct kept_scene *parse_scene(struct work *work) {
-    struct span text = {0};
-    if (!work_fetch(work, &work->job->scene, &text))
-        return NULL;
-    struct arena tree = {0};
-    struct kept_scene *kept = calloc(1, sizeof *kept);
-    const cJSON *json = kept ? json_parse_in(&tree, text, work->problem) : NULL;
-    bool read = json && scene_read(json, &kept->arena, &kept->scene, work->problem);
-    arena_destroy(&tree);
-    if (kept && !read) {
-        destroy_scene(kept);
-        return NULL;
-    }
-    if (kept)
-        kept = cache_add(&work->renderer->scenes, &work->job->scene, kept, sizeof *kept + kept->arena.used,
-                         destroy_scene);
-    if (!kept)
-        problem_out_of_memory(work->problem);
-    return kept;
-}
-
 bool work_read_scene(struct work *work) {
-    const struct kept_scene *kept = cache_find(&work->renderer->scenes, &work->job->scene);
-    if (!kept)
-        kept = parse_scene(work);
-    if (!kept)
+    const struct scene *scene =
+        scene_cache_get(&work->renderer->scenes, &work->job->scene, &work->library, work->problem);
+    if (!scene)
         return false;
-    work->scene = kept->scene;
+    work->scene = *scene;
     if (work->scene.shader_pointer && !work->renderer->allow_shaders)
         return problem_at(work->problem, 422, work->scene.shader_pointer,
                           "user shaders are off; start the server with --allow-shaders");

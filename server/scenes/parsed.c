@@ -8,12 +8,15 @@
 #include "protocol/document.h"
 #include "protocol/json/json.h"
 #include "protocol/limits.h"
+#include "protocol/reread.h"
+#include "protocol/splice.h"
 
 struct entry {
     struct parsed_scene parsed; /* first, so that its address is the entry's */
     atomic_uint references;
     cJSON *camera;
     struct arena arena;
+    struct entry *base; /* NULL, or a reference to one that was read whole, into which this one points */
 };
 
 /* A JSON tree can be forty times the size of its text, so only one thread at a time holds a large one. */
@@ -46,6 +49,8 @@ void parsed_release(struct parsed_scene *parsed) {
     struct entry *entry = (struct entry *)parsed;
     if (!entry || atomic_fetch_sub(&entry->references, 1) != 1)
         return;
+    if (entry->base)
+        parsed_release(&entry->base->parsed);
     blob_release(parsed->blob);
     cJSON_Delete(entry->camera);
     arena_destroy(&entry->arena);
@@ -53,7 +58,7 @@ void parsed_release(struct parsed_scene *parsed) {
 }
 
 static size_t size_of(const struct entry *entry) {
-    return entry->parsed.blob->bytes.size + entry->arena.used;
+    return entry->parsed.blob->bytes.size + entry->arena.used + (entry->base ? size_of(entry->base) : 0);
 }
 
 /* Moves the first `count` entries back by one place. */
@@ -120,10 +125,50 @@ static struct parsed_scene *read_tree(const cJSON *json, struct blob *blob, stru
     return &entry->parsed;
 }
 
+/* One reference to the newest scene of about that size, or to its base; or NULL. */
+static struct entry *find_base(size_t size) {
+    struct entry *base = NULL;
+    pthread_mutex_lock(&recent_lock);
+    for (size_t i = 0; !base && i < recent_count; i++) {
+        size_t other = recent[i]->parsed.blob->bytes.size;
+        if (other > size - size / 8 && other < size + size / 8) {
+            base = recent[i]->base ? recent[i]->base : recent[i];
+            parsed_retain(&base->parsed);
+        }
+    }
+    pthread_mutex_unlock(&recent_lock);
+    return base;
+}
+
+/* Recalls it, or reads only how it differs from a recent one. NULL if it must be read whole. */
+static struct parsed_scene *read_quickly(struct span text, const struct digest *id, struct blob *blob) {
+    struct parsed_scene *parsed = recall(id);
+    struct entry *base = parsed || text.size < REREAD_MIN_BYTES ? NULL : find_base(text.size);
+    if (!base)
+        return parsed;
+    struct entry *entry = calloc(1, sizeof *entry);
+    if (!entry) {
+        parsed_release(&base->parsed);
+        return NULL;
+    }
+    atomic_init(&entry->references, 1);
+    entry->base = base;
+    entry->parsed.camera = base->parsed.camera;
+    if (scene_reread(text, base->parsed.blob->bytes, &base->parsed.scene, &entry->arena,
+                     &entry->parsed.scene))
+        entry->parsed.blob = blob ? blob_retain(blob) : blob_create(text, id);
+    if (!entry->parsed.blob) {
+        parsed_release(&entry->parsed);
+        return NULL;
+    }
+    remember(entry);
+    return &entry->parsed;
+}
+
 /* Uses `blob` if there is one, and else makes it. */
 static struct parsed_scene *read_text(struct span text, const struct digest *id, struct blob *blob,
                                       struct problem *problem) {
-    struct parsed_scene *parsed = recall(id);
+    struct parsed_scene *parsed = read_quickly(text, id, blob);
     if (parsed)
         return parsed;
     large_json_begin(text.size);
@@ -158,7 +203,7 @@ struct parsed_scene *parsed_from_json(const cJSON *json, struct problem *problem
                     LIMIT_SCENE_BYTES / MIB);
     } else {
         struct digest id = digest_of(text.data, text.size);
-        parsed = recall(&id);
+        parsed = read_quickly((struct span){text.data, text.size}, &id, NULL);
         if (!parsed) {
             struct blob *blob = blob_create((struct span){text.data, text.size}, &id);
             parsed = read_tree(json, blob, problem);
@@ -177,5 +222,19 @@ struct parsed_scene *parsed_from_edit(struct span text, scene_editor *edit, cons
         json && edit(&json, context, problem) ? parsed_from_json(json, problem) : NULL;
     cJSON_Delete(json);
     large_json_end(text.size);
+    return parsed;
+}
+
+static bool apply_patch(cJSON **json, const void *patch, struct problem *problem) {
+    return scene_patch_in_place(*json, patch, problem);
+}
+
+struct parsed_scene *parsed_from_patch(struct span text, const cJSON *patch, struct problem *problem) {
+    struct buffer spliced = {0};
+    struct parsed_scene *parsed =
+        scene_splice(text, patch, &spliced)
+            ? parsed_from_text((struct span){spliced.data, spliced.size}, NULL, problem)
+            : parsed_from_edit(text, apply_patch, patch, problem);
+    buffer_destroy(&spliced);
     return parsed;
 }

@@ -1,5 +1,6 @@
 /* A scene that has been checked: the blob that renderers are sent, and what it says. It never changes, counts
- * its references, and is safe on any thread. Recent ones are kept, so that the same text is parsed once. */
+ * its references, and is safe on any thread. Recent ones are kept, so that the same text is parsed once, and
+ * a patched one only where it differs. */
 #pragma once
 
 #include "protocol/ipc/blob.h"
@@ -23,6 +24,9 @@ typedef bool scene_editor(cJSON **json, const void *context, struct problem *pro
 /* One reference to what `edit` makes of a scene's text. */
 struct parsed_scene *parsed_from_edit(struct span text, scene_editor *edit, const void *context,
                                       struct problem *problem);
+
+/* The same for a merge patch of a stored scene's text. */
+struct parsed_scene *parsed_from_patch(struct span text, const cJSON *patch, struct problem *problem);
 
 /* Both accept NULL. */
 struct parsed_scene *parsed_retain(struct parsed_scene *parsed);

@@ -8,7 +8,7 @@
 
 #include "protocol/document.h"
 #include "protocol/limits.h"
-#include "protocol/splice.h"
+
 #include "protocol/util/base64.h"
 #include "server/pool/jobs.h"
 #include "server/scenes/permit.h"
@@ -209,20 +209,6 @@ bool scenes_load(struct scenes *scenes, const char *id, struct revision *revisio
     return revision->parsed != NULL;
 }
 
-static bool apply_patch(cJSON **json, const void *patch, struct problem *problem) {
-    return scene_patch_in_place(*json, patch, problem);
-}
-
-static struct parsed_scene *patch_stored(struct span text, const cJSON *patch, struct problem *problem) {
-    struct buffer spliced = {0};
-    struct parsed_scene *parsed =
-        scene_splice(text, patch, &spliced)
-            ? parsed_from_text((struct span){spliced.data, spliced.size}, NULL, problem)
-            : parsed_from_edit(text, apply_patch, patch, problem);
-    buffer_destroy(&spliced);
-    return parsed;
-}
-
 static bool permit_patch(const struct link *link, const struct stored_scene *stored,
                          const struct scene *patched, struct problem *problem) {
     struct parsed_scene *before = parsed_from_text(stored->json, &stored->digest, problem);
@@ -239,7 +225,7 @@ static bool try_patch(struct scenes *scenes, const char *id, const cJSON *patch,
     bool read = store_get_scene(scenes->store, id, &arena, &stored, problem);
     if (read && expected != STORE_ANY && expected != stored.version)
         read = problem_set(problem, 412, "the scene has changed since it was read; get it again");
-    struct parsed_scene *parsed = read ? patch_stored(stored.json, patch, problem) : NULL;
+    struct parsed_scene *parsed = read ? parsed_from_patch(stored.json, patch, problem) : NULL;
     bool permitted = parsed && (!link || permit_patch(link, &stored, &parsed->scene, problem));
     arena_destroy(&arena);
     if (!parsed)

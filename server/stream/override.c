@@ -1,6 +1,5 @@
 #include "server/stream/override.h"
 
-#include "protocol/document.h"
 #include "protocol/json/json.h"
 #include "server/scenes/permit.h"
 #include "server/stream/limits.h"
@@ -50,13 +49,6 @@ static bool make_patch(struct override *override, struct problem *problem) {
     return check_size(patch, limit_message_bytes(override->link), problem);
 }
 
-static bool edit_scene(cJSON **json, const void *patch, struct problem *problem) {
-    cJSON *patched = scene_patch(*json, patch, problem);
-    cJSON_Delete(*json);
-    *json = patched;
-    return patched != NULL;
-}
-
 /* On a task's thread. */
 static void make_scene(void *context) {
     struct override *override = context;
@@ -65,7 +57,7 @@ static void make_scene(void *context) {
     if (!make_patch(override, problem))
         return;
     struct parsed_scene *made = override->attempt.scene =
-        parsed_from_edit(override->attempt.stored->blob->bytes, edit_scene, override->attempt.patch, problem);
+        parsed_from_patch(override->attempt.stored->blob->bytes, override->attempt.patch, problem);
     if (made &&
         link_permit(override->link, LINK_OVERRIDE, &override->attempt.stored->scene, &made->scene, problem) &&
         scenes_permit(scenes, &made->scene, problem))

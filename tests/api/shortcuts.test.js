@@ -6,7 +6,7 @@ import { MATTE, floor, overhead, pixelOver } from '../support/formulas.js';
 import { sheet } from '../support/meshes.js';
 import { assertNear, assertPixel, maxDifference, psnr } from '../support/pixels.js';
 import { decodePng, pngDataUri } from '../support/png.js';
-import { useServer } from '../support/server.js';
+import { bytesOf, expectProblem, expectStatus, useServer } from '../support/server.js';
 import { Viewer } from '../support/viewer.js';
 
 const SUN = { type: 'directional', direction: [-1, -2, -1] };
@@ -120,5 +120,31 @@ describe('the world that a renderer keeps for a viewer', () => {
     await assertShowsStill(viewer, id, { type: 'rotate', dx: 0.1 });
     assert.deepEqual(viewer.replies.filter(({ type }) => type === 'error'), []);
     await viewer.close();
+  });
+});
+
+describe('a large scene', () => {
+  const server = useServer({ args: ['--workers', '1'] });
+
+  it('that is patched node by node is drawn as if it had been posted whole', async () => {
+    const box = (i) => [`n${i}`, { geometry: 'box', position: [i % 30, 0, Math.floor(i / 30)], scale: 0.5, material: { color: 'grey' } }];
+    const id = await server.createScene({ nodes: Object.fromEntries(Array.from({ length: 900 }, (_, i) => box(i))), output });
+    let before = await bytesOf(await server.get(`/v1/scenes/${id}/image.png`));
+    for (const nodes of [
+      { n5: { position: [5, 9, 0] } },
+      { n450: { scale: 6, material: { color: 'red' } } },
+      { n5: { visible: false }, n899: { scale: 5 } },
+      { n450: { geometry: 'sphere' } },
+      { n450: { material: { color: 'blue' } } },
+    ]) {
+      await expectStatus(server.patch(`/v1/scenes/${id}`, { nodes }), 200);
+      const patched = await bytesOf(await server.get(`/v1/scenes/${id}/image.png`));
+      assert.notDeepEqual(patched, before);
+      before = patched;
+    }
+    // With its spaces, this text is like none that has been read.
+    assert.deepEqual(await server.renderBytes(JSON.stringify(await server.json(`/v1/scenes/${id}`), null, 1)), before);
+    const refusal = await expectProblem(server.patch(`/v1/scenes/${id}`, { nodes: { n7: { scale: 'big' } } }), 422);
+    assert.equal(refusal.pointer, '/nodes/n7/scale');
   });
 });

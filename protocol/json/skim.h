@@ -1,0 +1,16 @@
+/* Finds the members of compact JSON without parsing them. It checks nothing, but never leaves its text. */
+#pragma once
+
+#include "protocol/util/buffer.h"
+
+struct json_member {
+    struct span key;   /* as it is written, without its quotes */
+    struct span value; /* as it is written */
+};
+
+/* `rest` starts at an object's opening brace, or at the comma after one of its members. Takes the next
+ * member, and leaves `rest` at what follows it. False, with `rest` as it was, if there is none. */
+bool json_skim(struct span *rest, struct json_member *member);
+
+/* A key that is written with an escape matches nothing. */
+bool json_member_is(const struct json_member *member, const char *key);
