@@ -9,8 +9,8 @@
 #define MIN_PRIMITIVES 100000
 #define MIN_LEVEL_PRIMITIVES 512
 
-/* Making a mesh's levels takes about as long as drawing all of it this many times. */
-#define COST_IN_DRAWINGS 6
+/* Making a mesh's levels takes as long as drawing all of it six times, and they may save only half. */
+#define MIN_DRAWINGS 12
 
 /* In a world of so many triangles, a moving frame takes levels of smaller meshes too. */
 #define MIN_MOVING_WORLD 1000000
@@ -32,15 +32,15 @@
 
 struct tolerance {
     double pixels; /* across a cell */
-    float normal, color;
+    float normal, height, color;
 };
 
 /* For stills these keep a picture more than 40 dB from the exact one. */
 enum { FOR_GLOSSY, FOR_MATTE, FOR_MOVING };
 static const struct tolerance tolerances[] = {
-    [FOR_GLOSSY] = {6, 0.07f, 0.02f},
-    [FOR_MATTE] = {7, 0.14f, 0.02f},
-    [FOR_MOVING] = {9, 0.6f, 0.25f},
+    [FOR_GLOSSY] = {4, 0.07f, 0.008f, 0.02f},
+    [FOR_MATTE] = {4, 0.14f, 0.008f, 0.02f},
+    [FOR_MOVING] = {9, 0.6f, 0.3f, 0.25f},
 
 };
 
@@ -49,7 +49,7 @@ struct step {
     const struct simplified *finer;
     struct {
         struct likeness likeness;
-        uint32_t coarse;
+        uint32_t two_sided, coarse;
     } how;
 };
 
@@ -60,8 +60,9 @@ static const void *make_level(const void *context, const struct digest *key, str
     const float cell = step->how.likeness.cell;
     struct simplified level = {0};
     if (!(finer->topology == TOPOLOGY_POINTS ? thin_cloud(&level.mesh, finer, cell, arena)
-          : step->how.coarse                 ? coarsen_mesh(&level.mesh, finer, cell / COARSE_FINENESS, arena)
-                                             : simplify_mesh(&level, step->finer, step->how.likeness, arena)))
+          : step->how.coarse
+              ? coarsen_mesh(&level.mesh, finer, cell / COARSE_FINENESS, arena)
+              : simplify_mesh(&level, step->finer, step->how.likeness, step->how.two_sided, arena)))
         return NULL;
     level.mesh.key = *key;
     if (level.mesh.index_count > USELESS_SHARE * finer->index_count && !step->how.coarse) {
@@ -93,13 +94,12 @@ static const struct simplified *next_level(struct step *step, const struct frame
     return pays ? take_step(step, frame->context->cache) : &none;
 }
 
-/* A model that came with the request may never be drawn again, so its levels must pay within the job. */
+/* A mesh may never be drawn again, and a picture must not depend on whether it was drawn before. So levels
+ * must pay within the job. */
 static bool can_pay(const struct frame *frame, const struct item *item) {
     const struct scene_output *output = frame_settings(frame);
-    const struct scene_model *model = item->part.model ? item->node->model : NULL;
-    size_t drawings =
-        item->placement_count * (size_t)output->frames * (output->view_count ? output->view_count : 1);
-    return frame->moving || !model || model->file.kind != SCENE_FILE_NAME || drawings >= COST_IN_DRAWINGS;
+    size_t pictures = (size_t)output->frames * (output->view_count ? output->view_count : 1);
+    return frame->moving || item->placement_count * pictures >= MIN_DRAWINGS;
 }
 
 bool levels_apply(const struct frame *frame, const struct item *item, const struct surface *surface) {
@@ -138,9 +138,10 @@ int levels_choose(struct level levels[MAX_LEVELS], const struct frame *frame, co
                  farthest = sighting->center[2] + sighting->radius;
     const double pixel = frame_pixel_size(frame, 1) / sighting->scale;
     const double spacing = measure_mesh(item->mesh, frame->context->cache).spacing;
-    struct step step = {
-        &(struct simplified){.mesh = *item->mesh},
-        {.likeness = {(float)(FIRST_CELL_EDGES * spacing), tolerance.normal, tolerance.color}}};
+    struct step step = {&(struct simplified){.mesh = *item->mesh},
+                        {.likeness = {(float)(FIRST_CELL_EDGES * spacing), tolerance.normal, tolerance.height,
+                                      tolerance.color},
+                         .two_sided = surface->side == SIDE_BOTH}};
     int count = 1;
     levels[0] = (struct level){item->mesh, -INFINITY, INFINITY};
     for (float *cell = &step.how.likeness.cell; count<MAX_LEVELS && * cell> 0 && isfinite(*cell);

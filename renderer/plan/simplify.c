@@ -15,7 +15,7 @@
 #define MAX_KEPT_SHARE 0.7
 
 #define UNUSED UINT32_MAX
-#define ON_BORDER UINT32_MAX
+
 #define CELL_BITS 21
 
 /* A vertex that stays. */
@@ -23,7 +23,7 @@ struct kept {
     uint64_t cell;
     float position[3], normal[3];
     uint32_t vertex;
-    uint32_t earlier; /* one more than the number of the one before it in its bucket, or ON_BORDER */
+    uint32_t earlier; /* one more than the number of the one before it in its bucket */
 };
 
 struct clustering {
@@ -48,10 +48,21 @@ static size_t kept_count(const struct clustering *clustering) {
  */
 #define INNER (UNUSED - 1)
 
-static void find_borders(uint32_t *sums, const struct mesh *mesh) {
-    memset(sums, 0xFF, mesh->vertex_count * sizeof *sums);
-    for (const uint32_t *at = mesh->indices; at != mesh->indices + mesh->index_count; at += 3) {
-        const uint32_t a = at[0], b = at[1], c = at[2];
+/* The corners as they ran before the triangle was turned, if it was. */
+static void first_winding(uint32_t corners[3], const struct simplified *level, uint32_t index) {
+    const uint32_t *at = &level->mesh.indices[index];
+    const bool turned = index >= level->mesh.index_count - level->turned_indices;
+    corners[0] = at[0];
+    corners[1] = turned ? at[2] : at[1];
+    corners[2] = turned ? at[1] : at[2];
+}
+
+static void find_borders(uint32_t *sums, const struct simplified *level) {
+    memset(sums, 0xFF, level->mesh.vertex_count * sizeof *sums);
+    for (uint32_t index = 0, count = level->mesh.index_count; index < count; index += 3) {
+        uint32_t corners[3];
+        first_winding(corners, level, index);
+        const uint32_t a = corners[0], b = corners[1], c = corners[2];
         sums[a] = (sums[a] & ~1U) + 2 * (b - c);
         sums[b] = (sums[b] & ~1U) + 2 * (c - a);
         sums[c] = (sums[c] & ~1U) + 2 * (a - b);
@@ -89,7 +100,7 @@ static inline bool are_alike(const struct clustering *clustering, const struct k
     float height = 0;
     for (int i = 0; i < 3; i++)
         height += (a->position[i] - b->position[i]) * b->normal[i];
-    return ((fabsf(height) <= 0.5f * likeness->normal * likeness->cell) &
+    return ((fabsf(height) <= likeness->height * likeness->cell) &
             (squared_distance(a->normal, b->normal, 3) <= likeness->normal * likeness->normal)) &&
            (!colors || squared_distance(colors + (size_t)4 * a->vertex, colors + (size_t)4 * b->vertex, 4) <=
                            likeness->color * likeness->color);
@@ -117,7 +128,7 @@ static bool merge_vertices(struct clustering *clustering) {
         uint32_t *number = &clustering->numbers[vertex];
         if (*number == UNUSED)
             continue;
-        struct kept own = {.cell = cell_of(clustering, vertex), .vertex = vertex, .earlier = ON_BORDER};
+        struct kept own = {.cell = cell_of(clustering, vertex), .vertex = vertex};
         memcpy(own.position, mesh->positions + (size_t)3 * vertex, sizeof own.position);
         memcpy(own.normal, mesh->normals + (size_t)3 * vertex, sizeof own.normal);
         bool inner = *number == INNER;
@@ -158,7 +169,7 @@ static bool faces_along(const float *const corners[3], const float normal[3]) {
     return vec3_dot(across, along) >= 0;
 }
 
-/* What a fold covers, the faces around it cover too, and from the right side. */
+/* Whether it has changed sides, as its normal sees it. */
 static bool is_folded(const struct clustering *clustering, const uint32_t merged[3], const uint32_t own[3]) {
     const float *before[3], *after[3], *normal = kept_at(clustering, merged[0])->normal;
     for (int i = 0; i < 3; i++) {
@@ -168,26 +179,30 @@ static bool is_folded(const struct clustering *clustering, const uint32_t merged
     return faces_along(after, normal) != faces_along(before, normal);
 }
 
-static bool merge_triangles(struct mesh *simpler, const struct clustering *clustering, struct arena *arena) {
+static bool merge_triangles(struct simplified *simpler, const struct simplified *finer,
+                            const struct clustering *clustering, bool two_sided, struct arena *arena) {
     const struct mesh *mesh = clustering->mesh;
-    struct buffer indices = {0};
-
+    const uint32_t *first_turned = mesh->indices + mesh->index_count - finer->turned_indices;
+    struct buffer lists[2] = {0}; /* as they first ran, and turned */
     for (const uint32_t *at = mesh->indices; at != mesh->indices + mesh->index_count; at += 3) {
         const uint32_t merged[3] = {clustering->numbers[at[0]], clustering->numbers[at[1]],
                                     clustering->numbers[at[2]]};
-        if (((merged[0] != merged[1]) & (merged[1] != merged[2]) & (merged[2] != merged[0])) &&
-            !is_folded(clustering, merged, at))
-            buffer_append(&indices, merged, sizeof merged);
+        if ((merged[0] == merged[1]) | (merged[1] == merged[2]) | (merged[2] == merged[0]))
+            continue;
+        const bool folded = two_sided && is_folded(clustering, merged, at);
+        buffer_append(&lists[folded != (at >= first_turned)],
+                      (uint32_t[]){merged[0], merged[1 + folded], merged[2 - folded]}, sizeof merged);
     }
-    simpler->index_count = (uint32_t)(indices.size / sizeof(uint32_t));
-    simpler->indices = indices.failed ? NULL : ARENA_NEW(arena, uint32_t, simpler->index_count);
-    if (simpler->indices && indices.size)
-        memcpy(simpler->indices, indices.data, indices.size);
-    buffer_destroy(&indices);
-    return simpler->indices != NULL;
+    simpler->turned_indices = (uint32_t)(lists[1].size / sizeof(uint32_t));
+    bool listed = !lists[1].failed && buffer_append(&lists[0], lists[1].data, lists[1].size);
+    simpler->mesh.index_count = (uint32_t)(lists[0].size / sizeof(uint32_t));
+    simpler->mesh.indices = listed ? arena_copy(arena, lists[0].data, lists[0].size) : NULL;
+    buffer_destroy(&lists[0]);
+    buffer_destroy(&lists[1]);
+    return simpler->mesh.indices != NULL;
 }
 
-static bool write_mesh(struct mesh *simpler, const struct clustering *clustering, struct arena *arena) {
+static bool write_vertices(struct mesh *simpler, const struct clustering *clustering, struct arena *arena) {
     *simpler = *clustering->mesh;
     simpler->vertex_count = (uint32_t)kept_count(clustering);
     simpler->influences = simpler->target_count = 0;
@@ -197,42 +212,33 @@ static bool write_mesh(struct mesh *simpler, const struct clustering *clustering
     return copy_kept(&simpler->positions, 3, clustering, arena) &&
            copy_kept(&simpler->normals, 3, clustering, arena) &&
            copy_kept(&simpler->tangents, 4, clustering, arena) &&
-           copy_kept(&simpler->colors, 4, clustering, arena) && merge_triangles(simpler, clustering, arena);
-}
-
-static const bool *list_borders(const struct clustering *clustering, struct arena *arena) {
-    bool *on_border = ARENA_NEW(arena, bool, kept_count(clustering));
-    for (size_t i = 0; on_border && i < kept_count(clustering); i++)
-        on_border[i] = kept_at(clustering, i)->earlier == ON_BORDER;
-    return on_border;
+           copy_kept(&simpler->colors, 4, clustering, arena);
 }
 
 /* False if so many vertices must stay that it is no use going on. */
-static bool mark_borders(uint32_t *numbers, const struct simplified *finer) {
-    const struct mesh *mesh = &finer->mesh;
-    if (!finer->on_border)
-        find_borders(numbers, mesh);
+static bool has_few_borders(const uint32_t *sums, const struct mesh *mesh) {
     size_t used = 0, borders = 0;
     for (uint32_t i = 0; i < mesh->vertex_count; i++) {
-        if (finer->on_border)
-            numbers[i] = finer->on_border[i] ? 0 : INNER;
-        used += numbers[i] != UNUSED;
-        borders += numbers[i] < INNER;
+        used += sums[i] != UNUSED;
+        borders += sums[i] < INNER;
     }
     return (double)borders <= MAX_BORDER_SHARE * (double)used;
 }
 
 bool simplify_mesh(struct simplified *simpler, const struct simplified *finer, struct likeness likeness,
-                   struct arena *arena) {
+                   bool two_sided, struct arena *arena) {
     const struct mesh *mesh = &finer->mesh;
     struct clustering clustering = {mesh, likeness, malloc(mesh->vertex_count * sizeof(uint32_t)),
                                     .bucket_bits = (int)log2(mesh->vertex_count / 8.0 + 16)};
     clustering.buckets = calloc((size_t)1 << clustering.bucket_bits, sizeof *clustering.buckets);
     bool done = clustering.numbers && clustering.buckets;
-    if (done && mark_borders(clustering.numbers, finer)) {
-        done = merge_vertices(&clustering) &&
-               (keeps_too_many(&clustering) || (write_mesh(&simpler->mesh, &clustering, arena) &&
-                                                (simpler->on_border = list_borders(&clustering, arena))));
+    if (done)
+        find_borders(clustering.numbers, finer);
+    if (done && has_few_borders(clustering.numbers, mesh)) {
+        done =
+            merge_vertices(&clustering) &&
+            (keeps_too_many(&clustering) || (write_vertices(&simpler->mesh, &clustering, arena) &&
+                                             merge_triangles(simpler, finer, &clustering, two_sided, arena)));
     }
     free(clustering.numbers);
     free(clustering.buckets);

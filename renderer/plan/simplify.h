@@ -10,20 +10,21 @@
 /* How alike two vertices of a cell must be.  */
 struct likeness {
     float cell;   /* in the mesh's units */
-    float normal; /* in radians; also how far one may be from the other's tangent plane, as a share of the
-                     cell */
+    float normal; /* in radians */
+    float height; /* how far one may be from the other's tangent plane, as a share of the cell */
     float color;
 };
 
+/* Merging folds some triangles over. A fold shows its back, which is lit from behind if both sides are drawn;
+ * so in such a mesh they are turned round, and listed last. Dropping them would open holes at the next level.
+ */
 struct simplified {
     struct mesh mesh;
-    /* For each vertex, whether it lies on a border or a seam. Its triangles no longer tell, since folds are
-     * dropped. NULL in a mesh that is yet to be simplified. */
-    const bool *on_border;
+    uint32_t turned_indices;
 };
 
 /* For triangles with normals. Vertices on a border or a seam stay, so no crack opens. Sets all of
  * `simpler` but its key, with arrays in the arena. It is left as it is if it soon shows to be useless. False
  * if memory runs out. */
 bool simplify_mesh(struct simplified *simpler, const struct simplified *finer, struct likeness likeness,
-                   struct arena *arena);
+                   bool two_sided, struct arena *arena);

@@ -10,6 +10,8 @@ import { bytesOf, expectProblem, expectStatus, useServer } from '../support/serv
 import { Viewer } from '../support/viewer.js';
 
 const SUN = { type: 'directional', direction: [-1, -2, -1] };
+/** Enough copies, all in one place, for levels of detail to pay. */
+const OFTEN = Array(12).fill({});
 const output = { width: 200, height: 150 };
 
 describe('shortcuts', () => {
@@ -24,11 +26,24 @@ describe('shortcuts', () => {
     ['warped UVs', (u, v) => ({ uvs: [u + wave(u, v) / 50, v] }), { map: checks }],
   ]) {
     it(`a level of detail keeps the ${name} of a flat mesh`, async () => {
-      const node = { geometry: sheet(240, attributes), material: { ...MATTE, ...material } };
+      const node = { geometry: sheet(240, attributes), material: { ...MATTE, ...material }, instances: OFTEN };
       const [quick, exact] = await withAndWithout(overhead({ lights: [SUN], nodes: [node], output: { width: 128, height: 128 } }));
       assert.ok(psnr(quick, exact) > 40, `${psnr(quick, exact)} dB`);
     });
   }
+
+  it('a mesh is simplified only for a job that draws it often, and then has no holes', async () => {
+    const hills = (u, v) => ({
+      positions: [8 * u, Math.sin(5 * u) * Math.sin(4 * v), 8 * v],
+      normals: [-5 * Math.cos(5 * u) * Math.sin(4 * v), 8, -4 * Math.sin(5 * u) * Math.cos(4 * v)],
+    });
+    const loss = async (instances) => {
+      const node = { geometry: sheet(240, hills), material: { side: 'both' }, instances };
+      return psnr(...await withAndWithout({ background: 'black', nodes: [node], output: { width: 96, height: 72 } }));
+    };
+    const [once, often] = [await loss(undefined), await loss(OFTEN)];
+    assert.ok(40 < often && often < once - 3, `${once} dB once, ${often} dB often`);
+  });
 
   it('fine spheres with shadows under a sky lose little, and data passes nothing', async () => {
     const instances = Array.from({ length: 9 }, (_, i) => ({ position: [1.3 * (i % 3) - 1.3, 0.5, 1.3 * Math.floor(i / 3) - 1.3] }));

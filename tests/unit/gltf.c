@@ -169,3 +169,39 @@ Test(gltf, counts_triangles_before_making_them) {
     assert_refused("a.gltf", text.data, text.size, "triangles");
     buffer_destroy(&text);
 }
+
+Test(gltf, leaves_the_arrays_of_a_large_file_where_they_lie) {
+    enum { VERTICES = 600000, BYTES = VERTICES * sizeof(float[3]) };
+    struct buffer json = {0};
+    buffer_printf(
+        &json,
+        "{\"asset\": {\"version\": \"2.0\"}, \"buffers\": [{\"byteLength\": %d}], \"nodes\": [{\"mesh\": 0}],"
+        "\"bufferViews\": [{\"buffer\": 0, \"byteLength\": %d}],"
+        "\"accessors\": [{\"bufferView\": 0, \"componentType\": 5126, \"type\": \"VEC3\", \"count\": %d}],"
+        "\"meshes\": [{\"primitives\": [{\"mode\": 0, \"attributes\": {\"POSITION\": 0}}]}]}    ",
+        BYTES, BYTES, VERTICES);
+    const uint32_t size = (uint32_t)json.size / 4 * 4;
+    const uint32_t head[] = {0x46546C67, 2, 28 + size + BYTES, size, 0x4E4F534A},
+                   binary[] = {BYTES, 0x004E4942};
+    float *positions = calloc(BYTES, 1);
+    cr_assert(positions);
+    positions[3 * VERTICES - 1] = 7;
+    struct blob_writer writer = {0};
+    blob_writer_append(&writer, head, sizeof head);
+    blob_writer_append(&writer, json.data, size);
+    blob_writer_append(&writer, binary, sizeof binary);
+    blob_writer_append(&writer, positions, BYTES);
+    struct blob *blob = blob_writer_finish(&writer);
+    cr_assert(blob);
+    struct problem problem = {0};
+    struct model *model =
+        model_import(&(struct pack_entry){"", blob->bytes}, &(struct pack){0}, blob, &blob->id, &problem);
+    cr_assert(model, "%s", problem.detail);
+    const float *kept = model->nodes->mesh->primitives->mesh.positions;
+    cr_expect(blob_holds(blob, kept));
+    blob_release(blob);
+    cr_expect_eq(kept[3 * VERTICES - 1], 7);
+    model_destroy(model);
+    free(positions);
+    buffer_destroy(&json);
+}

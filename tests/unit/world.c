@@ -272,7 +272,7 @@ Test(world, images_are_summed_once_each_against_the_limit) {
     };
     const struct material material = {
         .maps = {{.image = &images[0]}, {.image = &images[1]}, {.image = &images[0]}}};
-    struct world world = {.items = &(struct item){.material = &material}, .item_count = 1};
+    struct world world = {.items = &(struct item){.material = &material}, .item_count = 1, .has_maps = true};
     cr_expect(images_check(&world, &stage.problem));
     world.environment.images[0] = &images[2];
     cr_expect_not(images_check(&world, &stage.problem));
