@@ -33,10 +33,13 @@ static bool starts_object(struct span text) {
     return text.size && text.data[0] == '{';
 }
 
-/* `rest` is what skimming has left of `object`. */
-static bool is_at_end(struct span rest, struct span object) {
-    return rest.data == object.data ? spans_equal(rest, (struct span){(const uint8_t *)"{}", 2})
-                                    : rest.size == 1 && rest.data[0] == '}';
+/* `rest` is what skimming has left of an object that has `count` members. */
+static bool take_end(struct span *rest, size_t count) {
+    const char *end = count ? "}" : "{}";
+    if (rest->size < strlen(end) || memcmp(rest->data, end, strlen(end)) != 0)
+        return false;
+    *rest = (struct span){rest->data + strlen(end), rest->size - strlen(end)};
+    return true;
 }
 
 static void add_member(struct buffer *members, struct span key, struct span value) {
@@ -48,9 +51,10 @@ static void add_member(struct buffer *members, struct span key, struct span valu
 }
 
 static bool split_node(struct node_text *node, struct span text) {
-    struct span rest = text;
-    buffer_append(&node->rest, "{", 1);
-    for (struct json_member member; starts_object(text) && json_skim(&rest, &member);) {
+    size_t count = 0;
+    if (!starts_object(text) || !buffer_append(&node->rest, "{", 1))
+        return false;
+    for (struct json_member member; json_skim(&text, &member); count++) {
         enum part part = 0;
         while (part < PART_COUNT && !json_member_is(&member, part_keys[part]))
             part++;
@@ -62,7 +66,7 @@ static bool split_node(struct node_text *node, struct span text) {
         else
             add_member(&node->rest, member.key, member.value);
     }
-    return is_at_end(rest, text);
+    return take_end(&text, count) && !text.size;
 }
 
 /* Reads the rest of a node, with its material if that is wanted. False if that is one of the scene's named
@@ -143,7 +147,8 @@ static bool skim_beside(struct span *rest, struct json_member *member, const str
     return true;
 }
 
-/* `nodes` are the base's, and are replaced by a copy if any differs. */
+/* `nodes` are the base's, and are replaced by a copy. Both texts start with the nodes' object, and what
+ * follows that must be alike. */
 static bool reread_nodes(struct rereader *rereader, const struct scene_node **nodes, size_t count,
                          struct span text, struct span base_text, int depth) {
     if (spans_equal(text, base_text))
@@ -154,35 +159,28 @@ static bool reread_nodes(struct rereader *rereader, const struct scene_node **no
     if (!copy)
         return false;
     *nodes = copy;
-    struct span rest = text, base_rest = base_text;
     for (struct scene_node *node = copy; node < copy + count; node++) {
         struct json_member member, base;
-        /* A client's `extras` would put the members out of step with the nodes, and may be written with
-         * escapes. */
-        if (!json_skim(&base_rest, &base) || !json_member_is(&base, node->name) ||
-            !skim_beside(&rest, &member, &base, base_rest) ||
+        /* A client's `extras` would put the members out of step with the nodes. */
+        if (!json_skim(&base_text, &base) || !json_member_is(&base, node->name) ||
+            !skim_beside(&text, &member, &base, base_text) ||
             !(member.value.data == base.value.data || spans_equal(member.value, base.value) ||
               reread_node(rereader, node, member.value, base.value, depth + 1)))
             return false;
     }
-    return is_at_end(rest, text) && is_at_end(base_rest, base_text);
+    return take_end(&text, count) && take_end(&base_text, count) && spans_equal(text, base_text);
 }
 
 bool scene_reread(struct span text, struct span base_text, const struct scene *base, struct arena *arena,
                   struct scene *scene) {
     struct rereader rereader = {arena, MOST_CHANGED * (double)text.size};
-    struct span after = base_text;
-    struct json_member nodes;
-    do {
-        if (!json_skim(&after, &nodes))
-            return false;
-    } while (!json_member_is(&nodes, "nodes"));
-    const struct span before = {base_text.data, (size_t)(nodes.value.data - base_text.data)};
+    struct span nodes = base_text;
+    if (!json_skim_into(&nodes, "nodes"))
+        return false;
+    const size_t before = base_text.size - nodes.size;
     *scene = *base;
-    return text.size <= LIMIT_SCENE_BYTES && text.size > before.size + after.size &&
-           spans_equal(before, (struct span){text.data, before.size}) &&
-           spans_equal(after, (struct span){text.data + text.size - after.size, after.size}) &&
+    return text.size <= LIMIT_SCENE_BYTES && text.size > before &&
+           memcmp(text.data, base_text.data, before) == 0 &&
            reread_nodes(&rereader, &scene->nodes, scene->node_count,
-                        (struct span){text.data + before.size, text.size - before.size - after.size},
-                        nodes.value, 2);
+                        (struct span){text.data + before, text.size - before}, nodes, 2);
 }

@@ -7,18 +7,6 @@
 #include "protocol/json/skim.h"
 #include "protocol/limits.h"
 
-/* Narrows an object's text to that of a member which is an object too. */
-static bool enter(struct span *object, const char *key) {
-    struct span rest = *object;
-    for (struct json_member member; json_skim(&rest, &member);) {
-        if (json_member_is(&member, key)) {
-            *object = member.value;
-            return member.value.size && member.value.data[0] == '{';
-        }
-    }
-    return false;
-}
-
 /* The object's only member, if that is an object; else NULL. */
 static const cJSON *only_member(const cJSON *object) {
     const cJSON *member = object && cJSON_IsObject(object) ? object->child : NULL;
@@ -30,7 +18,7 @@ static const cJSON *enter_node(struct span *text, const cJSON *patch, const char
     const cJSON *nodes = only_member(patch), *node = only_member(nodes);
     struct span inner = *text;
     if (!nodes || !node || strcmp(nodes->string, key) != 0 || strcmp(node->string, "extras") == 0 ||
-        !enter(&inner, key) || !enter(&inner, node->string))
+        !json_skim_into(&inner, key) || !json_skim_into(&inner, node->string))
         return NULL;
     *text = inner;
     return node;
@@ -52,6 +40,7 @@ bool scene_splice(struct span text, const cJSON *patch, struct buffer *out) {
         return false;
     for (const cJSON *deeper; (deeper = enter_node(&node, change, "children"));)
         change = deeper;
+    node = json_skim_value(node);
     /* A node can be most of its scene, and large JSON is parsed by one thread at a time. */
     if (node.size > LIMIT_SMALL_JSON_BYTES)
         return false;

@@ -20,6 +20,9 @@
 /* A proxy's cells are at most this many pixels across where it is nearest, and at least half as many. */
 #define PROXY_CELL 4
 
+/* The same in a shadow map, whose texels are seldom as large as the pixels of a moving frame. */
+#define PROXY_SHADOW_CELL 10
+
 static double strictness_of(const struct item *item) {
     return surface_is_glossy(item->material) ? GLOSSY_STRICTNESS : 1;
 }
@@ -43,8 +46,13 @@ double detail_tolerance(const struct frame *frame) {
                 MAX_POSITION_DEVIATION);
 }
 
-bool detail_needs_members(const struct item *item, const struct sighting *sighting) {
-    return item->proxy && !(PROXY_CELL * sighting->pixel >= item->proxy->finest_cell);
+static double proxy_cell(const struct frame *frame, const struct sighting *sighting) {
+    return (frame->output == OUTPUT_SHADOW ? PROXY_SHADOW_CELL : PROXY_CELL) * sighting->pixel;
+}
+
+bool detail_needs_members(const struct frame *frame, const struct item *item,
+                          const struct sighting *sighting) {
+    return item->proxy && !(proxy_cell(frame, sighting) >= item->proxy->finest_cell);
 }
 
 static const struct mesh *checked(const struct frame *frame, const struct mesh *mesh) {
@@ -57,7 +65,7 @@ const struct mesh *detail_choose(struct detail_chooser *chooser, const struct si
     const struct frame *frame = chooser->frame;
     const struct item *item = chooser->item;
     if (item->proxy)
-        return checked(frame, proxy_mesh(item->proxy, PROXY_CELL * sighting->pixel, frame->context->cache));
+        return checked(frame, proxy_mesh(item->proxy, proxy_cell(frame, sighting), frame->context->cache));
     if (!item->round)
         return item->mesh;
     /* Rounded down to a quarter of an octave, so that neighbouring instances need no choice of their own. */

@@ -9,7 +9,8 @@
 double detail_tolerance(const struct frame *frame);
 
 /* Whether it is a proxy, and too near to stand for its members. */
-bool detail_needs_members(const struct item *item, const struct sighting *sighting);
+bool detail_needs_members(const struct frame *frame, const struct item *item,
+                          const struct sighting *sighting);
 
 /* Set the first three and zero the rest, which remembers the last choice. */
 struct detail_chooser {

@@ -116,7 +116,7 @@ static bool add_placements(struct builder *builder, const struct item *item,
         if (!(sighting.scale > 0) ||
             (!frame->traced && !sighting_is_visible(&sighting, frame, 2 + surface->block.width)))
             continue;
-        if (detail_needs_members(item, &sighting))
+        if (detail_needs_members(frame, item, &sighting))
             return add_members(builder, item->proxy);
         struct level levels[MAX_LEVELS] = {{detail_choose(&chooser, &sighting), -INFINITY, INFINITY}};
         int count = has_levels ? levels_choose(levels, frame, item, surface, &sighting, builder->tolerance)
