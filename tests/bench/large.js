@@ -1,22 +1,21 @@
 // The CPU time and peak memory of a large model's first picture, beside the released commit, F3D and three.js.
 // Each contender starts anew for each model. Memory is the most that any one of its processes had resident, and
-// so includes the file where that is mapped. RELEASED names a build folder of that commit; otherwise one is made.
-import { execFile, execFileSync } from 'node:child_process';
+// so includes the file where that is mapped.
+import { execFile } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {  readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { availableParallelism } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 
 import { cpuSeconds, family } from '../load/processes.js';
-import { binary, root, startServer, temporaryFolder } from '../support/server.js';
+import { binary, startServer, temporaryFolder } from '../support/server.js';
 import * as make from './large-inputs.js';
 import { figure, median, newAzimuth, table, verdict, withContenders } from './measure.js';
+import { RELEASED_COMMIT, releasedProgram } from './released.js';
 import { Three } from './three.js';
 import { displayEnvironment } from './vtk.js';
 
-const RELEASED_COMMIT = '09aa6ba';
 const SIZE = { width: 800, height: 600 };
 const AZIMUTH = 30;
 const PATIENCE_SECONDS = 300;
@@ -38,18 +37,6 @@ const CASES = [
   },
   { title: 'ten 4K PNG textures', file: 'textures.glb', bytes: () => make.texturedGlb(10, 4096), target: [2, 300] },
 ];
-
-function releasedProgram() {
-  if (process.env.RELEASED) return join(process.env.RELEASED, 'porthole');
-  const folder = join(dirname(binary), RELEASED_COMMIT);
-  const program = join(folder, 'build', 'porthole');
-  if (existsSync(program)) return program;
-  mkdirSync(folder, { recursive: true });
-  const input = execFileSync('git', ['-C', root, 'archive', RELEASED_COMMIT], { maxBuffer: 1 << 28 });
-  execFileSync('tar', ['-x', '-C', folder], { input });
-  execFileSync('make', ['-C', folder, `-j${availableParallelism()}`, 'BUILD=build', 'all'], { stdio: 'ignore' });
-  return program;
-}
 
 function peakMegabytes(pids) {
   const peakOf = (pid) => Number(/^VmHWM:\s+(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0);

@@ -10,6 +10,7 @@ import { measureClouds } from './clouds.js';
 import { compareDevices } from './devices.js';
 import { compareFormats } from './formats.js';
 import { compareFresh } from './fresh.js';
+import { measureLargeLive } from './large-live.js';
 import { measureLarge } from './large.js';
 import { table } from './measure.js';
 import { knot } from './models.js';
@@ -19,7 +20,6 @@ import { measureClients, measureCost, measureQuality } from './service.js';
 import { measureStream } from './stream.js';
 import { loadSubject, modelSubject } from './subjects.js';
 import { measureTrace } from './trace.js';
-
 
 /** Those without a title give rows of the table of peers. */
 const SECTIONS = {
@@ -34,13 +34,13 @@ const SECTIONS = {
   quality: { run: measureQuality, title: 'Quality', help: 'stills against the same with every shortcut off' },
   scale: { run: measureScale, title: 'Scale', help: 'ten times the pixels, nodes, lights and triangles' },
   large: { run: measureLarge, title: 'Large models', help: 'the first picture, against the last release, F3D and three.js', slow: true },
-    formats: { run: compareFormats, title: 'USD and STEP', help: 'a new USDZ against three.js, and STEP against OpenCASCADE' },
+  'large-live': { run: measureLargeLive, title: 'Large scenes, live', help: 'drags and patches, against the last release', slow: true },
+  formats: { run: compareFormats, title: 'USD and STEP', help: 'a new USDZ against three.js, and STEP against OpenCASCADE' },
   clouds: { run: measureClouds, title: 'Clouds', help: 'a large LAS file against the same points in PLY' },
   clients: { run: measureClients, title: 'Load', help: '1 to 64 clients, with a plot' },
   cost: { run: measureCost, title: 'Cost', help: "the server's share, and the cost of a picture and a frame" },
   stream: { run: measureStream, title: 'Live view', help: 'H.264 against JPEG, lag on a slow link, idle viewers' },
   trace: { run: measureTrace, title: 'Path tracing', help: "the time to reach the error of Cycles's 64 samples", slow: true },
-
 };
 
 const CORPUS_MODELS = [
@@ -75,7 +75,7 @@ function readArguments() {
     console.log(unknown ? `There is no section "${unknown}".\n\n${USAGE}` : USAGE);
     process.exit(unknown ? 2 : 0);
   }
-    const usual = Object.keys(SECTIONS).filter((name) => !SECTIONS[name].slow);
+  const usual = Object.keys(SECTIONS).filter((name) => !SECTIONS[name].slow);
   return { ...values, sections: positionals.length ? positionals : usual };
 }
 

@@ -1,7 +1,9 @@
 // How the cost of a picture grows with the job. Each step is ten times the one before.
-import { figure, inTurns, newAzimuth, table, verdict, withContenders } from './measure.js';
+import { figure, inTurns, median, newAzimuth, table, verdict, withContenders } from './measure.js';
 import { knot } from './models.js';
 import { Porthole } from './porthole.js';
+
+const ROUNDS = 5;
 
 /** Separate nodes, each with a material of its own, in a square that is the same size for any count. */
 function crowd(count) {
@@ -36,13 +38,12 @@ const SERIES = {
   },
 };
 
-/** On a new server each time, so that no step finds the shaders or meshes of the one before. */
+/** On a new server each time, so that no step finds the meshes of the one before. */
 function measureStep(subject) {
   return withContenders([Porthole], async (porthole) => {
-    const start = performance.now();
+    const { ms: first } = await porthole.drawNew(subject, newAzimuth());
     await porthole.load(subject);
     await porthole.draw(newAzimuth());
-    const first = performance.now() - start;
     const [warm] = await inTurns([async (azimuth) => (await porthole.draw(azimuth)).ms], 1);
     return { first, warm };
   });
@@ -53,7 +54,10 @@ export async function measureScale(bench) {
   for (const [name, { steps, make }] of Object.entries(SERIES)) {
     let before;
     for (const step of steps) {
-      const times = await measureStep({ files: {}, ...make(step, bench.scene.scene) });
+      const subject = { files: {}, ...make(step, bench.scene.scene) };
+      const runs = [];
+      while (runs.length < ROUNDS) runs.push(await measureStep(subject));
+      const times = { first: median(runs.map(({ first }) => first)), warm: median(runs.map(({ warm }) => warm)) };
       const growth = before && [times.first / before.first, times.warm / before.warm];
       const judged = growth ? [growth.map((ratio) => `${ratio.toFixed(1)}×`).join('; ')] : ['', ''];
       if (growth) judged.push(verdict('10× at most', Math.max(...growth) <= 10));

@@ -74,7 +74,7 @@ export function measureCost({ scene }) {
     const load = await withCpu(porthole, () =>
       drive(`${porthole.server.url}/`, porthole.body, { clients: 8, seconds: 5 }),
     );
-    await dragOurs(porthole, 1280, 720, 1); // compiles what only a live view uses
+    await dragOurs(porthole, 1280, 720, 1); // starts the video encoder
     const drag = await withCpu(porthole, () => dragOurs(porthole, 1280, 720, 3));
     const share = (fraction) => [`${(100 * fraction).toFixed(1)}%`, verdict('under 5%', fraction < 0.05)];
     const each = (cpu, bytes, count) => [`${figure((1000 * cpu) / count)} ms; ${figure(bytes / count / 1000)} kB`, ''];
