@@ -121,12 +121,13 @@ static bool fill_texture(const struct frame *frame, const struct ground *ground,
     return true;
 }
 
-/* The cache drops nothing during a job, so the frames of an animation stay out of it, as do the
- * places of a section's plane. */
+/* The cache drops nothing during a job, so the frames of an animation stay out of it. */
 static const struct texture *get_texture(const struct frame *frame, const struct ground *ground) {
     struct digest key = silhouette_digest(frame);
-    key = digest_derive(&key, "ground", NULL, 0);
-    bool changes = frame->world->animated || frame->world->uncut;
+    const double square[] = {ground->center[0], ground->center[1], ground->center[2], ground->half_side,
+                             ground->height};
+    key = digest_derive(&key, "ground", square, sizeof square);
+    bool changes = frame->world->animated;
     const struct texture *kept = changes ? NULL : cache_find(frame->context->cache, &key);
     if (kept)
         return kept;

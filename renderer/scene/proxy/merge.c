@@ -23,6 +23,9 @@
 /* Everything in a material from its alpha mode on, which is all but its name, colours and maps. */
 #define FINISH_START offsetof(struct material, alpha_mode)
 
+/* Parts share a roughness or a metalness if they are on the same one of so many steps. */
+#define FINISH_STEPS 8
+
 /* Parts that can be drawn as one, and are of about one size. */
 struct kind {
     struct kind_key {
@@ -67,11 +70,20 @@ static bool suits(const struct world *world, const struct item *item) {
            material->transmission == 0 && !holds_light(world, item);
 }
 
+static void round_in_finish(struct kind_key *key, size_t offset) {
+    float value;
+    memcpy(&value, key->finish + (offset - FINISH_START), sizeof value);
+    value = roundf(value * FINISH_STEPS);
+    memcpy(key->finish + (offset - FINISH_START), &value, sizeof value);
+}
+
 static void describe_item(struct kind_key *key, const struct world *world, const struct item *item) {
     const struct material *material = item->material;
     memset(key, 0, sizeof *key);
     key->mapped = world->has_maps && material_has_maps(material) ? material : NULL;
     memcpy(key->finish, (const uint8_t *)material + FINISH_START, sizeof key->finish);
+    round_in_finish(key, offsetof(struct material, roughness));
+    round_in_finish(key, offsetof(struct material, metallic));
     memcpy(key->emissive, material->emissive, sizeof key->emissive);
     key->type = material->type;
     key->uv_sets = key->mapped || material->anisotropy > 0 ? proxy_uv_sets(item) : 0;
