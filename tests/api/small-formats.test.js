@@ -65,6 +65,7 @@ describe('AMF', () => {
     await assertHues(form({ 'a.amf': zip({ 'a.amf': amf(volume(UPPER, color(0, 0, 1), color(0, 1, 0)) + volume(LOWER)) }) }), ['green', 'pale']);
     await assertHues(amf(volume(UPPER) + volume(LOWER, '<metadata type="slic3r.modifier">1</metadata>'), material), ['red', 'none']);
     await assertHues(amf(volume(UPPER, color('x', 'y', 'z')) + volume(LOWER)), ['pale', 'pale'], /formulas/);
+    await assertHues(amf(volume(UPPER, `<color>${tags('rgba', [1, 0, 0, 0.5])}</color>`) + volume(LOWER)), ['red', 'pale'], /transparency/);
   });
 
   it('constellations place objects, and the unit and axis are stated', async () => {
@@ -91,6 +92,8 @@ describe('3DS', () => {
     await assertHues(form({ 'a.3ds': textured, 't.png': encodePng(8, 8, (x, y) => [...(y < 4 ? GREEN : BLUE), 255]) }), ['green', 'blue']);
     await assertHues(textured, ['red', 'red'], /T.PNG.* is missing/);
   });
+
+  it('warns of lights', () => assertHues(file([square(), chunk(0x4000, 'lamp\0', chunk(0x4600, Buffer.alloc(12)))]), ['pale', 'pale'], /lights/));
 
   it('hidden objects stay hidden', () => assertBounds(file([square(), object('b', [[0, 0, 9], [9, 0, 9], [9, 9, 9]], [LOWER], { hidden: true })]), [0, 0, 0], [1, 1, 0]));
 

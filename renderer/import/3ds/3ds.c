@@ -19,6 +19,7 @@ enum {
     FACE_GROUP = 0x4130,
     UVS = 0x4140,
     AXES = 0x4160,
+    LIGHT = 0x4600,
     MATERIAL = 0xAFFF,
     KEYFRAMER = 0xB000,
     MESH_NODE = 0xB002,
@@ -84,6 +85,8 @@ static void read_object(struct threeds *file, struct span content) {
     mat4_identity(object.to_local);
     for (struct chunk chunk; threeds_next(file->import, &content, &chunk);) {
         object.hidden |= chunk.id == HIDDEN;
+        if (chunk.id == LIGHT)
+            warnings_add(&file->import->model->warnings, "the 3DS file's lights are left out");
         if (chunk.id == MESH)
             read_mesh(file->import, chunk.content, &object);
     }

@@ -149,6 +149,13 @@ static void end_channel(struct parser *parser, unsigned depth, int channel, stru
     }
 }
 
+/* Programs disagree on whether 0 or 1 is opaque, so only what lies between surely says anything. */
+static void end_alpha(const struct parser *parser, struct span text) {
+    double alpha;
+    if (scan_number(&text, &alpha) && alpha > 0 && alpha < 1)
+        warn(parser, "degrees of transparency");
+}
+
 static double number_of(const struct parser *parser, const char *name, struct span text) {
     double number = 0;
     if (!scan_number(&(struct span){text.data, text.size}, &number))
@@ -166,6 +173,8 @@ static void end_value(struct parser *parser, const struct xml_element *element, 
         scan_count(&text, &parser->triangle.vertices[i]);
     else if ((i = place_of(name, "", "rgb")) >= 0)
         end_channel(parser, element->depth, i, text);
+    else if (xml_equals(name, "a"))
+        end_alpha(parser, text);
     else if ((i = place_of(name, "delta", "xyz")) >= 0)
         parser->instance.shift[i] = number_of(parser, name, text);
     else if ((i = place_of(name, "r", "xyz")) >= 0)
