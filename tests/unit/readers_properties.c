@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "renderer/import/3mf/paint.h"
-#include "renderer/import/ply/polygon.h"
+#include "renderer/import/polygon.h"
 #include "renderer/import/scanner.h"
 #include "tests/support/model_files.h"
 #include "tests/support/model_parts.h"

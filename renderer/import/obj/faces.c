@@ -2,7 +2,7 @@
  */
 #include "protocol/limits.h"
 #include "renderer/import/obj/obj.h"
-#include "renderer/import/ply/polygon.h"
+#include "renderer/import/polygon.h"
 #include "renderer/util/parallel.h"
 
 struct reading {

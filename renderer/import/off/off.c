@@ -1,7 +1,7 @@
 /* The Object File Format of Geomview: a keyword, counts, a line for each vertex, and a line for each face. */
 #include "protocol/files/bytes.h"
-#include "renderer/import/ply/polygon.h"
 #include "renderer/import/points/points.h"
+#include "renderer/import/polygon.h"
 #include "renderer/import/scanner.h"
 #include "renderer/import/soup.h"
 #include "renderer/import/tidy.h"

@@ -1,6 +1,6 @@
 /* A PLY file's polygons, triangle strips and edges. */
 #include "renderer/import/ply/ply.h"
-#include "renderer/import/ply/polygon.h"
+#include "renderer/import/polygon.h"
 #include "renderer/import/scanner.h"
 #include "renderer/import/tidy.h"
 

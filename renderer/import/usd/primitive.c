@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "renderer/import/ply/polygon.h"
+#include "renderer/import/polygon.h"
 #include "renderer/import/usd/geometry.h"
 #include "renderer/import/vertices.h"
 

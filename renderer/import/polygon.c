@@ -1,5 +1,5 @@
 /* Ear clipping, in the plane that fits the polygon best. */
-#include "renderer/import/ply/polygon.h"
+#include "renderer/import/polygon.h"
 
 #include <math.h>
 #include <stdbool.h>
