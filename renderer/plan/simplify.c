@@ -146,7 +146,7 @@ static bool merge_vertices(struct clustering *clustering) {
         if (keeps_too_many(clustering))
             break;
     }
-    return true;
+    return clustering->kept.data != NULL;
 }
 
 static bool copy_kept(float **values, size_t width, const struct clustering *clustering,

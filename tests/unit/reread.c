@@ -153,7 +153,7 @@ Test(reread, agrees_whatever_byte_is_changed_added_or_lost) {
     for (size_t at = size - strlen(NODES); at < size; at++) {
         for (size_t i = 0; i < 2 * strlen(bytes) + 1; i++) {
             const size_t added = i < 2 * strlen(bytes), lost = i % 2 == 0;
-            memcpy(text, base_text, at);
+            memcpy(text, base_text, size + 1);
             text[at] = bytes[i / 2];
             memcpy(text + at + added, base_text + at + lost, size - at - lost + 1);
             taken += rereads_alike(text);
