@@ -41,7 +41,6 @@ static const struct tolerance tolerances[] = {
     [FOR_GLOSSY] = {4, 0.07f, 0.008f, 0.02f},
     [FOR_MATTE] = {4, 0.14f, 0.008f, 0.02f},
     [FOR_MOVING] = {9, 0.6f, 0.3f, 0.25f},
-
 };
 
 /* How a level is made from the one before. */
@@ -144,10 +143,10 @@ int levels_choose(struct level levels[MAX_LEVELS], const struct frame *frame, co
                          .two_sided = surface->side == SIDE_BOTH}};
     int count = 1;
     levels[0] = (struct level){item->mesh, -INFINITY, INFINITY};
-    for (float *cell = &step.how.likeness.cell; count<MAX_LEVELS && * cell> 0 && isfinite(*cell);
-         *cell *= 2) {
+    for (; count < MAX_LEVELS && isnormal(step.how.likeness.cell); step.how.likeness.cell *= 2) {
+        const double cell = step.how.likeness.cell;
         struct level *last = &levels[count - 1];
-        double depth = *cell / (tolerance.pixels * pixel), overlap = 4 * *cell * sighting->scale;
+        double depth = cell / (tolerance.pixels * pixel), overlap = 4 * cell * sighting->scale;
         if (!frame_is_perspective(frame))
             depth = depth <= 1 ? -INFINITY : INFINITY;
         /* A level that only the far side could use would cost more than it saved. */

@@ -11,6 +11,10 @@
 /* With more cells than this each way, a shape keeps its size. */
 #define FEW_CELLS 8
 
+/* A mesh of so few triangles is kept whole if coarsening would divide its area by more than the next. */
+#define FEW_TRIANGLES 256
+#define MAX_SHRINKAGE 3
+
 #define STEP_BITS 20
 #define FIRST_SLOTS 64
 #define MAX_RECENT_TRIANGLES 65536
@@ -195,10 +199,10 @@ static bool add_hexahedron(struct coarsener *coarsener, bool keep_seams) {
 /* Twice the area. `stride` is in floats. */
 static double area_of(const float *positions, size_t stride, const uint32_t *indices, size_t count) {
     double area = 0;
-    for (const uint32_t *at = indices; at != indices + count; at += 3) {
+    for (size_t first = 0; first < count; first += 3) {
         double corners[3][3];
         for (int i = 0; i < 3; i++)
-            vec3_from_floats(corners[i], positions + stride * at[i]);
+            vec3_from_floats(corners[i], positions + stride * indices[first + i]);
         vec3_subtract(corners[1], corners[1], corners[0]);
         vec3_subtract(corners[2], corners[2], corners[0]);
         vec3_cross(corners[0], corners[1], corners[2]);
@@ -207,19 +211,40 @@ static double area_of(const float *positions, size_t stride, const uint32_t *ind
     return area;
 }
 
+static uint32_t fewest_of(const uint32_t counts[3]) {
+    return MIN(MIN(counts[0], counts[1]), counts[2]);
+}
+
+/* The mesh's area over that of the result. */
+static double shrinkage_of(const struct coarsener *coarsener) {
+    const struct mesh *mesh = coarsener->mesh;
+    return area_of(mesh->positions, 3, mesh->indices, mesh->index_count) /
+           area_of((const float *)coarsener->vertices.data, sizeof(struct coarse_vertex) / sizeof(float),
+                   (const uint32_t *)coarsener->indices.data, coarsener->indices.size / sizeof(uint32_t));
+}
+
+/* A pipe or a blade that lies aslant in its box is thinner than the cells each way, and would vanish. */
+static bool keep_whole(struct coarsener *coarsener) {
+    const struct mesh *mesh = coarsener->mesh;
+    coarsener->vertices.size = coarsener->indices.size = 0;
+    struct coarse_vertex *vertices = buffer_push(&coarsener->vertices, mesh->vertex_count * sizeof *vertices);
+    for (uint32_t i = 0; vertices && i < mesh->vertex_count; i++) {
+        vertices[i] = (struct coarse_vertex){.source = i};
+        memcpy(vertices[i].position, &mesh->positions[(size_t)3 * i], sizeof vertices->position);
+        if (mesh->normals)
+            memcpy(vertices[i].normal, &mesh->normals[(size_t)3 * i], sizeof vertices->normal);
+    }
+    return vertices &&
+           buffer_append(&coarsener->indices, mesh->indices, mesh->index_count * sizeof *mesh->indices);
+}
+
 /* A ball in two cells each way becomes the cube within it, which covers a third less of a picture. What a
  * shape covers goes with its area (Cauchy), so it is grown towards that: by half a cell at most, and within
  * its box. */
-static void restore_area(struct coarsener *coarsener) {
+static void restore_area(struct coarsener *coarsener, double ratio) {
     const struct mesh *mesh = coarsener->mesh;
-    const uint32_t *counts = coarsener->counts, fewest = MIN(MIN(counts[0], counts[1]), counts[2]);
+    const uint32_t *counts = coarsener->counts, fewest = fewest_of(counts);
     struct coarse_vertex *vertices = (struct coarse_vertex *)coarsener->vertices.data;
-    if (fewest > FEW_CELLS || !coarsener->indices.size)
-        return;
-    double ratio =
-        area_of(mesh->positions, 3, mesh->indices, mesh->index_count) /
-        area_of(vertices->position, sizeof *vertices / sizeof(float),
-                (const uint32_t *)coarsener->indices.data, coarsener->indices.size / sizeof(uint32_t));
     const float cells = (float)fmin(fmax((sqrt(ratio) - 1) * fewest, 0), 1);
     for (size_t i = 0; i < coarsener->vertices.size / sizeof *vertices; i++) {
         for (int axis = 0; axis < 3; axis++) {
@@ -248,7 +273,13 @@ bool coarsen(struct coarsener *coarsener, const struct mesh *mesh, const double 
                    coarsener->cells.size == sizeof(struct cell[8]) && mesh->index_count > 3 * 12;
     if (!(is_lump ? add_hexahedron(coarsener, keep_seams) : add_survivors(coarsener, homes, keep_seams)))
         return false;
-    restore_area(coarsener);
+    const bool is_small = mesh->index_count <= 3 * FEW_TRIANGLES;
+    if (!is_small && fewest_of(counts) > FEW_CELLS)
+        return true;
+    const double shrinkage = shrinkage_of(coarsener);
+    if (is_small && shrinkage > MAX_SHRINKAGE)
+        return keep_whole(coarsener);
+    restore_area(coarsener, shrinkage);
     return true;
 }
 

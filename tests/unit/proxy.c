@@ -154,3 +154,11 @@ Test(coarsen, keeps_the_length_and_the_sides_of_a_rod_thinner_than_a_cell, .fini
     double side = M_PI / 2 * rod->max[0], volume = side * side * (rod->max[1] - rod->min[1]);
     EXPECT_NEAR(enclosed_volume(&coarse), volume, 0.05 * volume);
 }
+
+Test(coarsen, keeps_a_blade_that_lies_aslant_in_its_box, .fini = stop) {
+    struct mesh coarse = coarsen_shape("{'type': 'mesh', 'positions': [0, 0, 0, 0.02, 0, 0, 1, 1, 1]}", 0.3);
+    double normal[3];
+    cr_assert_eq(coarse.index_count, 3);
+    mesh_face_normal(&coarse, coarse.indices, normal);
+    EXPECT_NEAR(vec3_length(normal), 0.02 * M_SQRT2, 1e-6);
+}

@@ -172,6 +172,18 @@ static void measure(struct proxy *proxy, double triangle_budget) {
     proxy->finest_cell = fmin(exp2(ceil(log2(finest))), proxy->coarsest_cell);
 }
 
+static bool add_each_alone(struct merging *merging, const struct proxy_member *members, size_t count) {
+    for (const struct proxy_member *member = members; member < members + count; member++) {
+        struct item item = *member->item;
+        item.placements = member->placement;
+        item.placement_count = 1;
+        item.bounds = bounds_of(member);
+        if (!buffer_append(&merging->items, &item, sizeof item))
+            return false;
+    }
+    return true;
+}
+
 static bool add_proxy(struct merging *merging, const struct proxy_member *members, size_t count) {
     struct {
         struct proxy proxy;
@@ -199,26 +211,14 @@ static bool add_proxy(struct merging *merging, const struct proxy_member *member
         .cast_shadow = members->item->cast_shadow,
         .receive_shadow = members->item->receive_shadow,
     };
+    if (item.mesh && !item.mesh->index_count)
+        return add_each_alone(merging, members, count);
     return item.mesh && buffer_append(&merging->items, &item, sizeof item);
 }
 
-static bool add_alone(struct merging *merging, const struct proxy_member *member) {
-    struct item item = *member->item;
-    item.placements = member->placement;
-    item.placement_count = 1;
-    item.bounds = bounds_of(member);
-    return buffer_append(&merging->items, &item, sizeof item);
-}
-
 static bool add_group(struct merging *merging, struct proxy_member *members, size_t count) {
-    if (count >= MIN_MEMBERS) {
-        partition_sort(members, count);
-        return add_proxy(merging, members, count);
-    }
-    for (size_t i = 0; i < count; i++)
-        if (!add_alone(merging, &members[i]))
-            return false;
-    return true;
+    partition_sort(members, count);
+    return (count < MIN_MEMBERS ? add_each_alone : add_proxy)(merging, members, count);
 }
 
 /* The smaller half is the one to recurse into, which bounds the depth. */
