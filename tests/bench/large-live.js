@@ -62,10 +62,10 @@ async function drag(viewer) {
 async function patch(viewer, server, id) {
   const times = [];
   for (let i = 0; i < PATCHES; i++) {
-    const { revision } = viewer.frames.at(-1);
+    const { frame: last } = viewer.frames.at(-1);
     const start = performance.now();
     await server.patch(`/v1/scenes/${id}`, { nodes: { [`n${500 * i}`]: { position: [i, -2, 0] } } });
-    times.push((await viewer.frame((frame) => frame.revision > revision)).at - start);
+    times.push((await viewer.frame(({ frame, final }) => frame > last && !final)).at - start);
   }
   await viewer.settle({ type: 'rotate', dx: 0.01, dy: 0 });
   const { p50 } = summarizeDrags([await viewer.drag({ seconds: DRAG.seconds, hertz: 10 })], DRAG.seconds);
