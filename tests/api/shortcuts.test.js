@@ -39,7 +39,8 @@ describe('shortcuts', () => {
     });
     const loss = async (instances) => {
       const node = { geometry: sheet(240, hills), material: { side: 'both' }, instances };
-      return psnr(...await withAndWithout({ background: 'black', nodes: [node], output: { width: 96, height: 72 } }));
+      const view = { camera: { projection: 'orthographic' }, background: 'black', output: { width: 48, height: 36 } };
+      return psnr(...await withAndWithout({ ...view, nodes: [node] }));
     };
     const [once, often] = [await loss(undefined), await loss(OFTEN)];
     assert.ok(40 < often && often < once - 3, `${once} dB once, ${often} dB often`);
