@@ -115,12 +115,19 @@ describe('a cluster', { timeout: 600_000 }, () => {
   });
 
   it('keeps each scene on one server, and spreads the scenes over all', async () => {
-    const paths = Array.from({ length: 30 }, (_, i) => `/v1/scenes/spread-${i}/image.png`);
-    for (const path of [...paths, ...paths, ...paths]) await expectProblem(proxy.get(path), 404);
     const timesLogged = (server, path) => server.log.split(path).length - 1;
     const homes = (path) => cluster.servers.filter((server) => timesLogged(server, path) === 3);
-    await until(() => paths.every((path) => homes(path).length === 1), 'each scene to have one home', 10);
-    assert.equal(new Set(paths.flatMap(homes)).size, 3);
+    const allLogged = (path) => cluster.servers.reduce((sum, server) => sum + timesLogged(server, path), 0) >= 3;
+    // A scene rightly moves while the proxy takes a server for down or busy, so one undisturbed round is looked for.
+    let round = 0;
+    const isSettled = async () => {
+      const paths = Array.from({ length: 30 }, (_, i) => `/v1/scenes/spread-${round}-${i}/image.png`);
+      round++;
+      for (const path of [...paths, ...paths, ...paths]) await expectProblem(proxy.get(path), 404);
+      await until(() => paths.every(allLogged), 'the requests to be logged');
+      return paths.every((path) => homes(path).length === 1) && new Set(paths.flatMap(homes)).size === 3;
+    };
+    await until(isSettled, 'each scene to have one home, and each server some scenes', 20);
   });
 
   it('fails no request and loses no write when a server is killed', async () => {
