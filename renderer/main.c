@@ -12,6 +12,7 @@
 
 #include "protocol/ipc/wire.h"
 #include "protocol/limits.h"
+#include "protocol/util/clock.h"
 #include "protocol/util/cores.h"
 #include "renderer/jobs/jobs.h"
 #include "renderer/modules.h"
@@ -19,7 +20,8 @@
 #include "renderer/sandbox/sandbox.h"
 #include "renderer/util/build_id.h"
 
-enum { IDLE_MILLISECONDS = 1000 };
+/* Free memory goes back to the system after so long with no job, and so often while there is no rest. */
+enum { IDLE_MILLISECONDS = 1000, BUSY_TRIM_SECONDS = 5 };
 
 static void tune_libraries(void) {
     /* A shader cache on disk would need files, and would let one renderer poison the others. */
@@ -29,7 +31,7 @@ static void tune_libraries(void) {
     setenv("LP_NUM_THREADS", threads, 0);
 
     /* Every job allocates much the same buffers. Keeping them in the heap saves faulting their pages in
-     * again, and wait_for_job gives them back when work stops. */
+     * again, and wait_for_job gives them back from time to time. */
     mallopt(M_MMAP_THRESHOLD, 16 * MIB);
     mallopt(M_TRIM_THRESHOLD, 64 * MIB);
     mallopt(M_ARENA_MAX, 1);
@@ -75,11 +77,21 @@ static bool receive(enum message_type type, struct message *message) {
     return wire_receive(WIRE_RENDERER_FD, message, &fd) == WIRE_MESSAGE && message->type == type;
 }
 
+/* Returns the time. */
+static double trim_heap(void) {
+    malloc_trim(0);
+    return clock_seconds();
+}
+
 static bool wait_for_job(struct renderer *renderer, struct message *message) {
+    static double trimmed_at;
+    trimmed_at = trimmed_at ? trimmed_at : clock_seconds();
+    if (clock_seconds() > trimmed_at + BUSY_TRIM_SECONDS)
+        trimmed_at = trim_heap();
     struct pollfd server = {.fd = WIRE_RENDERER_FD, .events = POLLIN};
     for (int wait = IDLE_MILLISECONDS; wait >= 0 && poll(&server, 1, wait) == 0;) {
         wait = h264_release_idle(&renderer->encoders);
-        malloc_trim(0);
+        trimmed_at = trim_heap();
     }
     return channel_receive_job(&renderer->channel, message);
 }
