@@ -1,10 +1,10 @@
 #include "renderer/cpu/clusters.h"
 
-#include <stdlib.h>
 #include <sys/param.h>
 
 #include "renderer/cpu/kernels.h"
 #include "renderer/plan/spatial_sort.h"
+#include "renderer/scene/kept.h"
 #include "renderer/util/parallel.h"
 
 #define CLUSTERS_IN_TASK 1024
@@ -80,29 +80,17 @@ static bool build(struct clusters *clusters, const struct mesh *mesh, struct are
     return true;
 }
 
-/* The cache may drop a mesh and keep its clusters, so those hold no pointer to it. */
-struct kept_clusters {
-    struct clusters clusters; /* `indices` is NULL where they are the mesh's own */
-    struct arena arena;
-};
-
-static void destroy_kept(void *value) {
-    arena_destroy(&((struct kept_clusters *)value)->arena);
-    free(value);
-}
-
-static const struct kept_clusters *find_or_build(const struct mesh *mesh, struct cache *cache) {
-    struct digest key = digest_derive(&mesh->key, "clusters", NULL, 0);
-    struct kept_clusters *kept = cache_find(cache, &key);
-    if (kept || !(kept = calloc(1, sizeof *kept)))
-        return kept;
-    if (!build(&kept->clusters, mesh, &kept->arena)) {
-        destroy_kept(kept);
+/* The cache may drop a mesh and keep its clusters, so those hold no pointer to it: `indices` is NULL where
+ * they are the mesh's own. */
+static const void *make_kept(const void *source, const struct digest *key, struct arena *arena) {
+    (void)key;
+    const struct mesh *mesh = source;
+    struct clusters *clusters = ARENA_NEW(arena, struct clusters, 1);
+    if (!clusters || !build(clusters, mesh, arena))
         return NULL;
-    }
-    if (kept->clusters.indices == mesh->indices)
-        kept->clusters.indices = NULL;
-    return cache_add(cache, &key, kept, sizeof *kept + kept->arena.used, destroy_kept);
+    if (clusters->indices == mesh->indices)
+        clusters->indices = NULL;
+    return clusters;
 }
 
 static bool fill(struct clusters *clusters, const struct mesh *mesh, struct context *context) {
@@ -110,10 +98,11 @@ static bool fill(struct clusters *clusters, const struct mesh *mesh, struct cont
         return share_bounds(clusters, mesh, &context->arena);
     if (mesh->transient)
         return build(clusters, mesh, &context->arena);
-    const struct kept_clusters *kept = find_or_build(mesh, context->cache);
+    struct digest key = digest_derive(&mesh->key, "clusters", NULL, 0);
+    const struct clusters *kept = kept_find(context->cache, &key, make_kept, mesh);
     if (!kept)
         return false;
-    *clusters = kept->clusters;
+    *clusters = *kept;
     clusters->indices = clusters->indices ? clusters->indices : mesh->indices;
     return true;
 }

@@ -65,6 +65,15 @@ void placement_matrix(double out[16], const struct placement *placement) {
     vec3_copy(&out[12], placement->position);
 }
 
+struct bounds placement_bounds(const struct placement *placement, const struct mesh *mesh) {
+    struct bounds box;
+    double matrix[16];
+    vec3_from_floats(box.min, mesh->min);
+    vec3_from_floats(box.max, mesh->max);
+    placement_matrix(matrix, placement);
+    return bounds_transform(&box, matrix);
+}
+
 /* A transform and a tint, gathered on the way down to a mesh. */
 struct place {
     double matrix[16];
@@ -117,14 +126,9 @@ static void set_placements(struct placement *next, const struct drawing *drawing
 
 /* False if a number has overflowed, or soon would. */
 static bool set_bounds(struct item *item) {
-    struct bounds box;
-    vec3_from_floats(box.min, item->mesh->min);
-    vec3_from_floats(box.max, item->mesh->max);
     item->bounds = bounds_empty();
     for (size_t i = 0; i < item->placement_count; i++) {
-        double matrix[16];
-        placement_matrix(matrix, &item->placements[i]);
-        struct bounds placed = bounds_transform(&box, matrix);
+        struct bounds placed = placement_bounds(&item->placements[i], item->mesh);
         for (int axis = 0; axis < 3; axis++)
             if (!(placed.min[axis] >= -LIMIT_COORDINATE && placed.max[axis] <= LIMIT_COORDINATE))
                 return false;

@@ -104,5 +104,8 @@ const struct mesh *world_round_mesh(const struct item *item, double error, struc
 
 void placement_matrix(double out[16], const struct placement *placement);
 
+/* The box around the mesh's own box, in that place. */
+struct bounds placement_bounds(const struct placement *placement, const struct mesh *mesh);
+
 /* The names from the model's root down to the part, joined by slashes. NULL if memory runs out. */
 const char *part_path(struct part part, struct arena *arena);

@@ -115,17 +115,12 @@ static bool append_item(struct world *world, const struct mesh *lines, const str
     vec3_to_floats(&placement->linear[0], view->right);
     vec3_to_floats(&placement->linear[3], view->up);
     vec3_to_floats(&placement->linear[6], view->back);
-    struct bounds box;
-    double matrix[16];
-    vec3_from_floats(box.min, lines->min);
-    vec3_from_floats(box.max, lines->max);
-    placement_matrix(matrix, placement);
     memcpy(items, world->items, world->item_count * sizeof *items);
     items[world->item_count++] = (struct item){.mesh = lines,
                                                .material = material,
                                                .placements = placement,
                                                .placement_count = 1,
-                                               .bounds = bounds_transform(&box, matrix),
+                                               .bounds = placement_bounds(placement, lines),
                                                .node = items->node};
     world->items = items;
     return true;

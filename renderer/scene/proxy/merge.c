@@ -95,14 +95,8 @@ static void describe_item(struct kind_key *key, const struct world *world, const
 }
 
 static struct bounds bounds_of(const struct proxy_member *member) {
-    if (member->item->placement_count == 1)
-        return member->item->bounds;
-    struct bounds box;
-    double matrix[16];
-    vec3_from_floats(box.min, member->item->mesh->min);
-    vec3_from_floats(box.max, member->item->mesh->max);
-    placement_matrix(matrix, member->placement);
-    return bounds_transform(&box, matrix);
+    const struct item *item = member->item;
+    return item->placement_count == 1 ? item->bounds : placement_bounds(member->placement, item->mesh);
 }
 
 static bool sort_into_kinds(struct merging *merging, const struct item *item) {
